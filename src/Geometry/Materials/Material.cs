@@ -1,0 +1,81 @@
+namespace Kiln.Geometry;
+
+/// <summary>What a material's alpha means.</summary>
+public enum AlphaMode
+{
+    /// <summary>Nothing.</summary>
+    Opaque,
+
+    /// <summary>The surface is there or not, by a cut-off.</summary>
+    Mask,
+
+    /// <summary>The share of light that the surface stops.</summary>
+    Blend,
+}
+
+/// <summary>A metallic-roughness surface, as in glTF. Change it at any time: the picture and the bake follow.</summary>
+public sealed class Material
+{
+    /// <summary>For messages, tools and settings.</summary>
+    public string Name { get; init; } = "";
+
+    /// <summary>Linear reflectance and alpha. Bounce light takes this colour, on metals too.</summary>
+    public Vector4 BaseColor { get; set => Change(ref field, value); } = Vector4.One;
+
+    /// <summary>sRGB, multiplied into <see cref="BaseColor"/>.</summary>
+    public MaterialTexture? BaseColorTexture { get; set => Change(ref field, value); }
+
+    /// <summary>0 for a dielectric, 1 for a metal.</summary>
+    public float Metallic { get; set => Change(ref field, value); }
+
+    /// <summary>Perceptual roughness, from 0 to 1.</summary>
+    public float Roughness { get; set => Change(ref field, value); } = 1;
+
+    /// <summary>Linear: green multiplies the roughness, and blue the metalness.</summary>
+    public MaterialTexture? MetallicRoughnessTexture { get; set => Change(ref field, value); }
+
+    /// <summary>A tangent-space normal map, with green up.</summary>
+    public MaterialTexture? NormalTexture { get; set => Change(ref field, value); }
+
+    /// <summary>The strength of the normal map.</summary>
+    public float NormalScale { get; set => Change(ref field, value); } = 1;
+
+    /// <summary>Linear: red dims baked light and reflections.</summary>
+    public MaterialTexture? OcclusionTexture { get; set => Change(ref field, value); }
+
+    /// <summary>How much of the occlusion map applies, from 0 to 1.</summary>
+    public float OcclusionStrength { get; set => Change(ref field, value); } = 1;
+
+    /// <summary>The radiance that the surface gives off. It lights the level.</summary>
+    public Vector3 EmissionNits { get; set => Change(ref field, value); }
+
+    /// <summary>sRGB, multiplied into <see cref="EmissionNits"/>.</summary>
+    public MaterialTexture? EmissionTexture { get; set => Change(ref field, value); }
+
+    /// <summary>What alpha means.</summary>
+    public AlphaMode AlphaMode { get; set => Change(ref field, value); }
+
+    /// <summary>A masked surface is absent where its alpha is less.</summary>
+    public float AlphaCutoff { get; set => Change(ref field, value); } = 0.5f;
+
+    /// <summary>Whether the back is a surface too. Otherwise it is not drawn, blocks light and gives none.</summary>
+    public bool TwoSided { get; set => Change(ref field, value); }
+
+    /// <summary>Whether it is drawn. An invisible surface can still emit and cast shadows.</summary>
+    public bool Visible { get; set => Change(ref field, value); } = true;
+
+    /// <summary>Whether baked light meets it. Otherwise it is lit, but blocks and bounces nothing.</summary>
+    public bool CastsShadows { get; set => Change(ref field, value); } = true;
+
+    /// <summary>Grows with each change, so that whoever holds a copy can tell it is stale.</summary>
+    internal int Version { get; private set; }
+
+    private void Change<T>(ref T current, T value)
+    {
+        if (!EqualityComparer<T>.Default.Equals(current, value))
+        {
+            current = value;
+            Version++;
+        }
+    }
+}
