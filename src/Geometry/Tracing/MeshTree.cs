@@ -1,0 +1,83 @@
+namespace Kiln.Geometry;
+
+/// <summary>Where a ray met a triangle.</summary>
+/// <param name="Triangle">The triangle's index in its mesh.</param>
+/// <param name="Distance">In lengths of the ray's direction.</param>
+/// <param name="Weights">The share of each of the triangle's corners in the point.</param>
+/// <param name="IsBack">Whether the ray came from behind.</param>
+internal readonly record struct TriangleHit(int Triangle, float Distance, Vector3 Weights, bool IsBack);
+
+/// <summary>The tree over one mesh's triangles, in its own space. Every instance of the mesh shares it.</summary>
+internal sealed class MeshTree
+{
+    /// <summary>A back face counts as this much farther, so that a front face in the same plane wins.</summary>
+    public const float BackFaceHandicap = 1.0001f;
+
+    public MeshTree(Mesh mesh)
+    {
+        Mesh = mesh;
+        Box[] boxes = GC.AllocateUninitializedArray<Box>(mesh.TriangleCount);
+        ReadOnlySpan<Vector3> positions = mesh.Positions.Span;
+        ReadOnlySpan<int> indices = mesh.Indices.Span;
+        for (int triangle = 0; triangle < boxes.Length; triangle++)
+        {
+            Vector3 first = positions[indices[3 * triangle]];
+            boxes[triangle] = new Box(first, first).Union(positions[indices[3 * triangle + 1]]).Union(positions[indices[3 * triangle + 2]]);
+        }
+
+        Tree = WideTreeBuilder.Build(boxes, WideNode.PrimitivesPerSlot);
+    }
+
+    public Mesh Mesh { get; }
+
+    public WideTree Tree { get; }
+
+    /// <summary>Finds the nearest triangle, from either side.</summary>
+    public bool Raycast(Vector3 origin, Vector3 direction, float maxDistance, out TriangleHit hit)
+    {
+        Nearest nearest = new(Mesh, origin, direction);
+        Tree.Walk(origin, direction, maxDistance, ref nearest);
+        hit = nearest.Hit;
+        return nearest.Found;
+    }
+
+    /// <summary>
+    /// Plücker's test on corners relative to the ray's origin. Two triangles get exactly opposite values on the edge
+    /// that they share, so no ray slips between them.
+    /// </summary>
+    public static bool Intersect(Vector3 a, Vector3 b, Vector3 c, Vector3 direction, int triangle, out TriangleHit hit)
+    {
+        Vector3 sides = new(
+            Vector3.Dot(Vector3.Cross(c - b, c + b), direction),
+            Vector3.Dot(Vector3.Cross(a - c, a + c), direction),
+            Vector3.Dot(Vector3.Cross(b - a, b + a), direction));
+        hit = default;
+        if (!Vector3.GreaterThanOrEqualAll(sides, Vector3.Zero) && !Vector3.LessThanOrEqualAll(sides, Vector3.Zero))
+        {
+            return false;
+        }
+
+        Vector3 normal = Vector3.Cross(b - a, c - a);
+        float facing = Vector3.Dot(normal, direction), sum = Vector3.Sum(sides);
+        hit = new TriangleHit(triangle, Vector3.Dot(normal, a) / facing, sides / sum, facing > 0);
+        return sum != 0 && hit.Distance >= 0;
+    }
+
+    private ref struct Nearest(Mesh mesh, Vector3 origin, Vector3 direction) : IRayVisitor
+    {
+        public TriangleHit Hit;
+        public bool Found;
+        private readonly ReadOnlySpan<Vector3> positions = mesh.Positions.Span;
+        private readonly ReadOnlySpan<int> indices = mesh.Indices.Span;
+
+        public void Visit(int primitive, ref float maxDistance)
+        {
+            ReadOnlySpan<int> corners = indices.Slice(3 * primitive, 3);
+            if (Intersect(positions[corners[0]] - origin, positions[corners[1]] - origin, positions[corners[2]] - origin, direction, primitive, out TriangleHit hit)
+                && hit.Distance * (hit.IsBack ? BackFaceHandicap : 1) is float rank && rank < maxDistance)
+            {
+                (Hit, Found, maxDistance) = (hit, true, rank);
+            }
+        }
+    }
+}

@@ -1,0 +1,265 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Kiln.Geometry;
+
+/// <summary>
+/// Builds a <see cref="WideTree"/> from the top, on all cores. A node splits its largest child by the binned surface
+/// area heuristic until it has eight, so no binary tree is ever stored.
+/// </summary>
+internal sealed class WideTreeBuilder
+{
+    private const int Bins = 12;
+    private const int ParallelPrimitives = 8192;
+
+    private readonly Item[] items;
+    private readonly WideNode[] nodes;
+    private readonly int[] order;
+    private readonly int leafSize;
+    private int nodeCount = 1, orderCount;
+
+    private WideTreeBuilder(ReadOnlySpan<Box> boxes, int leafSize)
+    {
+        this.leafSize = leafSize;
+        items = GC.AllocateUninitializedArray<Item>(boxes.Length);
+        order = new int[boxes.Length];
+        nodes = new WideNode[boxes.Length / leafSize + 1];
+        for (int index = 0; index < boxes.Length; index++)
+        {
+            items[index] = new Item(new Extent(boxes[index].Min.AsVector128(), boxes[index].Max.AsVector128()), index);
+        }
+    }
+
+    /// <param name="boxes">Around each primitive.</param>
+    /// <param name="leafSize">The most primitives in a slot: 1 where each is costly to enter, and at most 3.</param>
+    public static WideTree Build(ReadOnlySpan<Box> boxes, int leafSize)
+    {
+        if (boxes.IsEmpty)
+        {
+            return new WideTree(new WideNode[1], [], Box.Empty);
+        }
+
+        WideTreeBuilder builder = new(boxes, leafSize);
+        Run all = builder.Measure(0, boxes.Length);
+        builder.BuildNode(0, all, 1);
+        return new WideTree(builder.nodes[..builder.nodeCount], builder.order, all.Extent.Box);
+    }
+
+    private void BuildNode(int index, Run run, int depth)
+    {
+        Span<Run> slots = stackalloc Run[WideNode.Width];
+        Divide(run, depth, slots);
+
+        ref WideNode node = ref nodes[index];
+        node.SetBounds(run.Extent.Box);
+        int childCount = 0, primitiveCount = 0;
+        foreach (ref readonly Run slot in slots)
+        {
+            childCount += slot.Count > leafSize ? 1 : 0;
+            primitiveCount += slot.Count > leafSize ? 0 : slot.Count;
+        }
+
+        int firstChild = node.FirstChild = Interlocked.Add(ref nodeCount, childCount) - childCount;
+        int place = node.FirstPrimitive = Interlocked.Add(ref orderCount, primitiveCount) - primitiveCount;
+        childCount = 0;
+        for (int slot = 0; slot < WideNode.Width; slot++)
+        {
+            Run child = slots[slot];
+            if (child.Count > 0)
+            {
+                node.SetSlotBounds(slot, child.Extent.Box);
+            }
+
+            if (child.Count > leafSize)
+            {
+                node.Contents |= 1u << WideNode.InnerShift + slot;
+                slots[childCount++] = child;
+                continue;
+            }
+
+            node.Contents |= (1u << child.Count) - 1 << slot * WideNode.PrimitivesPerSlot;
+            foreach (ref readonly Item item in items.AsSpan(child.Start, child.Count))
+            {
+                order[place++] = item.Index;
+            }
+        }
+
+        if (run.Count >= ParallelPrimitives)
+        {
+            BuildInParallel(firstChild, slots[..childCount].ToArray(), depth + 1);
+            return;
+        }
+
+        for (int child = 0; child < childCount; child++)
+        {
+            BuildNode(firstChild + child, slots[child], depth + 1);
+        }
+    }
+
+    private void BuildInParallel(int firstChild, Run[] children, int depth) =>
+        Parallel.For(0, children.Length, child => BuildNode(firstChild + child, children[child], depth));
+
+    private void Divide(Run run, int depth, Span<Run> slots)
+    {
+        // The heuristic may peel off one primitive at a time. Near the depth limit, even splits take over.
+        bool even = depth + BitOperations.Log2((uint)run.Count) / 3 + 2 >= WideTree.MaxDepth;
+        Span<Run> parts = stackalloc Run[WideNode.Width];
+        parts[0] = run;
+        int count = 1;
+        for (; count < WideNode.Width; count++)
+        {
+            int chosen = -1;
+            float greatest = -1;
+            for (int part = 0; part < count; part++)
+            {
+                float size = even ? parts[part].Count : parts[part].Extent.HalfArea;
+                if (parts[part].Count > 1 && size > greatest)
+                {
+                    (chosen, greatest) = (part, size);
+                }
+            }
+
+            if (chosen < 0)
+            {
+                break;
+            }
+
+            Run whole = parts[chosen];
+            int leftCount = even || whole.Count == 2 ? whole.Count / 2 : Partition(whole);
+            parts[chosen] = Measure(whole.Start, leftCount);
+            parts[count] = Measure(whole.Start + leftCount, whole.Count - leftCount);
+        }
+
+        AssignOctants(parts[..count], run.Extent, slots);
+    }
+
+    /// <summary>Gives each part the free slot whose octant suits it best, so that a ray's signs order the slots from near to far.</summary>
+    private static void AssignOctants(Span<Run> parts, Extent whole, Span<Run> slots)
+    {
+        slots.Clear();
+        while (!parts.IsEmpty)
+        {
+            (int part, int slot, float fit) best = (0, 0, float.NegativeInfinity);
+            for (int part = 0; part < parts.Length; part++)
+            {
+                Vector3 offset = (parts[part].Extent.DoubleCenter - whole.DoubleCenter).AsVector3();
+                for (int slot = 0; slot < WideNode.Width; slot++)
+                {
+                    float fit = ((slot & 1) * 2 - 1) * offset.X + ((slot & 2) - 1) * offset.Y + ((slot & 4) / 2 - 1) * offset.Z;
+                    if (fit > best.fit && slots[slot].Count == 0)
+                    {
+                        best = (part, slot, fit);
+                    }
+                }
+            }
+
+            slots[best.slot] = parts[best.part];
+            parts[best.part] = parts[^1];
+            parts = parts[..^1];
+        }
+    }
+
+    /// <summary>Moves the items left of the cheapest plane to the front, and counts them.</summary>
+    [SkipLocalsInit]
+    private int Partition(in Run run)
+    {
+        Span<Item> span = items.AsSpan(run.Start, run.Count);
+        int binCount = Math.Min(Bins, run.Count);
+        Span<Extent> extents = stackalloc Extent[3 * Bins];
+        Span<int> counts = stackalloc int[3 * Bins];
+        extents[..(3 * binCount)].Fill(Extent.Empty);
+        counts.Clear();
+
+        Vector128<float> least = run.Centers.Min;
+        Vector128<float> scale = Vector128.Create(binCount * 0.9999f) / Vector128.MaxNative(run.Centers.Max - least, Vector128.Create(1e-30f));
+        foreach (ref readonly Item item in span)
+        {
+            Vector128<int> bin = Vector128.ConvertToInt32Native((item.Extent.DoubleCenter - least) * scale);
+            int x = bin[0], y = binCount + bin[1], z = 2 * binCount + bin[2];
+            (extents[x], extents[y], extents[z]) = (extents[x].Union(item.Extent), extents[y].Union(item.Extent), extents[z].Union(item.Extent));
+            counts[x]++;
+            counts[y]++;
+            counts[z]++;
+        }
+
+        (int axis, int bin, float cost) best = (-1, 0, float.PositiveInfinity);
+        Span<float> rightAreas = stackalloc float[Bins];
+        for (int axis = 0; axis < 3; axis++)
+        {
+            Extent side = Extent.Empty;
+            for (int bin = binCount - 1; bin > 0; bin--)
+            {
+                side = side.Union(extents[axis * binCount + bin]);
+                rightAreas[bin] = side.HalfArea;
+            }
+
+            side = Extent.Empty;
+            for (int bin = 1, onLeft = 0; bin < binCount; bin++)
+            {
+                side = side.Union(extents[axis * binCount + bin - 1]);
+                onLeft += counts[axis * binCount + bin - 1];
+                float cost = side.HalfArea * onLeft + rightAreas[bin] * (run.Count - onLeft);
+                if (onLeft > 0 && onLeft < run.Count && cost < best.cost)
+                {
+                    best = (axis, bin, cost);
+                }
+            }
+        }
+
+        if (best.axis < 0)
+        {
+            return run.Count / 2;
+        }
+
+        int left = 0, axisBit = 1 << best.axis;
+        Vector128<float> plane = Vector128.Create((float)best.bin);
+        for (int index = 0; index < span.Length; index++)
+        {
+            Item item = span[index];
+            uint below = Vector128.LessThan((item.Extent.DoubleCenter - least) * scale, plane).ExtractMostSignificantBits();
+            (span[index], span[left]) = (span[left], item);
+            left += (below & axisBit) != 0 ? 1 : 0;
+        }
+
+        return left;
+    }
+
+    private Run Measure(int start, int count)
+    {
+        Extent extent = Extent.Empty, centers = Extent.Empty;
+        foreach (ref readonly Item item in items.AsSpan(start, count))
+        {
+            extent = extent.Union(item.Extent);
+            centers = centers.Union(new Extent(item.Extent.DoubleCenter, item.Extent.DoubleCenter));
+        }
+
+        return new Run(extent, centers, start, count);
+    }
+
+    private readonly record struct Item(Extent Extent, int Index);
+
+    private readonly record struct Run(Extent Extent, Extent Centers, int Start, int Count);
+
+    /// <summary>A box in two registers.</summary>
+    private readonly record struct Extent(Vector128<float> Min, Vector128<float> Max)
+    {
+        public static Extent Empty => new(Vector128.Create(float.MaxValue), Vector128.Create(float.MinValue));
+
+        public Box Box => new(Min.AsVector3(), Max.AsVector3());
+
+        public Vector128<float> DoubleCenter => Min + Max;
+
+        public float HalfArea
+        {
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            get
+            {
+                Vector128<float> size = Max - Min;
+                return size[0] * (size[1] + size[2]) + size[1] * size[2];
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Extent Union(in Extent other) => new(Vector128.MinNative(Min, other.Min), Vector128.MaxNative(Max, other.Max));
+    }
+}
