@@ -1,10 +1,9 @@
-using Kiln.Ecs;
 using Kiln.Geometry;
 
 namespace Kiln.Assets;
 
 /// <summary>A level as plain data, whatever file it came from. An engine turns each node into an entity.</summary>
-public sealed partial class Level
+public sealed class Level
 {
     /// <summary>For messages and tools.</summary>
     public string Name { get; set; } = "";
@@ -17,41 +16,19 @@ public sealed partial class Level
 
     /// <summary>The light from outside, or null if the level names none.</summary>
     public Sky? Sky { get; set; }
-}
 
-/// <summary>One named transform of a level, and what stands there.</summary>
-public sealed class LevelNode
-{
-    /// <summary>The name, as in the file.</summary>
-    public string Name { get; set; } = "";
+    /// <summary>The file that it came from, or null if code made it.</summary>
+    public string? Path { get; set; }
 
-    /// <summary>An earlier node of the same level, or null.</summary>
-    public LevelNode? Parent { get; set; }
+    /// <summary>Keyframed motion of the nodes.</summary>
+    public IList<LevelAnimation> Animations { get; } = [];
 
-    /// <summary>Relative to the parent.</summary>
-    public Transform Transform { get; set; } = new();
-
-    /// <summary>The mesh placed here. Nodes share meshes.</summary>
-    public Mesh? Mesh { get; set; }
-
-    /// <summary>The light placed here.</summary>
-    public Light? Light { get; set; }
-
-    /// <summary>The light's measured distribution.</summary>
-    public IesProfile? Profile { get; set; }
-
-    /// <summary>The camera placed here.</summary>
-    public Camera? Camera { get; set; }
-
-    /// <summary>Multiplies the transforms from here to the root.</summary>
-    public Matrix4x4 ComputeWorldFromLocal()
+    /// <summary>Reads a .gltf or .glb file.</summary>
+    /// <exception cref="InputException">The file is missing, corrupt or needs something that Kiln does not read.</exception>
+    public static Level Load(string path)
     {
-        Matrix4x4 matrix = Transform.ParentFromLocal;
-        for (LevelNode? node = Parent; node is not null; node = node.Parent)
-        {
-            matrix *= node.Transform.ParentFromLocal;
-        }
-
-        return matrix;
+        var level = new Level { Name = System.IO.Path.GetFileNameWithoutExtension(path), Path = path };
+        GltfReader.Read(path, level);
+        return level;
     }
 }

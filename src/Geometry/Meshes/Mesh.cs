@@ -41,6 +41,12 @@ public sealed class Mesh
     /// <summary>Optional: the second texture coordinates, which lay out the lightmap if they are fit for it.</summary>
     public ReadOnlyMemory<Vector2> SecondUvs { get; init; }
 
+    /// <summary>
+    /// Optional: what a texture with <see cref="MaterialTexture.UsesSecondUvs"/> follows in place of <see cref="SecondUvs"/>,
+    /// when a lightmap layout has replaced the authored ones.
+    /// </summary>
+    public ReadOnlyMemory<Vector2> MaterialSecondUvs { get; init; }
+
     /// <summary>Optional: linear factors of the base colour and alpha.</summary>
     public ReadOnlyMemory<Vector4> Colors { get; init; }
 

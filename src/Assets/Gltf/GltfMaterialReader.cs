@@ -1,0 +1,192 @@
+using Kiln.Geometry;
+using Schema = SharpGLTF.Schema2;
+
+namespace Kiln.Assets;
+
+/// <summary>Reads the materials of a glTF file, and decodes their images in parallel.</summary>
+internal sealed class GltfMaterialReader
+{
+    /// <summary>What a pane of clear glass lets through, after its two surfaces have reflected their share.</summary>
+    private const float GlassTransmittance = 0.92f;
+
+    private static readonly string[] s_texturedChannels = ["BaseColor", "Diffuse", "MetallicRoughness", "Normal", "Occlusion", "Emissive", "Transmission"];
+
+    private readonly Material[] _materials;
+    private readonly int[] _secondUvSets;
+    private readonly ByteImage?[] _images;
+
+    // glTF's own default is a perfectly white metal, which shows no lightmap and in a closed room never stops bouncing.
+    private readonly Material _default = new() { Name = "default", BaseColor = new Vector4(0.8f, 0.8f, 0.8f, 1) };
+
+    public GltfMaterialReader(Schema.ModelRoot model, ICollection<string> warnings)
+    {
+        _images = model.LogicalImages.Count == 0 ? [] : DecodeImages(model, warnings);
+        _materials = new Material[model.LogicalMaterials.Count];
+        _secondUvSets = new int[_materials.Length];
+        for (int i = 0; i < _materials.Length; i++)
+        {
+            _materials[i] = Read(model.LogicalMaterials[i]);
+        }
+    }
+
+    public Material Get(Schema.Material? material) => material is null ? _default : _materials[material.LogicalIndex];
+
+    /// <summary>The TEXCOORD set that the material's textures follow where they do not follow the first.</summary>
+    public int SecondUvSet(Schema.Material? material) => material is null ? 0 : _secondUvSets[material.LogicalIndex];
+
+    private static ByteImage?[] DecodeImages(Schema.ModelRoot model, ICollection<string> warnings)
+    {
+        Schema.Image[] used =
+        [
+            .. model.LogicalMaterials
+                .SelectMany(material => s_texturedChannels.Select(key => ImageOf(material.FindChannel(key))))
+                .OfType<Schema.Image>().Distinct(),
+        ];
+        var images = new ByteImage?[model.LogicalImages.Count];
+        string?[] failures = new string?[used.Length];
+        ParallelWork.For(used.Length, i =>
+        {
+            string name = used[i].Name ?? $"image {used[i].LogicalIndex}";
+            try
+            {
+                // A missing file is empty, and has had its warning.
+                images[used[i].LogicalIndex] = used[i].Content.Content is { IsEmpty: false } bytes ? ImageFile.Decode(name, bytes.ToArray()) : null;
+            }
+            catch (Exception error) when (error is InputException or ArgumentException)
+            {
+                failures[i] = $"A texture is left out: {(error is InputException ? error.Message : $"{name}: this is not a PNG or JPEG image")}";
+            }
+        });
+        foreach (string failure in failures.OfType<string>())
+        {
+            warnings.Add(failure);
+        }
+
+        return images;
+    }
+
+    private static Schema.Image? ImageOf(Schema.MaterialChannel? channel) => channel?.Texture is { } texture ? texture.FallbackImage ?? texture.PrimaryImage : null;
+
+    private Material Read(Schema.Material source)
+    {
+        var material = new Material
+        {
+            Name = source.Name ?? "",
+            TwoSided = source.DoubleSided,
+            AlphaMode = source.Alpha switch { Schema.AlphaMode.MASK => AlphaMode.Mask, Schema.AlphaMode.BLEND => AlphaMode.Blend, _ => AlphaMode.Opaque },
+            AlphaCutoff = source.AlphaCutoff,
+        };
+        if ((source.FindChannel("Diffuse") ?? source.FindChannel("BaseColor")) is { } color)
+        {
+            material.BaseColor = Vector4.Clamp(color.Color, Vector4.Zero, Vector4.One);
+            material.BaseColorTexture = Texture(color);
+        }
+
+        if (source.FindChannel("SpecularGlossiness") is { } glossy)
+        {
+            material.Roughness = 1 - Fraction(glossy, "GlossinessFactor");
+        }
+        else if (source.FindChannel("MetallicRoughness") is { } metal)
+        {
+            (material.Metallic, material.Roughness) = (Fraction(metal, "MetallicFactor"), Fraction(metal, "RoughnessFactor"));
+            material.MetallicRoughnessTexture = Texture(metal);
+        }
+
+        if (source.FindChannel("Normal") is { } normal)
+        {
+            (material.NormalTexture, material.NormalScale) = (Texture(normal), normal.GetFactor("NormalScale"));
+        }
+
+        if (source.FindChannel("Occlusion") is { } occlusion)
+        {
+            (material.OcclusionTexture, material.OcclusionStrength) = (Texture(occlusion), Fraction(occlusion, "OcclusionStrength"));
+        }
+
+        if (source.FindChannel("Emissive") is { } emissive)
+        {
+            material.EmissionNits = Vector3.Max(emissive.Color.AsVector3() * emissive.GetFactor("EmissiveStrength"), Vector3.Zero);
+            material.EmissionTexture = Texture(emissive);
+        }
+
+        if (source.FindChannel("Transmission") is { } transmission && Fraction(transmission, "TransmissionFactor") is > 0 and float factor)
+        {
+            MakeTransparent(material, GlassTransmittance * factor, Texture(transmission));
+        }
+
+        if (source.Extras is not null)
+        {
+            GltfExtras.Read(source.Extras, material);
+        }
+
+        return float.IsFinite(Vector3.Sum(material.EmissionNits) + material.NormalScale + material.AlphaCutoff)
+            ? material
+            : throw new InvalidDataException($"material '{material.Name}' has a value that is not finite");
+    }
+
+    private static float Fraction(Schema.MaterialChannel channel, string factor) => Math.Clamp(channel.GetFactor(factor), 0, 1);
+
+    private MaterialTexture? Texture(Schema.MaterialChannel channel)
+    {
+        if (_images.Length == 0 || ImageOf(channel) is not { } source || _images[source.LogicalIndex] is not { } image)
+        {
+            return null;
+        }
+
+        Schema.TextureTransform? transform = channel.TextureTransform;
+        Schema.TextureSampler? sampler = channel.TextureSampler;
+        int set = transform?.TextureCoordinateOverride ?? channel.TextureCoordinate;
+        ref int secondSet = ref _secondUvSets[channel.LogicalParent.LogicalIndex];
+        secondSet = secondSet == 0 ? set : secondSet;
+        return new MaterialTexture(image)
+        {
+            UsesSecondUvs = set > 0,
+            ImageFromUv = transform is null
+                ? Matrix3x2.Identity
+                : Matrix3x2.CreateScale(transform.Scale) * Matrix3x2.CreateRotation(-transform.Rotation) * Matrix3x2.CreateTranslation(transform.Offset),
+            WrapU = Wrap(sampler?.WrapS),
+            WrapV = Wrap(sampler?.WrapT),
+            Nearest = sampler?.MagFilter == Schema.TextureInterpolationFilter.NEAREST,
+        };
+
+        static TextureWrap Wrap(Schema.TextureWrapMode? mode) => mode switch
+        {
+            Schema.TextureWrapMode.CLAMP_TO_EDGE => TextureWrap.Clamp,
+            Schema.TextureWrapMode.MIRRORED_REPEAT => TextureWrap.Mirror,
+            _ => TextureWrap.Repeat,
+        };
+    }
+
+    /// <summary>Kiln does not refract, so transmission becomes alpha: a window then lets light in.</summary>
+    private static void MakeTransparent(Material material, float transmittance, MaterialTexture? mask)
+    {
+        AlphaMode authored = material.AlphaMode;
+        Vector4 color = material.BaseColor with { W = authored == AlphaMode.Blend ? material.BaseColor.W : 1 };
+        material.AlphaMode = AlphaMode.Blend;
+        if (mask is null && (material.BaseColorTexture is null || authored == AlphaMode.Blend))
+        {
+            material.BaseColor = color with { W = color.W * (1 - transmittance) };
+            return;
+        }
+
+        MaterialTexture layout = material.BaseColorTexture ?? mask!;
+        int width = layout.Image.Width, height = layout.Image.Height;
+        byte[] pixels = layout.Image.Pixels.ToArray();
+        if (material.BaseColorTexture is null)
+        {
+            Array.Fill(pixels, byte.MaxValue);
+        }
+
+        ReadOnlySpan<byte> red = mask is null ? [byte.MaxValue] : mask.Image.Pixels.Span;
+        int maskWidth = mask?.Image.Width ?? 1, maskHeight = mask?.Image.Height ?? 1;
+        for (int i = 0; i < width * height; i++)
+        {
+            float passed = transmittance * red[4 * (i / width * maskHeight / height * maskWidth + i % width * maskWidth / width)] / 255;
+            float alpha = pixels[4 * i + 3];
+            float coverage = authored == AlphaMode.Blend ? alpha : authored == AlphaMode.Mask && alpha < 255 * material.AlphaCutoff ? 0 : 255;
+            pixels[4 * i + 3] = (byte)(coverage * (1 - passed) + 0.5f);
+        }
+
+        material.BaseColor = color;
+        material.BaseColorTexture = layout with { Image = new ByteImage(width, height, pixels) };
+    }
+}

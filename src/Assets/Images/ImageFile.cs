@@ -1,0 +1,69 @@
+using Kiln.Geometry;
+using StbImageSharp;
+
+namespace Kiln.Assets;
+
+/// <summary>Loads and saves pictures. The content decides the format, not the name. Every save replaces its file whole or not at all.</summary>
+public static class ImageFile
+{
+    /// <summary>Reads a PNG or JPEG file.</summary>
+    /// <exception cref="InputException">The file is missing, corrupt or in another format.</exception>
+    public static ByteImage Load(string path) => Decode(path, InputFile.ReadBytes(path));
+
+    /// <summary>Reads an OpenEXR or Radiance HDR file, or a PNG or JPEG as sRGB.</summary>
+    /// <exception cref="InputException">The file is missing, corrupt or in another format.</exception>
+    public static FloatImage LoadFloat(string path) => DecodeFloat(path, InputFile.ReadBytes(path));
+
+    /// <summary>Writes an 8-bit RGBA PNG file.</summary>
+    public static void SavePng(string path, ByteImage image) => AtomicFile.Write(path, stream => PngWriter.Write(stream, image));
+
+    /// <summary>Writes a 32-bit RGBA OpenEXR file, which loses nothing.</summary>
+    public static void SaveExr(string path, FloatImage image) => AtomicFile.Write(path, stream => ExrWriter.Write(stream, image));
+
+    /// <summary>Writes a Radiance HDR file, which has 8 bits for each colour, a shared exponent and no alpha.</summary>
+    public static void SaveHdr(string path, FloatImage image) => AtomicFile.Write(path, stream => RadianceFile.Write(stream, image));
+
+    internal static bool IsPng(ReadOnlySpan<byte> bytes) => bytes is [0x89, (byte)'P', (byte)'N', (byte)'G', ..];
+
+    internal static bool IsEightBit(ReadOnlySpan<byte> bytes) => IsPng(bytes) || bytes is [0xFF, 0xD8, ..];
+
+    internal static ByteImage Decode(string path, byte[] bytes)
+    {
+        if (!IsEightBit(bytes))
+        {
+            throw new InputException(path, "this is not a PNG or JPEG image");
+        }
+
+        try
+        {
+            using var stream = new MemoryStream(bytes);
+            ImageInfo info = ImageInfo.FromStream(stream) ?? throw new InputException(path, "the image's header is corrupt, or its kind is one that Kiln does not read");
+            Limits.CheckImage(path, info.Width, info.Height);
+            ImageResult result = ImageResult.FromMemory(bytes, ColorComponents.RedGreenBlueAlpha);
+            return new ByteImage(result.Width, result.Height, result.Data) { Encoded = bytes };
+        }
+        catch (Exception error) when (error is not InputException)
+        {
+            throw new InputException(path, $"the image is corrupt or cut short ({error.Message})", error);
+        }
+    }
+
+    internal static FloatImage DecodeFloat(string path, byte[] bytes) =>
+        IsEightBit(bytes) ? Widen(Decode(path, bytes), texel => new Vector4(LightmapCodec.LinearFromSrgb(texel.AsVector3()), texel.W))
+        : bytes.AsSpan().StartsWith(ExrHeader.Magic) ? ExrReader.Read(path, bytes)
+        : bytes.AsSpan().StartsWith("#?"u8) ? RadianceFile.Read(path, bytes)
+        : throw new InputException(path, "this is not an OpenEXR, Radiance HDR, PNG or JPEG image");
+
+    /// <summary>Converts each pixel, given from 0 to 1.</summary>
+    internal static FloatImage Widen(ByteImage image, Func<Vector4, Vector4> convert)
+    {
+        var pixels = new Vector4[image.Width * image.Height];
+        ReadOnlySpan<byte> bytes = image.Pixels.Span;
+        for (int i = 0; i < pixels.Length; i++)
+        {
+            pixels[i] = convert(new Vector4(bytes[4 * i], bytes[4 * i + 1], bytes[4 * i + 2], bytes[4 * i + 3]) / 255);
+        }
+
+        return new FloatImage(image.Width, image.Height, pixels);
+    }
+}
