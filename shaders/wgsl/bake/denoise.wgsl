@@ -1,0 +1,135 @@
+// An à-trous filter of three passes, with strides of 1, 2 and 4, between a pass that loads and one that stores.
+//
+// Light moves only along links, so never through a wall, and only between texels that agree to within their noise, so a
+// clean shadow edge is left alone. Two texels trade equal amounts, so the filter neither makes nor loses light.
+#include "bake/texels/tile.wgsl"
+#include "bake/texels/records.wgsl"
+
+struct Signal {
+    // Each is a colour and its standard error.
+    direct: vec2u,
+    indirect: vec2u,
+    // The indirect luminance times its direction, tagged with the links and, above them, the stride that they span.
+    moment: vec2u,
+    normal: u32,
+}
+
+@group(1) @binding(0) var<storage, read> directs: array<Direct>;
+@group(1) @binding(1) var<storage, read> indirects: array<Indirect>;
+@group(1) @binding(2) var<storage, read_write> source: array<Signal>;
+@group(1) @binding(3) var<storage, read_write> destination: array<Signal>;
+
+// Texels mix while they differ by less than about this many standard errors.
+const DIRECT_TOLERANCE = 2.0;
+const INDIRECT_TOLERANCE = 2.5;
+
+// A link holds if both ends see it. A pushed texel stands among its neighbours though they cannot see its centre.
+fn mutualLinks(index: u32) -> u32 {
+    let isPushed = (placements[index].bits & PLACED_PUSHED) != 0u;
+    var links = linksOf(index);
+    for (var direction = 0u; direction < 8u; direction++) {
+        if hasBit(links, direction) {
+            let other = neighborIndex(index, direction, 1u);
+            let bits = placements[other].bits;
+            let holds = (bits & PLACED_PUSHED) == 0u && (isPushed || hasBit(bits, direction ^ 4u)) && indirects[other].sampleCount > 0.0;
+            links &= ~select(1u << direction, 0u, holds);
+        }
+    }
+    return links;
+}
+
+@compute @workgroup_size(8, 8)
+fn load(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread: vec3u) {
+    let index = texelIndex(jobs[job.x].corner + thread.xy);
+    if !isLit(index) {
+        destination[index] = Signal();
+        return;
+    }
+    let indirect = indirects[index];
+    let moment = unpackHalves(indirect.directionAndBackShare).xyz * luminance(indirect.irradiance);
+    destination[index] = Signal(
+        packLux(vec4f(directs[index].baked, unpackLux(directs[index].mixedAndError).w)),
+        packLux(vec4f(indirect.irradiance, sqrt(indirectVariance(indirect)))),
+        packTaggedLux(moment, mutualLinks(index) | 0x100u),
+        pack4x8snorm(vec4f(surfaceNormal(surfaces[index]), 0.0)));
+}
+
+fn agreement(own: vec4f, other: vec4f, tolerance: f32) -> f32 {
+    let difference = luminance(abs(other.rgb - own.rgb));
+    return exp(-difference * difference / (2.0 * tolerance * tolerance * (own.w * own.w + other.w * other.w) + 1e-20));
+}
+
+// What has flowed in from the neighbours so far.
+struct Inflow {
+    color: vec3f,
+    weight: f32,
+    variance: f32,
+}
+
+fn addInflow(inflow: ptr<function, Inflow>, own: vec4f, other: vec4f, weight: f32) {
+    (*inflow).color += weight * (other.rgb - own.rgb);
+    (*inflow).weight += weight;
+    (*inflow).variance += weight * weight * other.w * other.w;
+}
+
+fn afterInflow(own: vec4f, inflow: Inflow) -> vec2u {
+    let kept = (1.0 - inflow.weight) * own.w;
+    return packLux(vec4f(own.rgb + inflow.color, sqrt(kept * kept + inflow.variance)));
+}
+
+@compute @workgroup_size(8, 8)
+fn blur(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread: vec3u) {
+    let index = texelIndex(jobs[job.x].corner + thread.xy);
+    let own = source[index];
+    let links = tagOf(own.moment) & 0xffu;
+    let stride = tagOf(own.moment) >> 8u;
+    if links == 0u {
+        destination[index] = own;
+        return;
+    }
+
+    let direct = unpackLux(own.direct);
+    let indirect = unpackLux(own.indirect);
+    let moment = unpackLux(own.moment).xyz;
+    let normal = unpack4x8snorm(own.normal).xyz;
+    var directInflow = Inflow();
+    var indirectInflow = Inflow();
+    var momentInflow = vec3f();
+    var longerLinks = 0u;
+    for (var direction = 0u; direction < 8u; direction++) {
+        if !hasBit(links, direction) {
+            continue;
+        }
+        let other = source[neighborIndex(index, direction, stride)];
+        let turn = unpack4x8snorm(other.normal).xyz - normal;
+        let kernel = select(0.125, 0.0625, hasBit(direction, 0u)) * exp(-6.0 * dot(turn, turn));
+        let otherDirect = unpackLux(other.direct);
+        let otherIndirect = unpackLux(other.indirect);
+        let weight = kernel * agreement(indirect, otherIndirect, INDIRECT_TOLERANCE);
+        addInflow(&directInflow, direct, otherDirect, kernel * agreement(direct, otherDirect, DIRECT_TOLERANCE));
+        addInflow(&indirectInflow, indirect, otherIndirect, weight);
+        momentInflow += weight * (unpackLux(other.moment).xyz - moment);
+        longerLinks |= tagOf(other.moment) & (1u << direction);
+    }
+    destination[index] = Signal(
+        afterInflow(direct, directInflow),
+        afterInflow(indirect, indirectInflow),
+        packTaggedLux(moment + momentInflow, longerLinks | (stride << 9u)),
+        own.normal);
+}
+
+@group(1) @binding(4) var<storage, read_write> filtered: array<Filtered>;
+
+@compute @workgroup_size(8, 8)
+fn store(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread: vec3u) {
+    let index = texelIndex(jobs[job.x].corner + thread.xy);
+    let signal = source[index];
+    let direct = unpackLux(signal.direct).rgb;
+    let irradiance = direct + unpackLux(signal.indirect).rgb;
+    let moment = unpack4x8snorm(directs[index].direction).xyz * luminance(direct) + unpackLux(signal.moment).xyz;
+    let isEnclosed = unpackHalves(indirects[index].directionAndBackShare).w > 0.75;
+    filtered[index] = Filtered(
+        packTaggedLux(irradiance, select(0u, FILTERED_ENCLOSED, isEnclosed)),
+        pack4x8snorm(vec4f(moment / max(luminance(irradiance), 1e-20), 0.0)),
+        directs[index].shadowmask);
+}

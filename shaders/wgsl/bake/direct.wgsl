@@ -1,0 +1,101 @@
+// Adds samples of the light that comes straight from lamps, emitters and the sky's highlights.
+#include "bake/scene/trace.wgsl"
+#include "bake/lights/sources.wgsl"
+#include "bake/texels/receiver.wgsl"
+#include "bake/texels/records.wgsl"
+
+@group(1) @binding(0) var<storage, read_write> directs: array<Direct>;
+
+struct Sums {
+    baked: vec3f,
+    mixed: vec3f,
+    moment: vec3f,
+    shadowmask: vec4f,
+}
+
+fn addSample(sums: ptr<function, Sums>, receiver: Receiver, sample: u32, seed: u32) {
+    let position = receiver.origin + receiver.spread * (sobol(sample, seed) - 0.5);
+    let point = sobol(sample, mixSeed(seed, 3u));
+    let sources = sourceCount(sheet.lightTreeStrata);
+    var shadowmask = vec4f();
+    for (var source = 0u; source < sources; source++) {
+        let light = sampleSource(source, sheet.lightTreeStrata, position, receiver.normal, receiver.ignoredInstance, point);
+        let cosine = dot(receiver.normal, light.direction);
+        if cosine <= 0.0 || all(light.irradiance == vec3f()) {
+            continue;
+        }
+
+        // Grazing light starts from the smooth surface, or each facet would shadow the next in steps.
+        let lift = receiver.bulge * saturate(2.0 - 4.0 * cosine);
+        let reach = light.distance - length(lift) - 2.0 * roundingMargin(position);
+        let visibility = trace(Ray(position + lift, light.direction, 0.9995 * reach, receiver.ignoredInstance, true, 0u)).transmittance;
+        let irradiance = light.irradiance * (cosine * visibility);
+        if light.maskChannel >= 0 {
+            (*sums).mixed += irradiance;
+            shadowmask = max(shadowmask, select(vec4f(), vec4f(visibility), vec4i(0, 1, 2, 3) == vec4i(light.maskChannel)));
+        } else {
+            (*sums).baked += irradiance;
+            (*sums).moment += luminance(irradiance) * light.direction;
+        }
+    }
+    (*sums).shadowmask += shadowmask;
+}
+
+// Sums stand in for the next `count` samples of a mean that has had `before`.
+fn accumulate(old: Direct, sums: Sums, before: f32, count: f32, isCheckpoint: bool) -> Direct {
+    let keep = before / (before + count);
+    let add = 1.0 / (before + count);
+    let oldMixed = unpackLux(old.mixedAndError);
+    let baked = old.baked * keep + sums.baked * add;
+    let mixed = oldMixed.rgb * keep + sums.mixed * add;
+    let moment = unpack4x8snorm(old.direction).xyz * luminance(old.baked) * keep + sums.moment * add;
+
+    // A checkpoint doubles the samples of the last. Both halves are stratified, so their difference shows the real
+    // error, which the variance would overstate many times.
+    var snapshot = unpack2x16float(old.snapshotAndWitness).x * LUX_PER_UNIT;
+    var error = oldMixed.w;
+    if isCheckpoint {
+        let mean = luminance(baked + mixed);
+        error = select(abs(mean - snapshot), 0.0, before == 0.0);
+        snapshot = mean;
+    }
+    return Direct(
+        baked,
+        (old.snapshotAndWitness & 0xffff0000u) | packLux(vec4f(snapshot, 0.0, 0.0, 0.0)).x,
+        packLux(vec4f(mixed, error)),
+        pack4x8snorm(vec4f(moment / max(luminance(baked), 1e-20), 0.0)),
+        pack4x8unorm(unpack4x8unorm(old.shadowmask) * keep + sums.shadowmask * add));
+}
+
+@compute @workgroup_size(8, 8)
+fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread: vec3u) {
+    let index = texelIndex(jobs[job.x].corner + thread.xy);
+    if !isLit(index) {
+        return;
+    }
+
+    let receiver = receiverAt(index);
+    let first = jobs[job.x].firstSample;
+    let count = jobs[job.x].sampleCount;
+    let flags = jobs[job.x].flags;
+    var sums = Sums();
+    for (var sample = first; sample < first + count; sample++) {
+        addSample(&sums, receiver, sample, hash(sheet.firstTexel + index));
+    }
+    atomicAdd(&jobs[job.x].rays, raysTraced);
+
+    var direct = directs[index];
+    let witness = packLux(vec4f(0.0, dot(sums.baked + sums.mixed, vec3f(0.3, 0.45, 0.25)), 0.0, 0.0)).x;
+    if (flags & JOB_AUDIT) != 0u {
+        let change = abs(unpack2x16float(witness).y - unpack2x16float(direct.snapshotAndWitness).y) * LUX_PER_UNIT;
+        let scale = directLuminance(direct) + jobs[job.x].indirectLux + sheet.faintLux;
+        atomicMax(&jobs[job.x].directChange, bitcast<u32>(change / max(scale, 1e-20)));
+        return;
+    }
+
+    // The first sample is always taken alone, and an audit repeats it.
+    if first == 0u {
+        direct.snapshotAndWitness = witness;
+    }
+    directs[index] = accumulate(direct, sums, f32(first), f32(count), (flags & JOB_CHECKPOINT) != 0u);
+}

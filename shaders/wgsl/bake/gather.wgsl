@@ -1,0 +1,192 @@
+// Adds samples of the light that has bounced, and of the dim part of the sky.
+//
+// A ray that lands on a texel reads the light already there, and so brings back every bounce at once. Where that
+// texel has only its direct light so far, the path takes that and goes on. Where there is no texel to trust, the path
+// samples a lamp itself and goes on. No estimate is ever short of a bounce, so none has to be weighted out later.
+#include "bake/scene/trace.wgsl"
+#include "bake/lights/sources.wgsl"
+#include "bake/texels/receiver.wgsl"
+#include "bake/texels/records.wgsl"
+
+@group(1) @binding(0) var<storage, read_write> indirects: array<Indirect>;
+@group(1) @binding(1) var<storage, read> cache: array<vec2u>;
+
+const MAX_BOUNCES = 64u;
+
+struct Path {
+    origin: vec3f,
+    direction: vec3f,
+    // Between the direction and the normal that it left.
+    cosine: f32,
+    // Turns the irradiance at the origin into irradiance at the receiver.
+    throughput: vec3f,
+    irradiance: vec3f,
+    bounces: u32,
+    isAlive: bool,
+    // A shadow ray to trace from the origin first, if it has any irradiance.
+    lamp: LightSample,
+    random: u32,
+}
+
+fn beginPath(receiver: Receiver, point: vec2f, seed: u32) -> Path {
+    var direction = sampleCosine(receiver.normal, point);
+    direction -= 2.0 * min(dot(direction, receiver.face), 0.0) * receiver.face;
+    return Path(receiver.origin, direction, dot(direction, receiver.normal), vec3f(1.0), vec3f(), 0u, true, noLight(), seed);
+}
+
+// Resamples one source by the light that it would bring, so that one shadow ray serves for all.
+fn chooseLamp(path: ptr<function, Path>, normal: vec3f, ignoredInstance: u32) -> LightSample {
+    var random = (*path).random;
+    let point = vec2f(nextRandom(&random), nextRandom(&random));
+    let strata = min(sheet.lightTreeStrata, 1u);
+    var chosen = noLight();
+    var total = 0.0;
+    for (var source = 0u; source < sourceCount(strata); source++) {
+        var light = sampleSource(source, strata, (*path).origin, normal, ignoredInstance, point);
+        let weight = luminance(light.irradiance);
+        let received = weight * max(dot(normal, light.direction), 0.0);
+        total += received;
+        if nextRandom(&random) * total < received {
+            light.irradiance /= weight;
+            chosen = light;
+        }
+    }
+    chosen.irradiance *= total;
+    (*path).random = random;
+    return chosen;
+}
+
+fn emissionSeen(path: Path, hit: Hit, emission: vec3f) -> vec3f {
+    let isSampled = (heap[instanceRecord(hit.instance) + INSTANCE_TREE].z & INSTANCE_IN_LIGHT_TREE) != 0u;
+    let projectedArea = abs(dot(triangleAreaNormal(hit.instance, hit.triangle), path.direction));
+    return emission * select(1.0, 1.0 - sampledShare(hitDistance(hit), projectedArea, path.cosine), isSampled);
+}
+
+fn cachedAt(hit: Hit) -> vec2u {
+    let point = atlasPointAt(hit.instance, hit.triangle, hit.weights, hit.isBack);
+    if point.first == NONE {
+        return packTaggedLux(vec3f(), CACHE_UNUSABLE);
+    }
+    let texel = vec2u(vec2i(point.offset));
+    return cache[point.first + texel.y * point.pageWidth + texel.x];
+}
+
+fn bounce(path: ptr<function, Path>, hit: Hit, needsLamp: bool, ignoredInstance: u32) {
+    let front = normalize(triangleAreaNormal(hit.instance, hit.triangle));
+    let normal = select(front, -front, hit.isBack);
+
+    // Backing up along the ray keeps a point in a corner on this side of the other wall too.
+    let margin = roundingMargin((*path).origin) + 4e-6 * hit.rank + 1e-6;
+    (*path).origin += (*path).direction * max(hitDistance(hit) - margin, 0.0) + normal * margin;
+    if needsLamp {
+        (*path).lamp = chooseLamp(path, normal, ignoredInstance);
+        (*path).lamp.irradiance *= (*path).throughput;
+    }
+
+    var random = (*path).random;
+    let survival = min(greatest((*path).throughput), 0.95);
+    (*path).bounces++;
+    (*path).isAlive = nextRandom(&random) < survival && (*path).bounces < MAX_BOUNCES;
+    (*path).throughput /= max(survival, 1e-6);
+    (*path).direction = sampleCosine(normal, vec2f(nextRandom(&random), nextRandom(&random)));
+    (*path).cosine = dot(normal, (*path).direction);
+    (*path).random = random;
+}
+
+fn land(path: ptr<function, Path>, hit: Hit, ignoredInstance: u32) {
+    (*path).isAlive = false;
+    if hit.instance == NONE {
+        (*path).irradiance += (*path).throughput * dimSkyRadiance((*path).direction) * select(0.0, PI, sheet.isBaseLayer != 0u);
+        return;
+    }
+
+    let surface = surfaceAt(hit.instance, hit.triangle, hit.weights);
+    if hit.isBack && !surface.isTwoSided {
+        return;
+    }
+    if sheet.isBaseLayer != 0u && any(surface.emission != vec3f()) {
+        (*path).irradiance += (*path).throughput * PI * emissionSeen(*path, hit, surface.emission);
+    }
+
+    let cached = cachedAt(hit);
+    (*path).throughput *= surface.albedo;
+    (*path).irradiance += (*path).throughput * unpackLux(cached).rgb;
+    if tagOf(cached) != CACHE_COMPLETE {
+        bounce(path, hit, tagOf(cached) == CACHE_UNUSABLE, ignoredInstance);
+    }
+}
+
+struct Sums {
+    irradiance: vec3f,
+    squaredLuminance: f32,
+    moment: vec3f,
+    backFaces: f32,
+}
+
+// One ray a turn, whatever its kind. A thread whose path ends starts its next at once, and so never waits for the others.
+fn gather(receiver: Receiver, texel: vec2u, first: u32, count: u32) -> Sums {
+    let seed = hash(sheet.firstTexel + texelIndex(texel));
+    var sums = Sums();
+    var sample = first;
+    var path = Path();
+    var firstDirection = vec3f();
+    while sample < first + count {
+        let isShadow = any(path.lamp.irradiance != vec3f());
+        let isFirst = !path.isAlive && !isShadow;
+        if isFirst {
+            path = beginPath(receiver, sobolAmongNeighbors(texel, sample, sheet.firstTexel), mixSeed(seed, sample));
+            firstDirection = path.direction;
+        }
+
+        let direction = select(path.direction, path.lamp.direction, isShadow);
+        let reach = select(FAR, 0.9995 * path.lamp.distance, isShadow);
+        let hit = trace(Ray(path.origin, direction, reach, receiver.ignoredInstance, isShadow, path.random));
+        if isShadow {
+            path.irradiance += path.lamp.irradiance * hit.transmittance;
+            path.lamp.irradiance = vec3f();
+        } else {
+            sums.backFaces += select(0.0, 1.0, isFirst && hit.isBack);
+            land(&path, hit, receiver.ignoredInstance);
+        }
+
+        if !path.isAlive && all(path.lamp.irradiance == vec3f()) {
+            let brightness = luminance(path.irradiance);
+            sums.irradiance += path.irradiance;
+            sums.squaredLuminance += brightness * brightness;
+            sums.moment += brightness * firstDirection;
+            sample++;
+        }
+    }
+    return sums;
+}
+
+@compute @workgroup_size(8, 8)
+fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread: vec3u) {
+    let texel = jobs[job.x].corner + thread.xy;
+    let index = texelIndex(texel);
+    if !isLit(index) {
+        return;
+    }
+
+    let first = jobs[job.x].firstSample;
+    let count = jobs[job.x].sampleCount;
+    let sums = gather(receiverAt(index), texel, first, count);
+    atomicAdd(&jobs[job.x].rays, raysTraced);
+    if (jobs[job.x].flags & JOB_AUDIT) != 0u {
+        indirects[index].witness = dot(sums.irradiance, vec3f(0.3, 0.45, 0.25));
+        return;
+    }
+
+    let old = indirects[index];
+    let oldRest = unpackHalves(old.directionAndBackShare);
+    let total = f32(first + count);
+    let keep = f32(first) / total;
+    let irradiance = old.irradiance * keep + sums.irradiance / total;
+    let moment = oldRest.xyz * luminance(old.irradiance) * keep + sums.moment / total;
+    indirects[index] = Indirect(
+        irradiance,
+        old.squaredLuminance * keep + sums.squaredLuminance / total,
+        packHalves(vec4f(moment / max(luminance(irradiance), 1e-20), oldRest.w * keep + sums.backFaces / total)),
+        total,
+        old.witness);
+}

@@ -1,0 +1,51 @@
+// Reports a tile's mean light and the error that will be left after denoising, from which the CPU decides what goes on.
+#include "bake/texels/tile.wgsl"
+#include "bake/texels/records.wgsl"
+
+@group(1) @binding(0) var<storage, read> directs: array<Direct>;
+@group(1) @binding(1) var<storage, read> indirects: array<Indirect>;
+
+var<workgroup> rows: array<vec4f, 8>;
+
+fn sumOfRows(row: u32, value: vec4f) -> vec4f {
+    workgroupBarrier();
+    rows[row] = value;
+    workgroupBarrier();
+    return rows[0] + rows[1] + rows[2] + rows[3] + rows[4] + rows[5] + rows[6] + rows[7];
+}
+
+// About how many texels the denoiser will average here. A sliver of a chart gets credit for covering so little.
+fn support(index: u32) -> f32 {
+    let links = f32(countOneBits(linksOf(index)));
+    return (6.0 + 0.65 * links * links) / max(surfaceCoverage(surfaces[index].details), 0.25);
+}
+
+@compute @workgroup_size(8)
+fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) row: u32) {
+    let first = texelIndex(jobs[job.x].corner + vec2u(0u, row));
+    var sums = vec4f();
+    for (var index = first; index < first + 8u; index++) {
+        if isLit(index) {
+            sums += vec4f(directLuminance(directs[index]), luminance(indirects[index].irradiance), indirects[index].witness, 1.0);
+        }
+    }
+    sums = sumOfRows(row, sums);
+    let count = max(sums.w, 1.0);
+    let means = sums / count;
+
+    var squares = vec2f();
+    let base = means.y + sheet.faintLux + 1e-12;
+    for (var index = first; index < first + 8u; index++) {
+        if isLit(index) {
+            let direct = directs[index];
+            let directError = unpackLux(direct.mixedAndError).w / (base + max(means.x, directLuminance(direct)));
+            let lit = base + directLuminance(direct);
+            squares += vec2f(directError * directError, indirectVariance(indirects[index]) / (support(index) * lit * lit));
+        }
+    }
+    let errors = sqrt(sumOfRows(row, vec4f(squares, 0.0, 0.0)) / count);
+    if row == 0u {
+        jobs[job.x].means = means;
+        jobs[job.x].errors = errors;
+    }
+}

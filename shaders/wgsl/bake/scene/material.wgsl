@@ -1,0 +1,95 @@
+// What light finds at a point of a triangle. TraceMaterials.cs writes the records.
+#include "bake/scene/scene.wgsl"
+
+const MATERIAL_SIZE = 8u;
+const MATERIAL_TWO_SIDED = 1u;
+const MATERIAL_MASKED = 2u;
+const MATERIAL_BLENDED = 4u;
+const MATERIAL_PASSES_LIGHT = 8u;
+const MATERIAL_BASE_TEXTURE = 16u;
+const MATERIAL_EMISSION_TEXTURE = 32u;
+
+const WRAP_CLAMP = 1u;
+const WRAP_MIRROR = 2u;
+
+struct SurfacePoint {
+    albedo: vec3f,
+    // The share of light that stops here.
+    opacity: f32,
+    emission: vec3f,
+    isTwoSided: bool,
+}
+
+// The nearest pixel: many rays average it anyway. Colours are stored as square roots, which keeps the darks.
+fn readTexture(record: u32, uvs: vec4f) -> vec4f {
+    let axes = heapFloats(record);
+    let image = heap[record + 2u];
+    let uv = select(uvs.xy, uvs.zw, (image.w & 16u) != 0u);
+    let placed = uv.x * axes.xy + uv.y * axes.zw + heapFloats(record + 1u).xy;
+    let wrap = (vec2u(image.w) >> vec2u(0u, 2u)) & vec2u(3u);
+    let mirrored = 1.0 - abs(2.0 * fract(0.5 * placed) - 1.0);
+    let wrapped = select(select(fract(placed), saturate(placed), wrap == vec2u(WRAP_CLAMP)), mirrored, wrap == vec2u(WRAP_MIRROR));
+    let pixel = min(vec2u(wrapped * vec2f(image.yz)), image.yz - 1u);
+    return unpackRootColor(heapWord(image.x, pixel.y * image.y + pixel.x));
+}
+
+fn unpackRootColor(bits: u32) -> vec4f {
+    let root = unpack4x8unorm(bits);
+    return vec4f(root.rgb * root.rgb, root.a);
+}
+
+// `weights` are those of the second and third corners.
+fn surfaceAt(instance: u32, triangle: u32, weights: vec2f) -> SurfacePoint {
+    let record = instanceRecord(instance);
+    let tables = heap[record + INSTANCE_SURFACE].xy;
+    let tags = vec3u(triangles[triangle].a.w, triangles[triangle].b.w, triangles[triangle].c.w);
+    let material = tables.x + ((tags.x >> 24u) | (tags.y >> 24u << 8u)) * MATERIAL_SIZE;
+    var base = heapFloats(material);
+    let emissionAndFlags = heap[material + 1u];
+    var emission = bitcast<vec3f>(emissionAndFlags.xyz);
+    let flags = emissionAndFlags.w;
+
+    if tables.y != 0u {
+        var uvs = vec4f();
+        var color = vec4f();
+        let shares = vec3f(1.0 - weights.x - weights.y, weights);
+        for (var corner = 0; corner < 3; corner++) {
+            let vertex = heap[tables.y + (tags[corner] & 0xffffffu)];
+            uvs += shares[corner] * vec4f(bitcast<vec2f>(vertex.xy), unpack2x16float(vertex.z));
+            color += shares[corner] * unpackRootColor(vertex.w);
+        }
+        base *= color;
+        if (flags & MATERIAL_BASE_TEXTURE) != 0u {
+            base *= readTexture(material + 2u, uvs);
+        }
+        if (flags & MATERIAL_EMISSION_TEXTURE) != 0u {
+            emission *= readTexture(material + 5u, uvs).rgb;
+        }
+    }
+
+    let cutoff = unpack2x16float(flags).y;
+    var opacity = select(1.0, base.a, (flags & MATERIAL_BLENDED) != 0u);
+    opacity = select(opacity, step(cutoff, base.a), (flags & MATERIAL_MASKED) != 0u);
+    opacity = select(opacity, 0.0, (flags & MATERIAL_PASSES_LIGHT) != 0u);
+    let overrides = heapFloats(record + INSTANCE_OVERRIDE);
+    return SurfacePoint(saturate(base.rgb * overrides.rgb), opacity, emission * overrides.a, (flags & MATERIAL_TWO_SIDED) != 0u);
+}
+
+// Where a point is in the atlas.
+struct AtlasPoint {
+    // The index over all pages of the rectangle's first texel, or NONE if this side of the instance has no texels.
+    first: u32,
+    pageWidth: u32,
+    // In texels from the rectangle's corner.
+    offset: vec2f,
+}
+
+fn atlasPointAt(instance: u32, triangle: u32, weights: vec2f, isBack: bool) -> AtlasPoint {
+    let record = instanceRecord(instance);
+    let rectangle = heap[record + INSTANCE_RECTANGLE];
+    let corners = heap[heap[record + INSTANCE_SURFACE].z + triangle];
+    let uv = unpack2x16unorm(corners.x) * (1.0 - weights.x - weights.y)
+        + unpack2x16unorm(corners.y) * weights.x + unpack2x16unorm(corners.z) * weights.y;
+    let size = vec2f(vec2i(vec2u(rectangle.w & 0xffffu, rectangle.w >> 16u)));
+    return AtlasPoint(select(rectangle.x, rectangle.y, isBack), rectangle.z, clamp(uv * size, vec2f(), size - 0.01));
+}

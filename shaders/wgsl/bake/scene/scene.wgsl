@@ -1,0 +1,85 @@
+// The level as rays see it. TraceScene.cs writes all of it.
+// Three buffers hold everything, which leaves five of WebGPU's default eight to the kernels.
+#include "bake/math.wgsl"
+
+struct Scene {
+    rootNode: u32,
+    // These and all other places in the heap count in its elements.
+    instanceOrder: u32,
+    instances: u32,
+    skyImage: u32,
+    skyRadiance: vec3f,
+    skyTurns: f32,
+    skyImageSize: vec2u,
+    skyHighlights: u32,
+    skyHighlightCount: u32,
+    skyHighlightGrid: vec2f,
+    skyHighlightPower: f32,
+}
+
+// See WideNode.cs.
+struct Node {
+    originAndStep: vec4u,
+    links: vec4u,
+    grid: array<vec4u, 3>,
+}
+
+// Each corner's fourth word has its vertex's index in 24 bits. The top bytes of the first two are the mesh part.
+struct Triangle {
+    a: vec4u,
+    b: vec4u,
+    c: vec4u,
+}
+
+@group(2) @binding(0) var<uniform> scene: Scene;
+@group(2) @binding(1) var<storage, read> nodes: array<Node>;
+@group(2) @binding(2) var<storage, read> triangles: array<Triangle>;
+@group(2) @binding(3) var<storage, read> heap: array<vec4u>;
+
+fn heapFloats(place: u32) -> vec4f {
+    return bitcast<vec4f>(heap[place]);
+}
+
+fn heapWord(start: u32, index: u32) -> u32 {
+    return heap[start + (index >> 2u)][index & 3u];
+}
+
+// The elements of an InstanceRecord. The first three are its frame.
+const INSTANCE_SIZE = 7u;
+const INSTANCE_TREE = 3u;
+const INSTANCE_SURFACE = 4u;
+const INSTANCE_RECTANGLE = 5u;
+const INSTANCE_OVERRIDE = 6u;
+
+const INSTANCE_HAS_HOLES = 1u;
+const INSTANCE_IN_LIGHT_TREE = 2u;
+
+fn instanceRecord(instance: u32) -> u32 {
+    return scene.instances + instance * INSTANCE_SIZE;
+}
+
+struct Frame {
+    // `vector * rows` is in local space, and `rows * normal` is in the world.
+    rows: mat3x3f,
+    origin: vec3f,
+}
+
+fn instanceFrame(record: u32) -> Frame {
+    let x = heapFloats(record);
+    let y = heapFloats(record + 1u);
+    let z = heapFloats(record + 2u);
+    return Frame(mat3x3f(x.xyz, y.xyz, z.xyz), vec3f(x.w, y.w, z.w));
+}
+
+fn cornerPosition(corner: vec4u) -> vec3f {
+    return bitcast<vec3f>(corner.xyz);
+}
+
+// Points out of the front in the world, under a mirror too. Its length is the triangle's area.
+fn triangleAreaNormal(instance: u32, triangle: u32) -> vec3f {
+    let record = instanceRecord(instance);
+    let corners = triangles[triangle];
+    let a = cornerPosition(corners.a);
+    let local = cross(cornerPosition(corners.b) - a, cornerPosition(corners.c) - a);
+    return instanceFrame(record).rows * local * (0.5 * bitcast<f32>(heap[record + INSTANCE_TREE].w));
+}

@@ -1,0 +1,104 @@
+// Rays against the two-level hierarchy. MeshTree.cs and SceneTree.cs do the same on the CPU.
+// Each call is inlined whole, so a kernel should trace from one place, in a loop.
+#include "bake/scene/walk.wgsl"
+#include "bake/scene/material.wgsl"
+#include "bake/sampling.wgsl"
+
+const BACK_FACE_HANDICAP = 1.0001;
+
+struct Ray {
+    origin: vec3f,
+    direction: vec3f,
+    maxDistance: f32,
+    ignoredInstance: u32,
+    // A shadow ray ends at any opaque hit, and is dimmed by clear surfaces. Other rays stop at those by chance.
+    isShadow: bool,
+    seed: u32,
+}
+
+struct Hit {
+    // NONE for a miss.
+    instance: u32,
+    triangle: u32,
+    // Slightly too great for a back face, so that a front face in the same plane wins.
+    rank: f32,
+    weights: vec2f,
+    isBack: bool,
+    transmittance: f32,
+}
+
+var<private> raysTraced = 0u;
+
+fn hitDistance(hit: Hit) -> f32 {
+    return hit.rank / select(1.0, BACK_FACE_HANDICAP, hit.isBack);
+}
+
+// Plücker's test on corners relative to the ray's origin. Two triangles get exactly opposite values on the edge that
+// they share, so no ray slips between them. A miss has the rank FAR.
+fn intersect(instance: u32, triangle: u32, origin: vec3f, direction: vec3f) -> Hit {
+    let a = cornerPosition(triangles[triangle].a) - origin;
+    let b = cornerPosition(triangles[triangle].b) - origin;
+    let c = cornerPosition(triangles[triangle].c) - origin;
+    let sides = vec3f(dot(cross(c - b, c + b), direction), dot(cross(a - c, a + c), direction), dot(cross(b - a, b + a), direction));
+    let sum = sides.x + sides.y + sides.z;
+    let normal = cross(b - a, c - a);
+    let facing = dot(normal, direction);
+    let distance = dot(normal, a) / facing;
+
+    // The compiler may round the two copies of an edge differently, which this slack covers.
+    let inside = -greatest(-sides * sign(sum)) >= -1e-6 * abs(sum);
+    let meets = inside && sum != 0.0 && facing != 0.0 && distance >= 0.0;
+    let rank = select(FAR, distance * select(1.0, BACK_FACE_HANDICAP, facing > 0.0), meets);
+    return Hit(instance, triangle, rank, sides.yz / sum, facing > 0.0, 0.0);
+}
+
+fn traceInstance(instance: u32, ray: Ray, stackDepth: u32, hit: ptr<function, Hit>) {
+    let record = instanceRecord(instance);
+    let frame = instanceFrame(record);
+    let tree = heap[record + INSTANCE_TREE].xyz;
+    let direction = ray.direction * frame.rows;
+    var walk = beginWalk(tree.x, (ray.origin - frame.origin) * frame.rows, direction, stackDepth);
+    loop {
+        if walk.waitingPrimitives == 0u {
+            visitNextNode(&walk, (*hit).rank);
+        }
+        if walk.waitingPrimitives != 0u {
+            let found = intersect(instance, tree.y + takePrimitive(&walk), walk.origin, direction);
+            var stops = found.rank < (*hit).rank;
+            if stops && (tree.z & INSTANCE_HAS_HOLES) != 0u {
+                let opacity = surfaceAt(instance, found.triangle, found.weights).opacity;
+                (*hit).transmittance *= 1.0 - opacity;
+                stops = opacity > select(unitFromBits(mixSeed(ray.seed + instance, found.triangle)), 0.9999, ray.isShadow);
+            }
+            if stops {
+                *hit = found;
+            }
+        }
+        continuing {
+            break if (walk.waitingPrimitives == 0u && !hasNodes(&walk)) || (ray.isShadow && (*hit).instance != NONE);
+        }
+    }
+}
+
+fn trace(ray: Ray) -> Hit {
+    raysTraced++;
+    var hit = Hit(NONE, 0u, ray.maxDistance, vec2f(), false, 1.0);
+    var walk = beginWalk(scene.rootNode, ray.origin, ray.direction, 0u);
+    loop {
+        // Every thread finds its next instance first, so that they walk their meshes together.
+        while walk.waitingPrimitives == 0u && hasNodes(&walk) {
+            visitNextNode(&walk, hit.rank);
+        }
+        if walk.waitingPrimitives == 0u {
+            break;
+        }
+        let instance = heapWord(scene.instanceOrder, takePrimitive(&walk));
+        if instance != ray.ignoredInstance {
+            traceInstance(instance, ray, walk.depth, &hit);
+        }
+        if ray.isShadow && hit.instance != NONE {
+            break;
+        }
+    }
+    return hit;
+}

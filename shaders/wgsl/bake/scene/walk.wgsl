@@ -1,0 +1,95 @@
+// Steps through one eight-wide tree (see WideNode.cs), nearest child first.
+// A stack entry stands for all of a node's waiting children, so the stack is touched about once for every three nodes.
+#include "bake/scene/scene.wgsl"
+
+// Two trees of WideTree.MaxDepth: a mesh's entries lie on top of the scene's.
+var<private> stack: array<vec2u, 32>;
+
+struct Walk {
+    origin: vec3f,
+    inverseDirection: vec3f,
+    octant: u32,
+    root: u32,
+    bottom: u32,
+    depth: u32,
+    // The first child; then eight bits for those that wait, by rank, under eight for the slots that hold nodes.
+    children: vec2u,
+    firstPrimitive: u32,
+    contents: u32,
+    waitingPrimitives: u32,
+}
+
+fn beginWalk(root: u32, origin: vec3f, direction: vec3f, depth: u32) -> Walk {
+    let negative = direction < vec3f();
+    let inverseDirection = select(vec3f(1.0), vec3f(-1.0), negative) / max(abs(direction), vec3f(1e-18));
+    let octant = dot(select(vec3u(), vec3u(1u, 2u, 4u), negative), vec3u(1u));
+    return Walk(origin, inverseDirection, octant, root, depth, depth, vec2u(root, 0x100u | (1u << octant)), 0u, 0u, 0u);
+}
+
+fn gridBytes(word: u32) -> vec4f {
+    return vec4f(vec4i((vec4u(word) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u)));
+}
+
+// Tests four slots, whose planes on each axis are the bytes of a word. Returns their bits of a node's contents.
+fn slotsHit(entry: vec3u, exit: vec3u, scale: vec3f, offset: vec3f, maxDistance: f32, bits: vec4u) -> u32 {
+    let near = max(
+        max(gridBytes(entry.x) * scale.x + offset.x, gridBytes(entry.y) * scale.y + offset.y),
+        max(gridBytes(entry.z) * scale.z + offset.z, vec4f()));
+    let far = min(
+        min(gridBytes(exit.x) * scale.x + offset.x, gridBytes(exit.y) * scale.y + offset.y),
+        min(gridBytes(exit.z) * scale.z + offset.z, vec4f(maxDistance)));
+    let hit = select(vec4u(), bits, near <= far * 1.000001);
+    return hit.x | hit.y | hit.z | hit.w;
+}
+
+// Moves each slot's bit to its rank along the ray, which is the slot's number XOR the ray's octant.
+fn ranksFromSlots(slots: u32, octant: u32) -> u32 {
+    var bits = select(slots, ((slots & 0x55u) << 1u) | ((slots >> 1u) & 0x55u), (octant & 1u) != 0u);
+    bits = select(bits, ((bits & 0x33u) << 2u) | ((bits >> 2u) & 0x33u), (octant & 2u) != 0u);
+    return select(bits, ((bits & 0x0fu) << 4u) | (bits >> 4u), (octant & 4u) != 0u);
+}
+
+fn hasNodes(walk: ptr<function, Walk>) -> bool {
+    return ((*walk).children.y & 0xffu) != 0u || (*walk).depth > (*walk).bottom;
+}
+
+fn visitNextNode(walk: ptr<function, Walk>, maxDistance: f32) {
+    var children = (*walk).children;
+    if (children.y & 0xffu) == 0u {
+        (*walk).depth--;
+        children = stack[(*walk).depth];
+    }
+    let slot = countOneBits(~children.y & (children.y - 1u)) ^ (*walk).octant;
+    let node = nodes[children.x + countOneBits((children.y >> 8u) & ((1u << slot) - 1u))];
+    children.y &= children.y - 1u;
+
+    let steps = bitcast<vec3f>(vec3u(node.originAndStep.w << 16u, node.originAndStep.w & 0xffff0000u, node.links.w));
+    let scale = steps * (*walk).inverseDirection;
+    let offset = (bitcast<vec3f>(node.originAndStep.xyz) - (*walk).origin) * (*walk).inverseDirection;
+    let negative = (*walk).inverseDirection < vec3f();
+    let least = array(vec3u(node.grid[0].xz, node.grid[1].x), vec3u(node.grid[0].yw, node.grid[1].y));
+    let most = array(vec3u(node.grid[1].z, node.grid[2].xz), vec3u(node.grid[1].w, node.grid[2].yw));
+    let hit = node.links.z & (
+        slotsHit(select(least[0], most[0], negative), select(most[0], least[0], negative), scale, offset, maxDistance,
+            vec4u(0x01000007u, 0x02000038u, 0x040001c0u, 0x08000e00u))
+        | slotsHit(select(least[1], most[1], negative), select(most[1], least[1], negative), scale, offset, maxDistance,
+            vec4u(0x10007000u, 0x20038000u, 0x401c0000u, 0x80e00000u)));
+
+    let descends = hit >> 24u != 0u;
+    if descends && (children.y & 0xffu) != 0u {
+        stack[(*walk).depth] = children;
+        (*walk).depth++;
+    }
+    let below = vec2u((*walk).root + node.links.x, ranksFromSlots(hit >> 24u, (*walk).octant) | (node.links.z >> 24u << 8u));
+    (*walk).children = select(children, below, descends);
+    (*walk).firstPrimitive = node.links.y;
+    (*walk).contents = node.links.z;
+    (*walk).waitingPrimitives = hit & 0xffffffu;
+}
+
+// Returns its place in the tree's order.
+fn takePrimitive(walk: ptr<function, Walk>) -> u32 {
+    let waiting = (*walk).waitingPrimitives;
+    (*walk).waitingPrimitives &= waiting - 1u;
+    return (*walk).firstPrimitive + countOneBits((*walk).contents & ~waiting & (waiting - 1u));
+}

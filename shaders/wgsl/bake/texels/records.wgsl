@@ -1,0 +1,54 @@
+// What a sheet keeps for each texel. No record passes 32 bytes, so a page of 2048 squared fits a default binding.
+#include "bake/math.wgsl"
+
+// Running means over the direct samples.
+struct Direct {
+    baked: vec3f,
+    // Two halves of luminance: the mean at the last checkpoint, and one fixed sample that an audit repeats.
+    snapshotAndWitness: u32,
+    // The light of mixed lamps, which bounces but stays out of the lightmap; then the estimated error.
+    mixedAndError: vec2u,
+    // The mean direction, weighted by luminance, as three signed bytes.
+    direction: u32,
+    shadowmask: u32,
+}
+
+// Running means over the gather rays.
+struct Indirect {
+    irradiance: vec3f,
+    squaredLuminance: f32,
+    // The mean direction weighted by luminance; then the share of rays that met a back face.
+    directionAndBackShare: vec2u,
+    sampleCount: f32,
+    // The luminance of one fixed ray, which an audit repeats.
+    witness: f32,
+}
+
+// Denoised light, before walls and gutters are seen to.
+struct Filtered {
+    // Tagged with FILTERED_ bits.
+    irradiance: vec2u,
+    direction: u32,
+    shadowmask: u32,
+}
+
+// Nearly every ray met a back face, as inside a solid.
+const FILTERED_ENCLOSED = 1u;
+// It came from a saved bake, and so is final, gutters included.
+const FILTERED_LOADED = 2u;
+const FILTERED_LOADED_BICUBIC = 4u;
+
+// The tags of the cache, from which gather rays read the light that a texel already has.
+const CACHE_UNUSABLE = 0u;
+const CACHE_DIRECT = 1u;
+const CACHE_COMPLETE = 2u;
+
+fn directLuminance(direct: Direct) -> f32 {
+    return luminance(direct.baked + unpackLux(direct.mixedAndError).rgb);
+}
+
+// The variance of the mean, as if the samples were independent. Being stratified, they do better.
+fn indirectVariance(indirect: Indirect) -> f32 {
+    let mean = luminance(indirect.irradiance);
+    return select(max(indirect.squaredLuminance - mean * mean, 0.0) / (indirect.sampleCount - 1.0), mean * mean, indirect.sampleCount < 2.0);
+}

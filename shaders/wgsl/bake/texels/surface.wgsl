@@ -1,0 +1,68 @@
+// What the CPU found under a texel. See TexelSurface.cs. It needs no bindings.
+#include "bake/math.wgsl"
+
+const TEXEL_EMPTY = 0u;
+// Reads reach it but no triangle does, so it copies its neighbours.
+const TEXEL_GUTTER = 1u;
+const TEXEL_SURFACE = 2u;
+// One normal of a probe, in the air.
+const TEXEL_PROBE = 3u;
+
+struct Surface {
+    position: vec3f,
+    normal: u32,
+    // Six halves: the steps in the world to the next column and row. A probe has the instance to see through.
+    steps: vec3u,
+    details: u32,
+}
+
+fn surfaceKind(details: u32) -> u32 {
+    return details & 3u;
+}
+
+// A bit for each direction in which the same chart covers the next texel.
+fn surfaceNeighbors(details: u32) -> u32 {
+    return (details >> 2u) & 0xffu;
+}
+
+fn surfaceCoverage(details: u32) -> f32 {
+    return f32((details >> 10u) & 15u) / 15.0;
+}
+
+// How far the smooth surface that the normals imply lies above the triangle, in texels.
+fn surfaceBulge(details: u32) -> f32 {
+    return f32((details >> 14u) & 63u) / 16.0;
+}
+
+// From the position to the middle of what the chart leaves uncovered, in texels.
+fn surfaceBeyond(details: u32) -> vec2f {
+    return vec2f(vec2i(i32(details << 6u), i32(details)) >> vec2u(26u)) / 16.0;
+}
+
+fn surfaceNormal(surface: Surface) -> vec3f {
+    return unitFromOctahedral(unpack2x16snorm(surface.normal));
+}
+
+fn surfaceSteps(surface: Surface) -> mat2x3f {
+    let middle = unpack2x16float(surface.steps.y);
+    return mat2x3f(vec3f(unpack2x16float(surface.steps.x), middle.x), vec3f(middle.y, unpack2x16float(surface.steps.z)));
+}
+
+fn texelSize(steps: mat2x3f) -> f32 {
+    return min(length(steps[0]), length(steps[1]));
+}
+
+// The triangle's own normal, on the lit side.
+fn faceNormal(steps: mat2x3f, normal: vec3f) -> vec3f {
+    let face = normalize(cross(normalize(steps[0]), normalize(steps[1])));
+    return select(face, -face, dot(face, normal) < 0.0);
+}
+
+// Directions count from +X toward +Y in eighths of a turn, so XOR 4 reverses one.
+fn neighborOffset(direction: u32) -> vec2i {
+    return vec2i((vec2u(0x901au, 0x01a9u) >> vec2u(2u * direction)) & vec2u(3u)) - 1;
+}
+
+fn hasBit(bits: u32, index: u32) -> bool {
+    return ((bits >> index) & 1u) != 0u;
+}

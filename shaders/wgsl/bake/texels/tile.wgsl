@@ -1,0 +1,94 @@
+// What every kernel starts from. A workgroup does one job: a tile of 8 by 8 texels on one sheet, which is one page as
+// lit by one light group.
+#include "bake/texels/surface.wgsl"
+
+// See SheetUniform in Sheet.cs.
+struct Sheet {
+    size: vec2u,
+    // Where the page starts in buffers that span all pages.
+    firstTexel: u32,
+    // Only the base layer has the sky and the emitters.
+    isBaseLayer: u32,
+    lamps: u32,
+    lampCount: u32,
+    lightTree: u32,
+    lightTreeStrata: u32,
+    tint: vec3f,
+    // Light below this is too faint, beside the level's usual light, to be worth any rays.
+    faintLux: f32,
+}
+
+// See JobFlags.cs.
+const JOB_CHECKPOINT = 1u;
+const JOB_AUDIT = 2u;
+const JOB_KEEP_WITNESS = 4u;
+const JOB_HAS_DIRECT = 8u;
+const JOB_HAS_INDIRECT = 16u;
+
+// See TileJob.cs.
+struct Job {
+    corner: vec2u,
+    firstSample: u32,
+    sampleCount: u32,
+    flags: u32,
+    // The tile's indirect light as last measured.
+    indirectLux: f32,
+    rays: atomic<u32>,
+    // The bits of a positive float, which sort as it does.
+    directChange: atomic<u32>,
+    // Luminance in lux of the direct light, the indirect light, and the witness of the indirect light.
+    means: vec4f,
+    // Relative errors of the direct and the indirect light.
+    errors: vec4f,
+}
+
+// Where a texel's rays start, and what stands around it. The place kernel writes it.
+struct Placement {
+    origin: array<f32, 3>,
+    bits: u32,
+    // The texel of another chart where this surface goes on, or NONE; then that page's width and two bilinear weights.
+    seam: vec2u,
+}
+
+// The low byte has the directions that are open from the origin, and the next those that were before any push.
+const PLACED = 0x10000u;
+const PLACED_PUSHED = 0x20000u;
+const PLACED_STRADDLES = 0x40000u;
+
+@group(0) @binding(0) var<uniform> sheet: Sheet;
+@group(0) @binding(1) var<storage, read_write> jobs: array<Job>;
+@group(0) @binding(2) var<storage, read> surfaces: array<Surface>;
+@group(0) @binding(3) var<storage, read_write> placements: array<Placement>;
+
+fn texelIndex(texel: vec2u) -> u32 {
+    return texel.y * sheet.size.x + texel.x;
+}
+
+fn neighborIndex(index: u32, direction: u32, stride: u32) -> u32 {
+    let offset = neighborOffset(direction) * i32(stride);
+    return u32(i32(index) + offset.y * i32(sheet.size.x) + offset.x);
+}
+
+fn isLit(index: u32) -> bool {
+    return surfaceKind(surfaces[index].details) >= TEXEL_SURFACE;
+}
+
+fn placedOrigin(index: u32) -> vec3f {
+    let origin = placements[index].origin;
+    return vec3f(origin[0], origin[1], origin[2]);
+}
+
+// The share of the texel's square that is free of walls.
+fn placedClearance(bits: u32) -> f32 {
+    return f32((bits >> 20u) & 15u) / 15.0;
+}
+
+// The share of the bulge that is free.
+fn placedHeadroom(bits: u32) -> f32 {
+    return f32((bits >> 24u) & 15u) / 15.0;
+}
+
+// The neighbours on the same surface with no wall between.
+fn linksOf(index: u32) -> u32 {
+    return placements[index].bits & surfaceNeighbors(surfaces[index].details);
+}

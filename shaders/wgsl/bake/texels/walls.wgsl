@@ -1,0 +1,68 @@
+// Keeps bilinear reads from carrying light through walls, or darkness out of solids.
+// The including kernel binds `light`, the page's denoised light.
+#include "bake/texels/tile.wgsl"
+#include "bake/texels/records.wgsl"
+
+// Inside a solid: its light is never seen, and says nothing about the light next to it.
+fn isHollow(index: u32) -> bool {
+    let irradiance = light[index].irradiance;
+    return (tagOf(irradiance) & FILTERED_ENCLOSED) != 0u && luminance(unpackLux(irradiance).rgb) <= sheet.faintLux;
+}
+
+fn isPushed(index: u32) -> bool {
+    return (placements[index].bits & PLACED_PUSHED) != 0u;
+}
+
+// The texel that shows the light on the far side of a wall in some direction, or NONE if that side is solid.
+fn acrossWall(index: u32, direction: u32) -> u32 {
+    var other = neighborIndex(index, direction, 1u);
+
+    // A one-sided sheet pushes the texel behind it through to the front, so the light behind is one texel on.
+    if isPushed(other) {
+        if !hasBit((placements[other].bits >> 8u) & surfaceNeighbors(surfaces[other].details), direction) {
+            return NONE;
+        }
+        other = neighborIndex(other, direction, 1u);
+    }
+    return select(other, NONE, isPushed(other) || isHollow(other));
+}
+
+struct Shade {
+    irradiance: vec3f,
+    shadowmask: vec4f,
+}
+
+fn shadeOf(index: u32) -> Shade {
+    return Shade(unpackLux(light[index].irradiance).rgb, unpack4x8unorm(light[index].shadowmask));
+}
+
+// A texel that both sides of a wall read gets the darker side's light, channel by channel: a dark line along a lit
+// wall passes for a contact shadow, and a bright one in a dark room does not. A hollow texel takes its neighbours'.
+fn sealedShade(index: u32) -> Shade {
+    let own = shadeOf(index);
+    let neighbors = surfaceNeighbors(surfaces[index].details);
+    let hollow = isHollow(index);
+    var darkest = Shade(vec3f(FAR), vec4f(1.0));
+    for (var rest = select(neighbors & ~placements[index].bits, neighbors, hollow); rest != 0u; rest &= rest - 1u) {
+        let direction = firstTrailingBit(rest);
+        var other = neighborIndex(index, direction, 1u);
+        if !hollow {
+            other = acrossWall(index, direction);
+        }
+        if other != NONE && !isHollow(other) {
+            let shade = shadeOf(other);
+            darkest = Shade(min(darkest.irradiance, shade.irradiance), min(darkest.shadowmask, shade.shadowmask));
+        }
+    }
+
+    if darkest.irradiance.x == FAR {
+        return own;
+    }
+    if hollow {
+        return darkest;
+    }
+
+    // Sides that nearly agree are left alone, or every chair leg would spread its shadow.
+    let agree = smoothstep(vec3f(0.25), vec3f(0.6), darkest.irradiance / max(own.irradiance, vec3f(1e-20)));
+    return Shade(mix(darkest.irradiance, own.irradiance, agree), min(darkest.shadowmask, own.shadowmask));
+}
