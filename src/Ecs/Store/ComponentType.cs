@@ -1,0 +1,53 @@
+using System.Reflection;
+using System.Runtime.CompilerServices;
+
+namespace Kiln.Ecs;
+
+/// <summary>What the store knows of one component type. It never changes, so all worlds share it.</summary>
+internal abstract class ComponentType
+{
+    // Hands out numbers and nothing else: they index each world's own tables, which a dictionary would make several times slower.
+    private static int s_count;
+
+    protected ComponentType(Type type)
+    {
+        Id = Interlocked.Increment(ref s_count) - 1;
+        Name = type.Name;
+        IsTag = type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic).Length == 0;
+    }
+
+    public int Id { get; }
+
+    public string Name { get; }
+
+    /// <summary>A type with no field. It takes no memory.</summary>
+    public bool IsTag { get; }
+
+    public abstract Column CreateColumn(int capacity);
+
+    /// <summary>Calls <see cref="World.Add{T}(Entity, in T)"/> or <see cref="World.Set{T}"/> with a value that was kept as bytes.</summary>
+    public abstract void Write(World world, Entity entity, ReadOnlySpan<byte> value, bool add);
+}
+
+internal sealed class ComponentType<T>() : ComponentType(typeof(T)) where T : unmanaged
+{
+    public static readonly ComponentType<T> Instance = new();
+
+    /// <summary>The id again, where the JIT can fold it into a constant.</summary>
+    public static readonly int Index = Instance.Id;
+
+    public override Column CreateColumn(int capacity) => new Column<T>(capacity);
+
+    public override void Write(World world, Entity entity, ReadOnlySpan<byte> value, bool add)
+    {
+        T component = Unsafe.ReadUnaligned<T>(in value[0]);
+        if (add)
+        {
+            world.Add(entity, component);
+        }
+        else
+        {
+            world.Set(entity, component);
+        }
+    }
+}

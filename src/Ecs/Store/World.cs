@@ -1,0 +1,262 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.InteropServices;
+
+namespace Kiln.Ecs;
+
+/// <summary>Holds entities and their components, grouped by archetype, behind the calls that the Arch library has.</summary>
+/// <remarks>
+/// Writable access (<see cref="Get{T}"/>, <see cref="Set{T}"/>) tells the systems that a component changed, and they skip the rest:
+/// use <see cref="Read{T}"/> to look, and do not keep a reference from one frame to the next. Creating, destroying, adding and removing are
+/// structural changes. They end all references and spans, and inside a query they go through a <see cref="CommandBuffer"/>.
+/// Many threads may read a world, or write to different chunks; everything else is for one thread at a time.
+/// </remarks>
+public sealed partial class World
+{
+    private readonly List<Archetype> _archetypes = [];
+    private readonly Dictionary<ComponentSet, Archetype> _archetypeOfSet = [];
+    private readonly Stack<int> _freeIds = [];
+    private readonly List<Entity> _scratch = [];
+    private Slot[] _slots = new Slot[64];
+    private int _runningQueries;
+
+    /// <summary>An empty world.</summary>
+    public World() => ArchetypeOf([]);
+
+    /// <summary>The number of entities.</summary>
+    public int Size => IdLimit - _freeIds.Count;
+
+    /// <summary>Every entity's id is less, so an array of this length can hold a system's own data about each.</summary>
+    internal int IdLimit { get; private set; }
+
+    /// <summary>What writes are stamped with now.</summary>
+    internal long Version { get; private set; } = 1;
+
+    /// <summary>Grows with each structural change.</summary>
+    internal long StructuralVersion { get; private set; }
+
+    internal ReadOnlySpan<Archetype> Archetypes => CollectionsMarshal.AsSpan(_archetypes);
+
+    /// <summary>Whether an entity was created and not yet destroyed.</summary>
+    public bool IsAlive(Entity entity) =>
+        (uint)entity.Id < (uint)_slots.Length && _slots[entity.Id].Version == entity.Version && _slots[entity.Id].Chunk is not null;
+
+    /// <summary>Destroys an entity. Its children stay, as roots.</summary>
+    public void Destroy(Entity entity)
+    {
+        ref Slot slot = ref SlotOf(entity);
+        BeginStructuralChange();
+        Vacate(slot.Chunk, slot.Row);
+        slot.Chunk = null!;
+        _freeIds.Push(entity.Id);
+    }
+
+    /// <summary>Whether an entity has a component or a tag.</summary>
+    public bool Has<T>(Entity entity) where T : unmanaged => SlotOf(entity).Chunk.Has<T>();
+
+    /// <summary>An entity's component, to write. It counts as changed.</summary>
+    public ref T Get<T>(Entity entity) where T : unmanaged
+    {
+        ref Slot slot = ref SlotOf(entity);
+        Column<T> column = slot.Chunk.FindColumn<T>() ?? throw NoValue(entity, ComponentType<T>.Instance);
+        column.MarkRow(slot.Row, Version);
+        return ref column.Values[slot.Row];
+    }
+
+    /// <summary>An entity's component, to read.</summary>
+    public ref readonly T Read<T>(Entity entity) where T : unmanaged
+    {
+        ref Slot slot = ref SlotOf(entity);
+        return ref (slot.Chunk.FindColumn<T>() ?? throw NoValue(entity, ComponentType<T>.Instance)).Values[slot.Row];
+    }
+
+    /// <summary>Copies an entity's component, if it has one.</summary>
+    public bool TryGet<T>(Entity entity, out T component) where T : unmanaged
+    {
+        ref Slot slot = ref SlotOf(entity);
+        Column<T>? column = slot.Chunk.FindColumn<T>();
+        component = column is null ? default : column.Values[slot.Row];
+        return column is not null || slot.Chunk.Has<T>();
+    }
+
+    /// <summary>Replaces a component that the entity has.</summary>
+    public void Set<T>(Entity entity, in T component) where T : unmanaged
+    {
+        if (!ComponentType<T>.Instance.IsTag || !Has<T>(entity))
+        {
+            Get<T>(entity) = component;
+        }
+    }
+
+    /// <summary>Gives an entity a tag, or a component as its constructor makes it.</summary>
+    public void Add<T>(Entity entity) where T : unmanaged => Add(entity, new T());
+
+    /// <summary>Gives an entity a component, or replaces the one that it has.</summary>
+    public void Add<T>(Entity entity, in T component) where T : unmanaged
+    {
+        T value = component; // The reference may point into a row that is about to move.
+        if (!Has<T>(entity))
+        {
+            Toggle(entity, ComponentType<T>.Instance);
+        }
+
+        Set(entity, value);
+    }
+
+    /// <summary>Takes a component or a tag from an entity, if it has it.</summary>
+    public void Remove<T>(Entity entity) where T : unmanaged => Remove(entity, ComponentType<T>.Instance);
+
+    /// <summary>The chunks whose entities match a description.</summary>
+    public Query Query(scoped in QueryDescription description) => new(this, description);
+
+    /// <summary>The number of entities that match a description.</summary>
+    public int CountEntities(in QueryDescription description)
+    {
+        int count = 0;
+        foreach (Chunk chunk in Query(description))
+        {
+            count += chunk.Count;
+        }
+
+        return count;
+    }
+
+    /// <summary>
+    /// Returns a version that every write so far is at or before, and every later write after. A system keeps it, and next time
+    /// asks each chunk what <see cref="Chunk.Changed{T}"/> since. Everything has changed since 0.
+    /// </summary>
+    internal long AdvanceVersion() => Version++;
+
+    /// <summary>Whether an entity's component was written, or the entity changed archetype, after a version.</summary>
+    internal bool Changed<T>(Entity entity, long since) where T : unmanaged
+    {
+        ref Slot slot = ref SlotOf(entity);
+        return slot.Chunk.FindColumn<T>()?.VersionOf(slot.Row) > since;
+    }
+
+    /// <summary>Grows only when an entity enters, leaves or changes archetype within a query, so that other entities' comings and goings cost nothing.</summary>
+    internal long StructuralVersionOf(in QueryDescription description)
+    {
+        long version = 0;
+        foreach (Archetype archetype in Archetypes)
+        {
+            if (archetype.StructuralVersion > version && description.Matches(archetype.Set))
+            {
+                version = archetype.StructuralVersion;
+            }
+        }
+
+        return version;
+    }
+
+    /// <summary>Gives a component to every entity of a query that lacks it.</summary>
+    internal void AddToAll<T>(in QueryDescription description, T component) where T : unmanaged
+    {
+        _scratch.Clear();
+        foreach (Chunk chunk in Query(description.WithNone<T>()))
+        {
+            _scratch.AddRange(chunk.Entities);
+        }
+
+        foreach (Entity entity in _scratch)
+        {
+            Add(entity, component);
+        }
+    }
+
+    internal void Remove(Entity entity, ComponentType type)
+    {
+        if (SlotOf(entity).Chunk.Archetype.ColumnOf(type.Id) != Archetype.Absent)
+        {
+            Toggle(entity, type);
+        }
+    }
+
+    internal void BeginQuery() => Interlocked.Increment(ref _runningQueries);
+
+    internal void EndQuery() => Interlocked.Decrement(ref _runningQueries);
+
+    private void BeginStructuralChange()
+    {
+        if (_runningQueries > 0)
+        {
+            throw new InvalidOperationException(
+                "Entities cannot be created or destroyed, or gain or lose components, during a query. Record the change in a CommandBuffer.");
+        }
+
+        StructuralVersion++;
+    }
+
+    /// <summary>Moves an entity to the archetype that differs from its own by one type.</summary>
+    private void Toggle(Entity entity, ComponentType type)
+    {
+        BeginStructuralChange();
+        ref Slot slot = ref _slots[entity.Id];
+        Archetype source = slot.Chunk.Archetype, target = NeighborOf(source, type);
+        (Chunk chunk, int row) = target.Append(entity);
+        target.StructuralVersion = StructuralVersion;
+        for (int i = 0; i < source.StoredTypes.Length; i++)
+        {
+            int column = target.ColumnOf(source.StoredTypes[i].Id);
+            if (column >= 0)
+            {
+                slot.Chunk.Columns[i].CopyValue(slot.Row, chunk.Columns[column], row);
+            }
+        }
+
+        Vacate(slot.Chunk, slot.Row);
+        (slot.Chunk, slot.Row) = (chunk, row);
+    }
+
+    private void Vacate(Chunk chunk, int row)
+    {
+        chunk.Archetype.StructuralVersion = StructuralVersion;
+        ref Slot moved = ref _slots[chunk.Archetype.Remove(chunk, row).Id];
+        (moved.Chunk, moved.Row) = (chunk, row);
+    }
+
+    private Archetype NeighborOf(Archetype archetype, ComponentType type)
+    {
+        if (!archetype.Neighbors.TryGetValue(type.Id, out Archetype? neighbor))
+        {
+            neighbor = ArchetypeOf(archetype.ColumnOf(type.Id) == Archetype.Absent ? [.. archetype.Types, type] : [.. archetype.Types.Except([type])]);
+            archetype.Neighbors[type.Id] = neighbor;
+        }
+
+        return neighbor;
+    }
+
+    private Archetype ArchetypeOf(ComponentType[] types)
+    {
+        ComponentSet set = types.Aggregate(default(ComponentSet), (sum, type) => sum.With(type));
+        if (!_archetypeOfSet.TryGetValue(set, out Archetype? archetype))
+        {
+            _archetypes.Add(_archetypeOfSet[set] = archetype = new Archetype(this, set, types));
+        }
+
+        return archetype;
+    }
+
+    private ref Slot SlotOf(Entity entity)
+    {
+        if (!IsAlive(entity))
+        {
+            ThrowDead(entity);
+        }
+
+        return ref _slots[entity.Id];
+    }
+
+    [DoesNotReturn]
+    private static void ThrowDead(Entity entity) =>
+        throw new InvalidOperationException($"{entity} is not alive: it was destroyed, or this world never created it.");
+
+    private static InvalidOperationException NoValue(Entity entity, ComponentType type) =>
+        new(type.IsTag ? $"{type.Name} is a tag, and has no value. Use Has, Add and Remove." : $"{entity} has no {type.Name}.");
+
+    /// <summary>Where an entity is. A free slot has no chunk.</summary>
+    private struct Slot
+    {
+        public Chunk Chunk;
+        public int Row, Version;
+    }
+}
