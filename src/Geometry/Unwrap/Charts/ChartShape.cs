@@ -1,0 +1,34 @@
+namespace Kiln.Geometry;
+
+/// <summary>How much surface a unit square of UVs spans. It is kept for each of the mesh's axes, since an instance may stretch them unequally.</summary>
+/// <param name="SquaredAlongU">The mean, by area, of the squared derivative of position by U.</param>
+/// <param name="SquaredAlongV">The same for V.</param>
+/// <param name="Fill">The share of the square that triangles cover.</param>
+internal readonly record struct ChartShape(Vector3 SquaredAlongU, Vector3 SquaredAlongV, float Fill)
+{
+    /// <summary>The texels that the square's sides must span to give a density.</summary>
+    public Vector2 SizeInTexels(Vector3 texelsPerUnit) =>
+        Vector2.SquareRoot(new Vector2(Vector3.Dot(SquaredAlongU * texelsPerUnit, texelsPerUnit), Vector3.Dot(SquaredAlongV * texelsPerUnit, texelsPerUnit)));
+
+    /// <summary>Measures a shape, one triangle at a time.</summary>
+    internal struct Meter
+    {
+        private Vector3 alongU, alongV;
+        private float flatArea;
+
+        public void Add(in FlatTriangle flat, Vector3 a, Vector3 b, Vector3 c)
+        {
+            // Weighting by flat area keeps a crushed sliver from asking for a huge chart.
+            float area = MathF.Abs(flat.DoubleArea) / 2;
+            if (area > 1e-12f)
+            {
+                (Vector3 u, Vector3 v) = flat.Derivatives(b - a, c - a);
+                alongU += u * u * area;
+                alongV += v * v * area;
+                flatArea += area;
+            }
+        }
+
+        public readonly ChartShape ToShape() => flatArea > 0 ? new ChartShape(alongU / flatArea, alongV / flatArea, flatArea) : default;
+    }
+}
