@@ -56,7 +56,7 @@ internal static class VertexWelder
 
     private static int Hash(int x, int y, int z)
     {
-        ulong mixed = (uint)x * 0x9E3779B97F4A7C15 + (uint)y * 0xC2B2AE3D27D4EB4F + (uint)z * 0x165667B19E3779F9;
+        ulong mixed = (uint)x * 0x9E3779B97F4A7C15 + (uint)y * 0xC2B2AE3D27D4EB4F + (uint)z * 0x165667B19E3779F9UL;
         return (int)((mixed ^ (mixed >> 29)) * 0xBF58476D1CE4E5B9 >> 33);
     }
 
