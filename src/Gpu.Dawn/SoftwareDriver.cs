@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.InteropServices;
 
 namespace Kiln.Gpu.Dawn;
@@ -35,21 +34,10 @@ internal static unsafe class SoftwareDriver
     // Publishing for one platform moves native files up beside the program.
     private static string Script => Path.Combine(Directory.Exists(Exports.NativeFolder) ? Exports.NativeFolder : AppContext.BaseDirectory, ScriptName);
 
-    /// <summary>Points the loader at the cached driver, if there is one. Downloads it first only when <c>KILN_FETCH_DRIVER</c> is 1.</summary>
+    /// <summary>Points the loader at the cached driver, if there is one.</summary>
     public static bool TrySelect()
     {
-        if (!OperatingSystem.IsLinux())
-        {
-            return false;
-        }
-
-        if (!File.Exists(Manifest) && Environment.GetEnvironmentVariable("KILN_FETCH_DRIVER") == "1")
-        {
-            using var fetch = Process.Start("bash", [Script]);
-            fetch.WaitForExit();
-        }
-
-        if (!File.Exists(Manifest))
+        if (!OperatingSystem.IsLinux() || !File.Exists(Manifest))
         {
             return false;
         }
