@@ -20,7 +20,7 @@ public sealed partial class GpuDevice
             key += $"\0{source.Name}\0{source.Text}";
         }
 
-        return shaders.TryGetValue(key, out GpuShader? shader) ? shader : shaders[key] = new GpuShader(this, path, shared: true, sources);
+        return shaders.TryGetValue(key, out GpuShader? shader) ? shader : shaders[key] = new GpuShader(shared: true, this, path, sources);
     }
 
     /// <summary>A layout whose bindings are numbered from 0 in the order given.</summary>

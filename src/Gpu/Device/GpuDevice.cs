@@ -194,7 +194,8 @@ public sealed unsafe partial class GpuDevice : IDisposable
         }
     }
 
-    private void Drain()
+    /// <summary>Waits for all work and its callbacks. It never throws for a lost device, so disposal can use it.</summary>
+    internal void Drain()
     {
         long fence = InsertFence();
         for (RunCallbacks(wait: true); fencesPassed < fence; RunCallbacks(wait: true))

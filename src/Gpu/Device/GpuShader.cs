@@ -16,11 +16,11 @@ internal sealed unsafe class GpuShader : GpuResource
 
     /// <summary>Compiles a module that the caller owns.</summary>
     public GpuShader(GpuDevice device, string path, params ReadOnlySpan<ShaderSource> sources)
-        : this(device, path, shared: false, sources)
+        : this(shared: false, device, path, sources)
     {
     }
 
-    public GpuShader(GpuDevice device, string path, bool shared, ReadOnlySpan<ShaderSource> sources)
+    public GpuShader(bool shared, GpuDevice device, string path, ReadOnlySpan<ShaderSource> sources)
         : base(device, path)
     {
         var text = new ShaderText(path, sources);

@@ -19,6 +19,9 @@ internal static class TexelFormats
 
     public static bool IsSrgb(TextureFormat format) => format is TextureFormat.Rgba8UnormSrgb or TextureFormat.Bgra8UnormSrgb;
 
+    public static bool IsFloat(TextureFormat format) => format is TextureFormat.R16float or TextureFormat.RG16float or TextureFormat.Rgba16float
+        or TextureFormat.R32float or TextureFormat.RG32float or TextureFormat.Rgba32float or TextureFormat.RG11B10Ufloat or TextureFormat.Rgb9E5Ufloat;
+
     public static bool IsBgra(TextureFormat format) => format is TextureFormat.Bgra8Unorm or TextureFormat.Bgra8UnormSrgb;
 
     public static bool IsFourBytes(TextureFormat format) => format is TextureFormat.Rgba8Unorm or TextureFormat.Rgba8UnormSrgb || IsBgra(format);
