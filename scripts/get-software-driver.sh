@@ -31,22 +31,25 @@ mkdir -p "$work"/{lists/partial,archives/partial,sources,root} "$staged/lib"
 apt=(apt-get -qq -o "Dir::State::Lists=$work/lists" -o "Dir::Cache=$work" -o "Dir::Cache::Archives=$work/archives"
     -o Debug::NoLocking=true -o "APT::Sandbox::User=$(id -un)" -o Acquire::Languages=none -o Acquire::Retries=3)
 package=mesa-vulkan-drivers
+release=()
 if [[ "$(. /etc/os-release && echo "${VERSION_CODENAME:-}")" == bookworm ]]; then
     # shellcheck disable=SC2016 # The fields are apt's, not the shell's.
-    mirror="$(apt-get indextargets --no-release-info --format '$(RELEASE) $(REPO_URI)' |
-        awk '($1 == "bookworm" || $1 == "stable" || $1 == "oldstable") && $2 ~ /debian\/?$/ && !found++ { print $2 }')"
+    targets="$(apt-get indextargets --no-release-info --format '$(RELEASE) $(REPO_URI)')"
+    # Other vendors have a "bookworm" too, so look first for the suite that only Debian's mirrors have.
+    mirror="$(awk '$1 == "bookworm-updates" { print $2; exit }' <<< "$targets")"
+    [[ -n "$mirror" ]] || mirror="$(awk '$1 == "bookworm" && $2 ~ /debian\/?$/ { print $2; exit }' <<< "$targets")"
     [[ -n "$mirror" ]] || fail "the apt sources of this machine name no Debian mirror."
     for suite in bookworm bookworm-backports; do
         echo "deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] $mirror $suite main"
     done > "$work/sources.list"
     apt+=(-o "Dir::Etc::SourceList=$work/sources.list" -o "Dir::Etc::SourceParts=$work/sources")
-    package+=/bookworm-backports
+    release=(--target-release bookworm-backports)
 fi
 
 "${apt[@]}" update >&2 || fail "apt could not read its package lists. Check the network."
 # Installing downloads whichever dependencies the machine lacks, but skips a driver that it already has.
-"${apt[@]}" install --download-only --no-install-recommends --yes "$package" libvulkan1 >&2 &&
-    (cd "$work/archives" && "${apt[@]}" download "$package" >&2) || fail "apt could not download $package."
+"${apt[@]}" "${release[@]}" install --download-only --no-install-recommends --yes "$package" libvulkan1 >&2 &&
+    (cd "$work/archives" && "${apt[@]}" "${release[@]}" download "$package" >&2) || fail "apt could not download $package."
 for archive in "$work"/archives/*.deb; do
     dpkg -x "$archive" "$work/root"
 done
@@ -60,7 +63,10 @@ libraries="$(LD_LIBRARY_PATH="$unpacked:${unpacked/\/usr\/lib\//\/lib\/}" ldd "$
 cp "$driver" "$staged/"
 [[ ! -e "$unpacked/libvulkan.so.1" ]] || cp -L "$unpacked/libvulkan.so.1" "$staged/lib/"
 while read -r name _ path; do
-    [[ "$path" != "$work"/* ]] || cp -L "${path% (*}" "$staged/lib/$name"
+    case "$name" in
+        libc.* | libm.* | libgcc_s.* | libstdc++.*) ;; # .NET has loaded these already, and a process can hold only one of each.
+        *) [[ "$path" != "$work"/* ]] || cp -L "${path% (*}" "$staged/lib/$name" ;;
+    esac
 done <<< "$libraries"
 echo '{ "file_format_version": "1.0.0", "ICD": { "library_path": "./libvulkan_lvp.so", "api_version": "1.3.0" } }' > "$staged/icd.json"
 
