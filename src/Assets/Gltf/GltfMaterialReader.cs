@@ -29,6 +29,8 @@ internal sealed class GltfMaterialReader
         }
     }
 
+    public IReadOnlyList<Material> All => _materials;
+
     public Material Get(Schema.Material? material) => material is null ? _default : _materials[material.LogicalIndex];
 
     /// <summary>The TEXCOORD set that the material's textures follow where they do not follow the first.</summary>

@@ -11,11 +11,10 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
 {
     // Meshes that share an accessor share its array too.
     private readonly Dictionary<Schema.Accessor, Array> _arrays = [];
-    private readonly MeshWarnings _warnings = new();
     private long _vertexTotal;
     private string _name = "";
 
-    public MeshWarnings Warnings => _warnings;
+    public MeshWarnings Warnings { get; } = new();
 
     /// <summary>Returns null for a mesh with no triangles.</summary>
     public Mesh? Read(Schema.Mesh source, IReadOnlyList<float> morphWeights)
@@ -25,12 +24,12 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
         List<int[]> partIndices = [];
         var parts = new MeshPart[source.Primitives.Count];
         Schema.MeshPrimitive? previous = null;
-        int triangles = 0, vertices = 0;
+        int triangles = 0, vertices = 0, droppedBefore = Warnings.DegenerateTriangles;
         foreach (Schema.MeshPrimitive primitive in source.Primitives)
         {
             if (primitive.DrawPrimitiveType < Schema.PrimitiveType.TRIANGLES || primitive.GetVertexAccessor("POSITION") is null)
             {
-                _warnings.NoTriangles.Add(_name);
+                Warnings.NoTriangles.Add(_name);
                 continue;
             }
 
@@ -67,7 +66,9 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
             }
         }
 
-        return triangles == 0 ? null : Finish(source.Name ?? "", runs, partIndices, parts[..partIndices.Count]);
+        Mesh? mesh = triangles == 0 ? null : Finish(source.Name ?? "", runs, partIndices, parts[..partIndices.Count]);
+        mesh?.DroppedTriangleCount = Warnings.DegenerateTriangles - droppedBefore;
+        return mesh;
     }
 
     private Mesh Finish(string name, List<GltfVertices> runs, List<int[]> partIndices, MeshPart[] parts)
@@ -145,7 +146,7 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
             _arrays[accessor] = values = GltfAccessors.Read<T>(accessor);
             if (repair && MeshRepair.ZeroUnusable(MeshRepair.Floats(values)))
             {
-                _warnings.NotFinite.Add(_name);
+                Warnings.NotFinite.Add(_name);
             }
         }
 
@@ -165,7 +166,7 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
         // Strips are joined by degenerate triangles on purpose.
         if (kept < indices.Length / 3 && primitive.DrawPrimitiveType != Schema.PrimitiveType.TRIANGLE_STRIP)
         {
-            _warnings.AddDegenerate(_name, indices.Length / 3 - kept);
+            Warnings.AddDegenerate(_name, indices.Length / 3 - kept);
         }
 
         return 3 * kept == indices.Length ? indices : indices[..(3 * kept)];

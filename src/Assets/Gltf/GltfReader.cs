@@ -21,7 +21,13 @@ internal sealed class GltfReader
     private GltfReader(Level level, Schema.ModelRoot model)
     {
         (_level, _model) = (level, model);
-        _meshReader = new GltfMeshReader(new GltfMaterialReader(model, level.Warnings), verbatim: model.Asset.Generator == Generator);
+        var materials = new GltfMaterialReader(model, level.Warnings);
+        foreach (Material material in materials.All)
+        {
+            level.Materials.Add(material);
+        }
+
+        _meshReader = new GltfMeshReader(materials, verbatim: model.Asset.Generator == Generator);
         _nodes = new LevelNode?[model.LogicalNodes.Count];
     }
 
@@ -245,7 +251,8 @@ internal sealed class GltfReader
         var camera = new Camera();
         if (source.Settings is Schema.CameraOrthographic flat && MathF.Abs(flat.YMag) is > 0 and < Limits.Coordinate)
         {
-            (camera.OrthographicHeightMeters, camera.NearMeters, camera.FarMeters) = (2 * MathF.Abs(flat.YMag), flat.ZNear, flat.ZFar);
+            (camera.OrthographicHeightMeters, camera.NearMeters) = (2 * MathF.Abs(flat.YMag), flat.ZNear);
+            camera.FarMeters = flat.ZFar > flat.ZNear && flat.ZFar < float.MaxValue ? flat.ZFar : float.PositiveInfinity;
         }
         else if (source.Settings is Schema.CameraPerspective { VerticalFOV: > 0 and < MathF.PI } lens)
         {

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Kiln.Geometry;
 using StbImageSharp;
 
@@ -11,8 +12,16 @@ public static class ImageFile
     public static ByteImage Load(string path) => Decode(path, InputFile.ReadBytes(path));
 
     /// <summary>Reads an OpenEXR or Radiance HDR file, or a PNG or JPEG as sRGB.</summary>
+    /// <remarks>The values are taken as light: NaN and negative ones become 0, and infinite ones the greatest finite value in the image.</remarks>
     /// <exception cref="InputException">The file is missing, corrupt or in another format.</exception>
-    public static FloatImage LoadFloat(string path) => DecodeFloat(path, InputFile.ReadBytes(path));
+    public static FloatImage LoadFloat(string path)
+    {
+        byte[] bytes = InputFile.ReadBytes(path);
+        FloatImage image = DecodeFloat(path, bytes);
+        Sanitize(image, least: 0);
+        (image.Encoded, image.SourcePath) = (bytes, Path.GetFullPath(path));
+        return image;
+    }
 
     /// <summary>Writes an 8-bit RGBA PNG file.</summary>
     public static void SavePng(string path, ByteImage image) => AtomicFile.Write(path, stream => PngWriter.Write(stream, image));
@@ -53,6 +62,20 @@ public static class ImageFile
         : bytes.AsSpan().StartsWith(ExrHeader.Magic) ? ExrReader.Read(path, bytes)
         : bytes.AsSpan().StartsWith("#?"u8) ? RadianceFile.Read(path, bytes)
         : throw new InputException(path, "this is not an OpenEXR, Radiance HDR, PNG or JPEG image");
+
+    /// <summary>A sun too bright for half floats is stored as infinity, and one NaN would spread through a whole bake.</summary>
+    internal static void Sanitize(FloatImage image, float least)
+    {
+        Span<float> values = MemoryMarshal.Cast<Vector4, float>(image.Pixels.Span);
+        float greatest = 0;
+        foreach (ref float value in values)
+        {
+            value = value >= least ? value : 0;
+            greatest = value > greatest && value <= float.MaxValue ? value : greatest;
+        }
+
+        values.Replace(float.PositiveInfinity, greatest);
+    }
 
     /// <summary>Converts each pixel, given from 0 to 1.</summary>
     internal static FloatImage Widen(ByteImage image, Func<Vector4, Vector4> convert)

@@ -3,7 +3,7 @@ using Kiln.Geometry;
 namespace Kiln.Assets;
 
 /// <summary>A level as plain data, whatever file it came from. An engine turns each node into an entity.</summary>
-public sealed class Level
+public sealed partial class Level
 {
     /// <summary>For messages and tools.</summary>
     public string Name { get; set; } = "";
@@ -23,12 +23,56 @@ public sealed class Level
     /// <summary>Keyframed motion of the nodes.</summary>
     public IList<LevelAnimation> Animations { get; } = [];
 
-    /// <summary>Reads a .gltf or .glb file.</summary>
-    /// <exception cref="InputException">The file is missing, corrupt or needs something that Kiln does not read.</exception>
+    /// <summary>The materials of the file, with those that no mesh uses, which a decal may name.</summary>
+    public IList<Material> Materials { get; } = [];
+
+    /// <summary>Reads a .gltf, .glb or Halo .ass file, and applies the settings file beside it if there is one.</summary>
+    /// <exception cref="InputException">A file is missing, corrupt or needs something that Kiln does not read.</exception>
     public static Level Load(string path)
     {
         var level = new Level { Name = System.IO.Path.GetFileNameWithoutExtension(path), Path = path };
         GltfReader.Read(path, level);
+        level.WarnOfMalformedNames();
+        if (InputFile.Beside(path, System.IO.Path.GetFileName(LevelSettings.PathFor(path))) is var settings && File.Exists(settings))
+        {
+            new SettingsApplier(level, settings).Apply();
+        }
+
         return level;
+    }
+
+    /// <summary>Works out how each node that has a mesh is lit, faded and collided with, from its name and <see cref="Settings"/>, in node order.</summary>
+    public IReadOnlyList<ResolvedInstance> ResolveInstances() => InstanceResolver.Resolve(this);
+
+    /// <summary>The nodes that a name in the settings means: those of that name, or else in another letter case. "node 12" is the one at that index.</summary>
+    public IReadOnlyList<LevelNode> FindNodes(string name) => new NodeIndex(this).Find(name);
+
+    /// <summary>The materials that a name in the settings means: those of that name, or else in another letter case.</summary>
+    public IReadOnlyList<Material> FindMaterials(string name)
+    {
+        List<Material> found = [.. AllMaterials().Where(material => material.Name.Equals(name, StringComparison.OrdinalIgnoreCase))];
+        return found.Exists(material => material.Name == name) ? found.FindAll(material => material.Name == name) : found;
+    }
+
+    /// <summary>The listed materials, and then any others that meshes use.</summary>
+    internal IEnumerable<Material> AllMaterials() =>
+        Materials.Concat(Nodes.Select(node => node.Mesh).OfType<Mesh>().Distinct().SelectMany(mesh => mesh.Parts, (_, part) => part.Material)).Distinct();
+
+    private void WarnOfMalformedNames()
+    {
+        const int MostWarnings = 100;
+        HashSet<string> malformed = [];
+        foreach (LevelNode node in Nodes)
+        {
+            if (node.ParsedName.Problem is { } problem && malformed.Add(node.Name) && malformed.Count <= MostWarnings)
+            {
+                Warnings.Add($"The name '{node.Name}' is malformed: {problem}.");
+            }
+        }
+
+        if (malformed.Count > MostWarnings)
+        {
+            Warnings.Add($"{malformed.Count - MostWarnings} more names are malformed.");
+        }
     }
 }

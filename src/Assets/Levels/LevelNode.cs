@@ -7,7 +7,10 @@ namespace Kiln.Assets;
 public sealed class LevelNode
 {
     /// <summary>The name, as in the file.</summary>
-    public string Name { get; set; } = "";
+    public string Name { get; set => (field, ParsedName) = (value, InstanceName.Parse(value)); } = "";
+
+    /// <summary>What the name asks for.</summary>
+    public InstanceName ParsedName { get; private set; }
 
     /// <summary>An earlier node of the same level, or null.</summary>
     public LevelNode? Parent { get; set; }

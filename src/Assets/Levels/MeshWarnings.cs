@@ -5,7 +5,8 @@ internal sealed class MeshWarnings
 {
     private const int NamesShown = 3;
     private readonly List<string> _degenerate = [];
-    private int _degenerateTriangles;
+
+    public int DegenerateTriangles { get; private set; }
 
     public List<string> NoTriangles { get; } = [];
 
@@ -14,12 +15,12 @@ internal sealed class MeshWarnings
     public void AddDegenerate(string mesh, int triangles)
     {
         _degenerate.Add(mesh);
-        _degenerateTriangles += triangles;
+        DegenerateTriangles += triangles;
     }
 
     public void ReportTo(ICollection<string> warnings)
     {
-        Report($"Dropped {_degenerateTriangles} degenerate triangle{(_degenerateTriangles == 1 ? "" : "s")} from", _degenerate);
+        Report($"Dropped {DegenerateTriangles} degenerate triangle{(DegenerateTriangles == 1 ? "" : "s")} from", _degenerate);
         Report("Left out points and lines, which have no surface to light, from", NoTriangles);
         Report("Replaced NaN or infinite normals, colours or texture coordinates in", NotFinite);
 

@@ -32,6 +32,9 @@ public sealed class IesProfile
     /// <summary>The file that it came from, so that a saved bake can carry it along.</summary>
     internal ReadOnlyMemory<byte> Source { get; init; }
 
+    /// <summary>Where that file was, so that a level's settings can name it.</summary>
+    internal string? SourcePath { get; init; }
+
     /// <summary>The intensity toward a unit direction in the lamp's space.</summary>
     public float CandelaToward(Vector3 direction)
     {

@@ -46,6 +46,12 @@ public sealed class FloatImage
     /// <summary>Each pixel, in reading order.</summary>
     public Memory<Vector4> Pixels { get; }
 
+    /// <summary>The file that it came from, if any, so that an export need not encode it again.</summary>
+    internal ReadOnlyMemory<byte> Encoded { get; set; }
+
+    /// <summary>Where that file was, so that a level's settings can name it.</summary>
+    internal string? SourcePath { get; set; }
+
     /// <summary>Reads between pixel centres as a GPU does, clamped at the edges.</summary>
     public Vector4 SampleBilinear(Vector2 uv)
     {

@@ -62,6 +62,9 @@ public sealed class Mesh
     /// <summary>The number of triangles.</summary>
     public int TriangleCount => Indices.Length / 3;
 
+    /// <summary>How many more triangles its file had, which were dropped for having no area.</summary>
+    public int DroppedTriangleCount { get; internal set; }
+
     /// <summary>Measures the box around the vertices.</summary>
     public Box ComputeBounds()
     {

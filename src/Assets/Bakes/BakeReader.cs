@@ -1,0 +1,136 @@
+using Kiln.Ecs;
+using Kiln.Geometry;
+
+namespace Kiln.Assets;
+
+/// <summary>Loads what a manifest names, and checks that it all fits together before an engine indexes anything by it.</summary>
+internal sealed class BakeReader(string path, BakeManifest manifest)
+{
+    private readonly PageCodec _codec = new(manifest.Encoding, manifest.LuxPerUnit);
+    private NodeIndex? _index;
+
+    public static SavedBake Read(string location)
+    {
+        string path = File.Exists(location) && location.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? location : Path.Combine(location, BakeFolder.ManifestName);
+        BakeFolder.Recover(Path.GetDirectoryName(path)!);
+        return File.Exists(path)
+            ? new BakeReader(path, BakeManifest.Load(path)).Read()
+            : throw new InputException(location, Path.Exists(location) ? $"this is not a bake: it has no {BakeFolder.ManifestName}" : "there is no such folder");
+    }
+
+    /// <summary>Returns what is wrong with a placement, or null.</summary>
+    public static string? Check(in LightmapPlacement placement, Mesh mesh, IList<SavedPage> pages)
+    {
+        (int x, int y, int width, int height) = placement.Rectangle;
+        return (uint)placement.Page >= pages.Count ? $"it is on page {placement.Page}, and there are {pages.Count} pages, counted from 0"
+            : (x | y | width | height) < 0 || x + width > pages[placement.Page].Color.Width || y + height > pages[placement.Page].Color.Height ? "its rectangle leaves the page"
+            : placement.Policy == LightingPolicy.Pixel && mesh.SecondUvs.IsEmpty ? "its mesh has no TEXCOORD_1 to lay out the lightmap"
+            : placement.Policy == LightingPolicy.Vertex && width * height < mesh.VertexCount ? "its rectangle has fewer texels than its mesh has vertices"
+            : placement.Policy == LightingPolicy.Probe && width * height < 12 ? "its rectangle is too small for a probe"
+            : null;
+    }
+
+    private SavedBake Read()
+    {
+        Level? level = null;
+        var pages = new SavedPage[manifest.Pages.Count];
+        ParallelWork.For(1 + pages.Length, i =>
+        {
+            if (i == 0)
+            {
+                level = Level.Load(Beside(manifest.Level!));
+            }
+            else
+            {
+                pages[i - 1] = ReadPage(manifest.Pages[i - 1]);
+            }
+        });
+
+        level!.Name = manifest.Name ?? level.Name;
+        var bake = new SavedBake(level)
+        {
+            TexelsPerMeter = manifest.TexelsPerMeter,
+            Converged = manifest.Converged,
+            Samples = manifest.Samples,
+            Rays = (long)manifest.Rays,
+            Seconds = manifest.Seconds,
+
+            // The state only serves to resume, so a bake may ship without it.
+            State = manifest.State is { } state && File.Exists(Beside(state)) ? InputFile.ReadBytes(Beside(state)) : default,
+        };
+        Array.ForEach(pages, bake.Pages.Add);
+        foreach (BakeManifest.Instance instance in manifest.Instances)
+        {
+            LevelNode node = Find(level, instance, "mesh", node => node.Mesh is not null && node.Placement is null);
+            LightmapPlacement placement = Complete(instance, pages);
+            node.Placement = Check(placement, node.Mesh!, pages) is { } problem ? throw new InputException(path, $"instance '{node.Name}': {problem}") : placement;
+        }
+
+        foreach (BakeManifest.MixedLight light in manifest.MixedLights)
+        {
+            bake.ShadowmaskChannels[Find(level, light, "light", node => node.Light is not null && !bake.ShadowmaskChannels.ContainsKey(node))] = light.Channel;
+        }
+
+        return bake;
+    }
+
+    private SavedPage ReadPage(BakeManifest.Page entry)
+    {
+        SavedLayer main = ReadLayer(entry);
+        var page = new SavedPage(main.Color) { Direction = main.Direction, Shadowmask = ReadBytes(entry.Shadowmask) };
+        foreach (BakeManifest.Layer group in entry.Groups)
+        {
+            SavedLayer layer = page.Groups[group.Group] = ReadLayer(group);
+            if ((layer.Color.Width, layer.Color.Height) != (main.Color.Width, main.Color.Height))
+            {
+                throw new InputException(Beside(group.Color!), $"a light group's layer must be the size of its page, {main.Color.Width} by {main.Color.Height}");
+            }
+        }
+
+        return page;
+    }
+
+    private SavedLayer ReadLayer(BakeManifest.Layer entry) => new(_codec.Read(Beside(entry.Color!)), ReadBytes(entry.Direction));
+
+    private ByteImage? ReadBytes(string? file) => file is null ? null : ImageFile.Load(Beside(file));
+
+    /// <summary>Entries that share a name go to its nodes in turn.</summary>
+    private LevelNode Find(Level level, BakeManifest.NodeEntry entry, string kind, Predicate<LevelNode> isFree)
+    {
+        if (entry.Node is { } number)
+        {
+            return number < level.Nodes.Count && isFree(level.Nodes[number])
+                ? level.Nodes[number]
+                : throw new InputException(path, $"node {number} '{entry.Name}' is not a {kind} of the level, or is listed twice");
+        }
+
+        List<LevelNode> named = (_index ??= new NodeIndex(level)).Find(entry.Name!);
+        return named.Find(isFree) ?? throw new InputException(path, named.Count == 0
+            ? $"the level has no node '{entry.Name}'.{_index.Suggest(entry.Name!)}"
+            : $"the node '{entry.Name}' is not a {kind}, or is listed twice");
+    }
+
+    /// <summary>Fills in what another baker's manifest leaves out.</summary>
+    private LightmapPlacement Complete(BakeManifest.Instance instance, SavedPage[] pages)
+    {
+        LightmapPlacement placement = instance.Placement;
+        if (manifest.Origin == BakeManifest.Corner.BottomLeft)
+        {
+            // The glTF exporter has turned the mesh's V over too, so the scale stays.
+            placement.ScaleOffset.W = 1 - placement.ScaleOffset.Y - placement.ScaleOffset.W;
+        }
+
+        if (!instance.HasRectangle && placement.Page < pages.Length)
+        {
+            var size = new Vector2(pages[placement.Page].Color.Width, pages[placement.Page].Color.Height);
+            Vector2 from = new(placement.ScaleOffset.Z, placement.ScaleOffset.W), to = from + placement.ScaleOffset.AsVector2();
+            Vector2 least = Vector2.Round(Vector2.Clamp(Vector2.Min(from, to), Vector2.Zero, Vector2.One) * size, MidpointRounding.ToNegativeInfinity);
+            Vector2 extent = Vector2.Round(Vector2.Clamp(Vector2.Max(from, to), Vector2.Zero, Vector2.One) * size, MidpointRounding.ToPositiveInfinity) - least;
+            placement.Rectangle = new TexelRectangle((int)least.X, (int)least.Y, (int)extent.X, (int)extent.Y);
+        }
+
+        return placement;
+    }
+
+    private string Beside(string file) => InputFile.Beside(path, file);
+}

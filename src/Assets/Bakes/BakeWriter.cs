@@ -1,0 +1,131 @@
+using System.Text;
+using Kiln.Geometry;
+
+namespace Kiln.Assets;
+
+/// <summary>Names each file of a bake, writes them in parallel, and commits them.</summary>
+internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec codec, LinearPageFormat linearFormat)
+{
+    private readonly Level _level = bake.Level;
+    private readonly NodeIndex _nodes = new(bake.Level);
+    private readonly List<(string Name, Action<Stream> Write)> _files = [];
+    private readonly Dictionary<object, string> _copied = [];
+
+    public void Write()
+    {
+        string[] names = folder.Claim("level", ".glb", ".kiln.json");
+        string settings = JsonMap.Write(CollectSettings()) + "\n";
+
+        // A bake that would not load must never replace one that does.
+        LevelSettings.Parse(new JsonSource(names[1], settings));
+        _files.Add((names[0], stream => GltfWriter.Write(stream, _level, _nodes)));
+        _files.Add((names[1], stream => stream.Write(Encoding.UTF8.GetBytes(settings))));
+
+        var manifest = new BakeManifest
+        {
+            Name = _level.Name,
+            Level = names[0],
+            Encoding = codec.Encoding,
+            LuxPerUnit = codec.LuxPerUnit,
+            TexelsPerMeter = bake.TexelsPerMeter,
+            Converged = bake.Converged,
+            Samples = bake.Samples,
+            Rays = bake.Rays,
+            Seconds = Math.Round(bake.Seconds, 3),
+            State = bake.State.IsEmpty ? null : Add("state", ".bin", stream => stream.Write(bake.State.Span)),
+        };
+        manifest.Pages.AddRange(bake.Pages.Select(AddPage));
+        manifest.Files.AddRange(folder.Files);
+        ListNodes(manifest);
+        _files.Insert(1, (BakeFolder.ManifestName, stream => stream.Write(Encoding.UTF8.GetBytes(JsonMap.Write(manifest) + "\n"))));
+        ParallelWork.For(_files.Count, i => folder.Write(_files[i].Name, _files[i].Write));
+        folder.Commit();
+    }
+
+    private void ListNodes(BakeManifest manifest)
+    {
+        foreach (LevelNode node in _level.Nodes)
+        {
+            int number = _nodes.NumberOf(node);
+            if (node is { Placement: { } placement, Mesh: { TriangleCount: > 0 } mesh })
+            {
+                manifest.Instances.Add(BakeReader.Check(placement, mesh, bake.Pages) is { } problem
+                    ? throw new InvalidOperationException($"The placement of node {number} '{node.Name}' cannot be saved: {problem}.")
+                    : new BakeManifest.Instance { Node = number, Name = node.Name, Placement = placement });
+            }
+
+            if (bake.ShadowmaskChannels.TryGetValue(node, out int channel) && channel is >= 0 and < 4)
+            {
+                manifest.MixedLights.Add(new BakeManifest.MixedLight { Node = number, Name = node.Name, Channel = channel });
+            }
+        }
+    }
+
+    /// <summary>The level as it is now, which may not be as its settings left it. The glTF file already has the materials.</summary>
+    private LevelSettings CollectSettings()
+    {
+        LevelSettings settings = _level.Settings.CopyForBake();
+        settings.Sky = _level.Sky is not { } sky ? null : new SkyEntry
+        {
+            Color = sky.RadianceNits,
+            RotationRadians = sky.RotationRadians,
+            File = sky.Image is not { } image ? null
+                : image.Encoded.IsEmpty ? Add("sky", ".exr", stream => ExrWriter.Write(stream, image))
+                : Copy(image, "sky", image.SourcePath!, image.Encoded),
+        };
+        foreach (LevelNode node in _level.Nodes)
+        {
+            if (node.Light is { } light)
+            {
+                var entry = new LightEntry { IesFile = node.Profile is { Source.IsEmpty: false } profile ? Copy(profile, "profile", ".ies", profile.Source) : null };
+                entry.Record(light);
+                settings.Lights[_nodes.KeyOf(node)] = entry;
+            }
+        }
+
+        foreach (DecalEntry decal in settings.Decals)
+        {
+            decal.TextureFile = decal.TextureFile is { } file && _level.Locate(file) is var path && File.Exists(path)
+                ? _copied.GetValueOrDefault(path) ?? Copy(path, "decal", path, InputFile.ReadBytes(path))
+                : null;
+        }
+
+        return settings;
+    }
+
+    private BakeManifest.Page AddPage(SavedPage page, int index)
+    {
+        var entry = new BakeManifest.Page
+        {
+            Color = AddColor($"page-{index}", page.Color),
+            Direction = AddPng($"page-{index}-direction", page.Direction),
+            Shadowmask = AddPng($"page-{index}-shadowmask", page.Shadowmask),
+        };
+        foreach ((int group, SavedLayer layer) in page.Groups)
+        {
+            ArgumentOutOfRangeException.ThrowIfNegativeOrZero(group);
+            string stem = $"page-{index}-group-{group}";
+            entry.Groups.Add(new BakeManifest.Layer { Group = group, Color = AddColor(stem, layer.Color), Direction = AddPng($"{stem}-direction", layer.Direction) });
+        }
+
+        return entry;
+    }
+
+    private string AddColor(string stem, FloatImage lux) =>
+        codec.Encoding != LightmapEncoding.Linear ? Add(stem, ".png", stream => PngWriter.Write(stream, codec.Encode(lux)))
+        : linearFormat == LinearPageFormat.Hdr ? Add(stem, ".hdr", stream => RadianceFile.Write(stream, lux))
+        : Add(stem, ".exr", stream => ExrWriter.Write(stream, lux));
+
+    private string? AddPng(string stem, ByteImage? image) => image is null ? null : Add(stem, ".png", stream => PngWriter.Write(stream, image));
+
+    /// <summary>Carries a file along once, under a name of ours with the original's extension.</summary>
+    private string Copy(object identity, string stem, string original, ReadOnlyMemory<byte> bytes) =>
+        _copied.GetValueOrDefault(identity) ?? (_copied[identity] = Add(stem, Path.GetExtension(original).ToLowerInvariant(), stream => stream.Write(bytes.Span)));
+
+    private string Add(string stem, string extension, Action<Stream> write)
+    {
+        string name = folder.Claim(stem, extension)[0];
+        _files.Add((name, write));
+        return name;
+    }
+}

@@ -1,0 +1,124 @@
+using System.Text.Json;
+using Kiln.Geometry;
+
+namespace Kiln.Assets;
+
+/// <summary>Writes materials, and the textures, samplers and images that they use.</summary>
+internal sealed class GltfMaterialWriter(Utf8JsonWriter json, GltfBufferWriter buffer, ISet<string> extensions)
+{
+    private readonly OrderedDictionary<ByteImage, int> _images = [];
+    private readonly OrderedDictionary<(TextureWrap U, TextureWrap V, bool Nearest), int> _samplers = [];
+    private readonly OrderedDictionary<(int Image, int Sampler), int> _textures = [];
+
+    public static bool UsesSecondUvs(Material material) =>
+        material.BaseColorTexture?.UsesSecondUvs == true || material.MetallicRoughnessTexture?.UsesSecondUvs == true || material.NormalTexture?.UsesSecondUvs == true
+        || material.OcclusionTexture?.UsesSecondUvs == true || material.EmissionTexture?.UsesSecondUvs == true;
+
+    public void Write(IReadOnlyCollection<Material> materials)
+    {
+        json.WriteObjects("materials", materials, WriteMaterial);
+        json.WriteObjects("textures", _textures.Keys, texture =>
+        {
+            json.WriteNumber("source", texture.Image);
+            json.WriteNumber("sampler", texture.Sampler);
+        });
+        json.WriteObjects("samplers", _samplers.Keys, sampler =>
+        {
+            json.WriteNumber("magFilter", sampler.Nearest ? 9728 : 9729);
+            json.WriteNumber("wrapS", Wrap(sampler.U));
+            json.WriteNumber("wrapT", Wrap(sampler.V));
+        });
+
+        var files = new ReadOnlyMemory<byte>[_images.Count];
+        ParallelWork.For(files.Length, i => files[i] = Encode(_images.GetAt(i).Key));
+        json.WriteObjects("images", files, file =>
+        {
+            json.WriteNumber("bufferView", buffer.AddView(file));
+            json.WriteString("mimeType", ImageFile.IsPng(file.Span) ? "image/png" : "image/jpeg");
+        });
+
+        static int Wrap(TextureWrap wrap) => wrap switch { TextureWrap.Clamp => 33071, TextureWrap.Mirror => 33648, _ => 10497 };
+    }
+
+    private static ReadOnlyMemory<byte> Encode(ByteImage image)
+    {
+        if (!image.Encoded.IsEmpty)
+        {
+            return image.Encoded;
+        }
+
+        using var stream = new MemoryStream();
+        PngWriter.Write(stream, image);
+        return stream.ToArray();
+    }
+
+    private void WriteMaterial(Material material)
+    {
+        json.WriteName(material.Name);
+        using (json.Open("pbrMetallicRoughness"))
+        {
+            json.WriteNumbers("baseColorFactor", material.BaseColor.X, material.BaseColor.Y, material.BaseColor.Z, material.BaseColor.W);
+            json.WriteNumber("metallicFactor", material.Metallic);
+            json.WriteNumber("roughnessFactor", material.Roughness);
+            WriteTexture("baseColorTexture", material.BaseColorTexture);
+            WriteTexture("metallicRoughnessTexture", material.MetallicRoughnessTexture);
+        }
+
+        WriteTexture("normalTexture", material.NormalTexture, ("scale", material.NormalScale));
+        WriteTexture("occlusionTexture", material.OcclusionTexture, ("strength", material.OcclusionStrength));
+        WriteTexture("emissiveTexture", material.EmissionTexture);
+
+        // A power of two divides out and multiplies back in exactly.
+        float peak = MathF.Max(material.EmissionNits.X, MathF.Max(material.EmissionNits.Y, material.EmissionNits.Z));
+        float strength = peak > 1 ? MathF.ScaleB(2, MathF.ILogB(peak)) : 1;
+        json.WriteVector("emissiveFactor", material.EmissionNits / strength);
+        if (strength > 1)
+        {
+            using JsonWriting.Scope extension = OpenExtension("KHR_materials_emissive_strength");
+            json.WriteNumber("emissiveStrength", strength);
+        }
+
+        json.WriteString("alphaMode", material.AlphaMode.ToString().ToUpperInvariant());
+        if (material.AlphaMode == AlphaMode.Mask)
+        {
+            json.WriteNumber("alphaCutoff", material.AlphaCutoff);
+        }
+
+        json.WriteBoolean("doubleSided", material.TwoSided);
+        GltfExtras.Write(json, material);
+    }
+
+    private void WriteTexture(string name, MaterialTexture? texture, (string Name, float Value)? factor = null)
+    {
+        if (texture is null)
+        {
+            return;
+        }
+
+        using JsonWriting.Scope scope = json.Open(name);
+        json.WriteNumber("index", _textures.Intern((_images.Intern(texture.Image), _samplers.Intern((texture.WrapU, texture.WrapV, texture.Nearest)))));
+
+        // Set 1 is the lightmap's.
+        json.WriteNumber("texCoord", texture.UsesSecondUvs ? 2 : 0);
+        if (factor is var (factorName, value))
+        {
+            json.WriteNumber(factorName, value);
+        }
+
+        if (texture.ImageFromUv is { IsIdentity: false } matrix)
+        {
+            using JsonWriting.Scope extension = OpenExtension("KHR_texture_transform");
+            float rotation = matrix is { M12: 0, M21: 0 } ? 0 : MathF.Atan2(-matrix.M12, matrix.M11);
+            Matrix3x2 unturned = matrix * Matrix3x2.CreateRotation(rotation);
+            json.WriteNumbers("offset", matrix.M31, matrix.M32);
+            json.WriteNumber("rotation", rotation);
+            json.WriteNumbers("scale", unturned.M11, unturned.M22);
+        }
+    }
+
+    private JsonWriting.Scope OpenExtension(string name)
+    {
+        extensions.Add(name);
+        return json.Open("extensions", name);
+    }
+}

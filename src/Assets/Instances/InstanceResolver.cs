@@ -1,0 +1,148 @@
+using Kiln.Ecs;
+using Kiln.Geometry;
+
+namespace Kiln.Assets;
+
+/// <summary>Makes each placed mesh's choices. Whatever depends on the mesh alone is worked out once for all its instances.</summary>
+internal sealed class InstanceResolver
+{
+    private const float DefaultFadeStartPixels = 36, DefaultFadeEndPixels = 30;
+
+    private readonly LevelSettings _settings;
+    private readonly FadeRange _levelFade;
+    private readonly Dictionary<LevelNode, InstanceEntry> _entries = [];
+    private readonly Dictionary<LevelNode, string> _groups = [];
+    private readonly HashSet<LevelNode> _projectors = [];
+    private readonly Dictionary<Mesh, Shape> _shapes = [];
+
+    private InstanceResolver(Level level)
+    {
+        _settings = level.Settings;
+        float start = _settings.FadeStartPixels > 0 ? _settings.FadeStartPixels : MathF.Max(DefaultFadeStartPixels, _settings.FadeEndPixels);
+        _levelFade = new FadeRange(start, MathF.Min(_settings.FadeEndPixels > 0 ? _settings.FadeEndPixels : DefaultFadeEndPixels, start));
+        if (_settings.Instances.Count + _settings.LightmapGroups.Count + _settings.Decals.Count > 0)
+        {
+            MatchSettings(new NodeIndex(level));
+        }
+    }
+
+    public static List<ResolvedInstance> Resolve(Level level)
+    {
+        var resolver = new InstanceResolver(level);
+        List<ResolvedInstance> instances = [];
+        foreach (LevelNode node in level.Nodes)
+        {
+            if (node.Mesh is { } mesh)
+            {
+                instances.Add(resolver.Resolve(node, mesh));
+            }
+        }
+
+        if (instances.Exists(instance => instance.Region is not null))
+        {
+            resolver.ChoosePermutations(instances);
+        }
+
+        return instances;
+    }
+
+    private void MatchSettings(NodeIndex index)
+    {
+        foreach ((string name, InstanceEntry entry) in _settings.Instances)
+        {
+            index.Find(name).ForEach(node => _entries[node] = entry);
+        }
+
+        foreach ((string group, IList<string> names) in _settings.LightmapGroups)
+        {
+            names.SelectMany(index.Find).ToList().ForEach(node => _groups[node] = group);
+        }
+
+        _projectors.UnionWith(_settings.Decals.Select(decal => decal.Projector).OfType<string>().SelectMany(index.Find));
+    }
+
+    private ResolvedInstance Resolve(LevelNode node, Mesh mesh)
+    {
+        InstanceName name = node.ParsedName;
+        InstanceEntry? entry = _entries.GetValueOrDefault(node);
+        Matrix4x4 worldFromLocal = node.ComputeWorldFromLocal();
+        Shape shape = _shapes.TryGetValue(mesh, out Shape? known) ? known : _shapes[mesh] = new Shape(mesh);
+        bool isDynamic = entry?.Dynamic ?? node.Skin is not null;
+        LightingPolicy policy = isDynamic ? LightingPolicy.Probe : entry?.Lighting ?? name.Policy
+            ?? (name.IsInstance && shape.DiameterMeters(worldFromLocal) < _settings.ProbeSizeLimitMeters ? LightingPolicy.Probe : LightingPolicy.Pixel);
+        FadeRange fade = entry?.Fade ?? name.Fade ?? (name.IsInstance ? _levelFade : default);
+        OpenEdge[] openEdges = name.IsInstance ? shape.OpenEdges : [];
+
+        // One prefixed material among many must not make a whole building come and go.
+        bool fromMaterial = name.Region is null && (name.IsInstance || shape.IsOnePermutation);
+        return new ResolvedInstance
+        {
+            Node = node,
+            WorldFromLocal = worldFromLocal,
+            Lighting = new Lighting(policy, entry?.ResolutionScale ?? name.ResolutionScale ?? 1),
+            Fade = fade,
+            Region = fromMaterial ? shape.Region : name.Region,
+            Permutation = fromMaterial ? shape.Permutation : name.Permutation,
+            IsActivePermutation = true,
+            IsHidden = entry?.Hidden ?? _projectors.Contains(node),
+            IsDynamic = isDynamic,
+            IsCollidable = !name.NoCollision && openEdges.Length == 0,
+            OpenEdges = openEdges,
+            Pathfinding = name.Pathfinding,
+            LightmapGroup = _groups.GetValueOrDefault(node),
+            Layer = entry?.Layer ?? 0,
+        };
+    }
+
+    /// <summary>A region shows the permutation that the settings name, or else the one called "default" or "base", or else its first.</summary>
+    private void ChoosePermutations(List<ResolvedInstance> instances)
+    {
+        Dictionary<string, string?> active = instances.Where(instance => instance.Region is not null)
+            .GroupBy(instance => instance.Region!, instance => instance.Permutation)
+            .ToDictionary(region => region.Key, region =>
+            {
+                string? asked = _settings.Permutations.FirstOrDefault(pair => Same(pair.Key, region.Key)).Value;
+                return region.FirstOrDefault(name => Same(name, asked)) ?? region.FirstOrDefault(name => Same(name, "default") || Same(name, "base")) ?? region.First();
+            });
+        for (int i = 0; i < instances.Count; i++)
+        {
+            if (instances[i].Region is { } region && active[region] != instances[i].Permutation)
+            {
+                instances[i] = instances[i] with { IsActivePermutation = false };
+            }
+        }
+
+        static bool Same(string? first, string? second) => string.Equals(first, second, StringComparison.OrdinalIgnoreCase);
+    }
+
+    private sealed class Shape
+    {
+        private readonly Mesh _mesh;
+        private Box? _bounds;
+
+        public Shape(Mesh mesh)
+        {
+            _mesh = mesh;
+            foreach (MeshPart part in mesh.Parts)
+            {
+                (string? permutation, string? region) = InstanceName.ReadPermutation(part.Material.Name.AsSpan().TrimStart('%')) ?? default;
+                (Permutation, Region) = (Permutation ?? permutation, Region ?? region);
+                IsOnePermutation &= region is not null && region == Region && permutation == Permutation;
+            }
+        }
+
+        public string? Region { get; }
+
+        public string? Permutation { get; }
+
+        public bool IsOnePermutation { get; } = true;
+
+        public OpenEdge[] OpenEdges => field ??= OpenEdgeFinder.Find(_mesh, Bounds);
+
+        private Box Bounds => _bounds ??= _mesh.ComputeBounds();
+
+        /// <summary>The diagonal of its own box, scaled, so that turning an instance never changes its policy.</summary>
+        public float DiameterMeters(in Matrix4x4 worldFromLocal) =>
+            (Bounds.Size * new Vector3(worldFromLocal.X.Length(), worldFromLocal.Y.Length(), worldFromLocal.Z.Length())).Length();
+    }
+}

@@ -1,0 +1,40 @@
+using System.Globalization;
+
+namespace Kiln.Assets;
+
+/// <summary>Finds the nodes that a settings file or a manifest names.</summary>
+internal sealed class NodeIndex(Level level)
+{
+    private const string NumberPrefix = "node ";
+
+    private readonly ILookup<string, LevelNode> _byName = level.Nodes.ToLookup(node => node.Name, StringComparer.OrdinalIgnoreCase);
+    private Dictionary<LevelNode, int>? _numbers;
+
+    /// <summary>The nodes of that very name, or else in another letter case, or else for "node 12" the one at that place in the level.</summary>
+    public List<LevelNode> Find(string name)
+    {
+        List<LevelNode> found = [.. _byName[name]];
+        if (found.Exists(node => node.Name == name))
+        {
+            found.RemoveAll(node => node.Name != name);
+        }
+        else if (found.Count == 0 && name.StartsWith(NumberPrefix, StringComparison.OrdinalIgnoreCase)
+            && int.TryParse(name.AsSpan(NumberPrefix.Length), NumberStyles.None, CultureInfo.InvariantCulture, out int number) && number < level.Nodes.Count)
+        {
+            found.Add(level.Nodes[number]);
+        }
+
+        return found;
+    }
+
+    /// <summary>A name by which <see cref="Find"/> gives this node alone.</summary>
+    public string KeyOf(LevelNode node) =>
+        node.Name.Length > 0 && !_byName[node.Name].Skip(1).Any() ? node.Name : NumberPrefix + NumberOf(node).ToString(CultureInfo.InvariantCulture);
+
+    public int NumberOf(LevelNode node) =>
+        (_numbers ??= level.Nodes.Index().ToDictionary(pair => pair.Item, pair => pair.Index)).TryGetValue(node, out int number)
+            ? number
+            : throw new ArgumentException($"The node '{node.Name}' is not in the level.", nameof(node));
+
+    public string Suggest(string name) => Spelling.Suggest(name, _byName.Select(group => group.Key));
+}
