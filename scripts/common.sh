@@ -48,7 +48,7 @@ build() {
 
 # Compiling ahead of time spares each start the JIT. It needs packages that a feed may lack, and then the program is built without.
 publish() {
-    local options=(--use-current-runtime -p:SelfContained=false -p:UseAppHost=false -p:PublishReadyToRun=true)
+    local options=(--use-current-runtime -p:SelfContained=false -p:UseAppHost=false -p:ForThisMachine=true)
     if ! quietly restore "$1" "${options[@]}" > /dev/null; then
         echo "kiln: the ReadyToRun compiler did not restore, so the program will start more slowly."
         options=(-p:UseAppHost=false)

@@ -25,7 +25,8 @@ public sealed class DawnAbiTests
             foreach (string name in Enum.GetNames(type).Where(name => type != typeof(TextureFormat) || dawn.ContainsKey(Plain(name))))
             {
                 string dawnName = name == "Undefined" && dawn.ContainsKey("BindingNotUsed") ? "BindingNotUsed" : Plain(name);
-                Assert.Equal((type, name, dawn.GetValueOrDefault(dawnName, (uint)int.MaxValue)), (type, name, (uint)conversion.Invoke(null, [Enum.Parse(type, name)])!));
+                uint actual = (uint)conversion.Invoke(null, [Enum.Parse(type, name)])!;
+                Assert.Equal((type, name, dawn.GetValueOrDefault(dawnName, (uint)int.MaxValue)), (type, name, actual));
             }
         }
 
@@ -64,7 +65,8 @@ public sealed class DawnAbiTests
     [InlineData(SType.SurfaceDescriptorFromWindowsHwnd, "SurfaceSourceWindowsHWND")]
     [InlineData(SType.SurfaceDescriptorFromXlibWindow, "SurfaceSourceXlibWindow")]
     [InlineData(SType.SurfaceDescriptorFromWaylandSurface, "SurfaceSourceWaylandSurface")]
-    public void EachKindOfWindowHasDawnsNumber(SType type, string dawnName) => Assert.Equal(DawnMembers(typeof(SType))[dawnName], SurfaceCalls.SourceType(type));
+    public void EachKindOfWindowHasDawnsNumber(SType type, string dawnName) =>
+        Assert.Equal(DawnMembers(typeof(SType))[dawnName], SurfaceCalls.SourceType(type));
 
     [Fact]
     public void EveryStructHasDawnsSizeAndOffsets()

@@ -84,7 +84,8 @@ public sealed unsafe class LifetimeTests(GpuFixture gpu)
         using var callback = new PfnRequestAdapterCallback((_, result, _, _) => found = (nint)result);
         host.Api.InstanceRequestAdapter(host.Instance, &options, callback, null);
 
-        Assert.Equal(GpuErrorKind.NoAdapter, Assert.Throws<GpuException>(() => GpuDevice.FromHost(host.Api, host.Instance, host.Handle, (Adapter*)found)).Kind);
+        GpuException error = Assert.Throws<GpuException>(() => GpuDevice.FromHost(host.Api, host.Instance, host.Handle, (Adapter*)found));
+        Assert.Equal(GpuErrorKind.NoAdapter, error.Kind);
         host.Api.AdapterRelease((Adapter*)found);
     }
 
@@ -95,7 +96,8 @@ public sealed unsafe class LifetimeTests(GpuFixture gpu)
         gpu.Device.Api.AdapterGetLimits(gpu.Device.Adapter, &adapter);
         Limits limits = gpu.Device.Limits;
         Assert.Equal((8u, 8192u, 4u), (limits.MaxStorageBuffersPerShaderStage, limits.MaxTextureDimension2D, limits.MaxBindGroups));
-        Assert.Equal((adapter.Limits.MaxBufferSize, adapter.Limits.MaxStorageBufferBindingSize), (limits.MaxBufferSize, limits.MaxStorageBufferBindingSize));
+        Assert.Equal(adapter.Limits.MaxBufferSize, limits.MaxBufferSize);
+        Assert.Equal(adapter.Limits.MaxStorageBufferBindingSize, limits.MaxStorageBufferBindingSize);
     }
 
     private GpuDevice Guest() => GpuDevice.FromHost(gpu.Device.Api, gpu.Device.Instance, gpu.Device.Handle, gpu.Device.Adapter);

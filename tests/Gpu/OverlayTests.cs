@@ -54,8 +54,14 @@ public sealed class OverlayTests(GpuFixture gpu)
         ImGui.Begin("test");
         float expectedWidth = Name.Length * ImGui.CalcTextSize("m").X;
 
-        foreach (Action widget in (Action[])
-            [() => UserText.Show(Name), () => UserText.Selectable(1, Name, false), () => UserText.Checkbox(2, Name, ref isOn), () => UserText.TreeNode(3, Name)])
+        Action[] widgets =
+        [
+            () => UserText.Show(Name),
+            () => UserText.Selectable(1, Name, false),
+            () => UserText.Checkbox(2, Name, ref isOn),
+            () => UserText.TreeNode(3, Name),
+        ];
+        foreach (Action widget in widgets)
         {
             widget();
             Assert.Equal(expectedWidth, ImGui.GetItemRectSize().X);

@@ -139,6 +139,23 @@ public sealed class PassTests(GpuFixture gpu)
         Assert.Equal(device.HasTimestamps, timer.Milliseconds > 0);
     }
 
+    [Fact]
+    public void ATimerMeasuresMorePassesThanItHasQueriesAndAnswersOnce()
+    {
+        using var target = Texture2D.CreateRenderTarget(device, 4, 4);
+        using var timer = new GpuTimer(device, "many");
+        using GpuEncoder encoder = device.BeginCommands("test");
+        for (int i = 0; i < 100; i++)
+        {
+            encoder.BeginRenderPass("clear", new ColorAttachment(target, Vector4.One), timer: timer).Dispose();
+        }
+
+        encoder.Submit();
+        device.WaitIdle();
+        Assert.Equal(device.HasTimestamps, timer.TryRead(out double milliseconds) && milliseconds > 0);
+        Assert.False(timer.TryRead(out _));
+    }
+
     private GpuComputePipeline ScalePipeline(int factor) =>
         device.Shader("scale", new ShaderSource("scale", Scale)).ComputePipeline("main", [ScaleLayout], ("factor", factor));
 }

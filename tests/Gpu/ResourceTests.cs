@@ -97,10 +97,12 @@ public sealed unsafe class ResourceTests(GpuFixture gpu)
     [Fact]
     public void CubeFacesAndMipLevelsAreWrittenCopiedAndSampled()
     {
-        using var cube = new GpuTexture(
-            device,
-            "cube",
-            new(2, 2, TextureFormat.Rgba8Unorm, TextureUsage.TextureBinding) { Layers = 12, MipLevels = 2, Dimension = TextureViewDimension.DimensionCubeArray });
+        using var cube = new GpuTexture(device, "cube", new(2, 2, TextureFormat.Rgba8Unorm, TextureUsage.TextureBinding)
+        {
+            Layers = 12,
+            MipLevels = 2,
+            Dimension = TextureViewDimension.DimensionCubeArray,
+        });
         using var green = GpuBuffer.From<uint>(device, "green", [0xFF00FF00], BufferUsage.Storage);
         using GpuEncoder encoder = device.BeginCommands("test");
         encoder.Copy(green, 0, 256, new TexelOrigin(cube, 1, 1), 1, 1);
@@ -123,7 +125,8 @@ public sealed unsafe class ResourceTests(GpuFixture gpu)
         const string Cover = """
             @vertex fn vertex(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f { return vec4f(vec2f(vec2u(i & 1, i >> 1)) * 4 - 1, 0.5, 1); }
             """;
-        using var shadow = new GpuTexture(device, "shadow", new(2, 2, TextureFormat.Depth32float, TextureUsage.RenderAttachment | TextureUsage.TextureBinding));
+        const TextureUsage Usage = TextureUsage.RenderAttachment | TextureUsage.TextureBinding;
+        using var shadow = new GpuTexture(device, "shadow", new(2, 2, TextureFormat.Depth32float, Usage));
         using GpuEncoder encoder = device.BeginCommands("test");
         using GpuRenderPass pass = encoder.BeginRenderPass("shadow", [], new DepthAttachment(shadow, 1));
         // One step of bias at a depth of 0.5 is 2^-24, so the stored depth is 0.625.

@@ -12,7 +12,8 @@ internal static unsafe class Exports
     public static nint Load()
     {
         // A project reference copies it under runtimes/, where only a package's libraries are looked for.
-        string path = Path.Combine(NativeFolder, OperatingSystem.IsWindows() ? $"{Name}.dll" : OperatingSystem.IsMacOS() ? $"lib{Name}.dylib" : $"lib{Name}.so");
+        string file = OperatingSystem.IsWindows() ? $"{Name}.dll" : OperatingSystem.IsMacOS() ? $"lib{Name}.dylib" : $"lib{Name}.so";
+        string path = Path.Combine(NativeFolder, file);
         return File.Exists(path) ? NativeLibrary.Load(path) : NativeLibrary.Load(Name, typeof(Exports).Assembly, null);
     }
 
@@ -138,7 +139,8 @@ internal static unsafe class Exports
     public static extern ulong wgpuQueueOnSubmittedWorkDone(void* queue, DawnCallbackInfo callback);
 
     [DllImport(Name)]
-    public static extern void wgpuQueueWriteTexture(void* queue, DawnTexelCopyTextureInfo* to, void* data, nuint bytes, DawnTexelCopyBufferLayout* layout, Extent3D* size);
+    public static extern void wgpuQueueWriteTexture(
+        void* queue, DawnTexelCopyTextureInfo* to, void* data, nuint bytes, DawnTexelCopyBufferLayout* layout, Extent3D* size);
 
     [DllImport(Name)]
     public static extern void wgpuQueueRelease(void* queue);
@@ -150,13 +152,16 @@ internal static unsafe class Exports
     public static extern void* wgpuCommandEncoderBeginRenderPass(void* encoder, DawnRenderPassDescriptor* descriptor);
 
     [DllImport(Name)]
-    public static extern void wgpuCommandEncoderCopyBufferToTexture(void* encoder, DawnTexelCopyBufferInfo* from, DawnTexelCopyTextureInfo* to, Extent3D* size);
+    public static extern void wgpuCommandEncoderCopyBufferToTexture(
+        void* encoder, DawnTexelCopyBufferInfo* from, DawnTexelCopyTextureInfo* to, Extent3D* size);
 
     [DllImport(Name)]
-    public static extern void wgpuCommandEncoderCopyTextureToBuffer(void* encoder, DawnTexelCopyTextureInfo* from, DawnTexelCopyBufferInfo* to, Extent3D* size);
+    public static extern void wgpuCommandEncoderCopyTextureToBuffer(
+        void* encoder, DawnTexelCopyTextureInfo* from, DawnTexelCopyBufferInfo* to, Extent3D* size);
 
     [DllImport(Name)]
-    public static extern void wgpuCommandEncoderCopyTextureToTexture(void* encoder, DawnTexelCopyTextureInfo* from, DawnTexelCopyTextureInfo* to, Extent3D* size);
+    public static extern void wgpuCommandEncoderCopyTextureToTexture(
+        void* encoder, DawnTexelCopyTextureInfo* from, DawnTexelCopyTextureInfo* to, Extent3D* size);
 
     [DllImport(Name)]
     public static extern void* wgpuCommandEncoderFinish(void* encoder, DawnLabel* descriptor);

@@ -11,7 +11,13 @@ internal static unsafe class ResourceCalls
     [UnmanagedCallersOnly(CallConvs = [typeof(CallConvCdecl)])]
     public static void* DeviceCreateBuffer(void* device, BufferDescriptor* from)
     {
-        var to = new DawnBufferDescriptor { Label = from->Label, Usage = (ulong)from->Usage, Size = from->Size, MappedAtCreation = from->MappedAtCreation };
+        var to = new DawnBufferDescriptor
+        {
+            Label = from->Label,
+            Usage = (ulong)from->Usage,
+            Size = from->Size,
+            MappedAtCreation = from->MappedAtCreation,
+        };
         return wgpuDeviceCreateBuffer(device, &to);
     }
 
@@ -109,7 +115,12 @@ internal static unsafe class ResourceCalls
             {
                 Binding = entry.Binding,
                 Visibility = (ulong)entry.Visibility,
-                Buffer = { Type = entry.Buffer.Type.ToDawn(), HasDynamicOffset = entry.Buffer.HasDynamicOffset, MinBindingSize = entry.Buffer.MinBindingSize },
+                Buffer =
+                {
+                    Type = entry.Buffer.Type.ToDawn(),
+                    HasDynamicOffset = entry.Buffer.HasDynamicOffset,
+                    MinBindingSize = entry.Buffer.MinBindingSize,
+                },
                 Sampler = { Type = entry.Sampler.Type.ToDawn() },
                 Texture =
                 {

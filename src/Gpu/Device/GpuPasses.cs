@@ -9,7 +9,8 @@ internal readonly unsafe struct GpuComputePass(Recording recording) : IDisposabl
 
     private WebGPU Api => recording.Device.Api;
 
-    private ComputePassEncoder* Handle => recording.PassVersion == version ? recording.ComputePass : throw new ObjectDisposedException(nameof(GpuComputePass));
+    private ComputePassEncoder* Handle =>
+        recording.PassVersion == version ? recording.ComputePass : throw new ObjectDisposedException(nameof(GpuComputePass));
 
     public void SetPipeline(GpuComputePipeline pipeline) => Api.ComputePassEncoderSetPipeline(Handle, pipeline.Handle);
 
@@ -54,7 +55,8 @@ internal readonly unsafe struct GpuRenderPass(Recording recording) : IDisposable
 
     private WebGPU Api => recording.Device.Api;
 
-    private RenderPassEncoder* Handle => recording.PassVersion == version ? recording.RenderPass : throw new ObjectDisposedException(nameof(GpuRenderPass));
+    private RenderPassEncoder* Handle =>
+        recording.PassVersion == version ? recording.RenderPass : throw new ObjectDisposedException(nameof(GpuRenderPass));
 
     public void SetPipeline(GpuRenderPipeline pipeline) => Api.RenderPassEncoderSetPipeline(Handle, pipeline.Handle);
 
@@ -76,7 +78,8 @@ internal readonly unsafe struct GpuRenderPass(Recording recording) : IDisposable
     public void SetViewport(float x, float y, float width, float height, float minDepth = 0, float maxDepth = 1) =>
         Api.RenderPassEncoderSetViewport(Handle, x, y, width, height, minDepth, maxDepth);
 
-    public void SetScissor(int x, int y, int width, int height) => Api.RenderPassEncoderSetScissorRect(Handle, (uint)x, (uint)y, (uint)width, (uint)height);
+    public void SetScissor(int x, int y, int width, int height) =>
+        Api.RenderPassEncoderSetScissorRect(Handle, (uint)x, (uint)y, (uint)width, (uint)height);
 
     public void Draw(int vertexCount, int instanceCount = 1, int firstVertex = 0, int firstInstance = 0)
     {

@@ -183,7 +183,8 @@ internal sealed unsafe class GpuTexture : GpuResource
         Api.TextureReference(texture);
         Release();
         handle = texture;
-        Description = new((int)Api.TextureGetWidth(texture), (int)Api.TextureGetHeight(texture), Api.TextureGetFormat(texture), Api.TextureGetUsage(texture))
+        int width = (int)Api.TextureGetWidth(texture), height = (int)Api.TextureGetHeight(texture);
+        Description = new(width, height, Api.TextureGetFormat(texture), Api.TextureGetUsage(texture))
         {
             MipLevels = (int)Api.TextureGetMipLevelCount(texture),
         };

@@ -64,7 +64,8 @@ internal sealed class ShaderText
             {
                 string place = $"{path}:{number}: ";
                 string[] parts = trimmed.ToString().Split('"');
-                Append(parts.Length >= 3 ? parts[1] : throw new GpuException(GpuErrorKind.Shader, $"{place}expected {Directive} \"path\"."), sources, place);
+                string file = parts.Length >= 3 ? parts[1] : throw new GpuException(GpuErrorKind.Shader, $"{place}expected {Directive} \"path\".");
+                Append(file, sources, place);
             }
             else if (line.Contains('\0'))
             {

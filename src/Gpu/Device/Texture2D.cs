@@ -107,7 +107,8 @@ public sealed unsafe class Texture2D : IDisposable
     /// <exception cref="NotSupportedException">The format holds integers or compressed blocks.</exception>
     public FloatImage ReadFloats() => TexelFormats.BytesPerTexel(Format) == 0
         ? throw new NotSupportedException($"{Label} is compressed ({Format}), and cannot be read back.")
-        : new(Width, Height, Format == TextureFormat.Rgba32float ? Texture.Read<Vector4>() : TexelFormats.Decode(Format, Texture.Read<byte>(), Width * Height));
+        : Format == TextureFormat.Rgba32float ? new(Width, Height, Texture.Read<Vector4>())
+        : new(Width, Height, TexelFormats.Decode(Format, Texture.Read<byte>(), Width * Height));
 
     /// <summary>Waits for the GPU and reads the stored bytes of an 8-bit RGBA or BGRA texture, in RGBA order.</summary>
     /// <exception cref="NotSupportedException">It has another format.</exception>
