@@ -20,7 +20,7 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
     public Mesh? Read(Schema.Mesh source, IReadOnlyList<float> morphWeights)
     {
         _name = source.Name ?? $"mesh {source.LogicalIndex}";
-        List<GltfVertices> runs = [];
+        List<VertexArrays> runs = [];
         List<int[]> partIndices = [];
         var parts = new MeshPart[source.Primitives.Count];
         Schema.MeshPrimitive? previous = null;
@@ -34,7 +34,7 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
             }
 
             bool shared = previous is not null && ShareVertices(previous, primitive);
-            GltfVertices run = shared ? runs[^1] : ReadVertices(primitive, morphWeights);
+            VertexArrays run = shared ? runs[^1] : ReadVertices(primitive, morphWeights);
             int[] indices = ReadTriangles(primitive, run.Positions);
             if (indices.Length == 0)
             {
@@ -71,17 +71,11 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
         return mesh;
     }
 
-    private Mesh Finish(string name, List<GltfVertices> runs, List<int[]> partIndices, MeshPart[] parts)
+    private Mesh Finish(string name, List<VertexArrays> runs, List<int[]> partIndices, MeshPart[] parts)
     {
-        GltfVertices all = runs.Count == 1 ? runs[0] : GltfVertices.Join(runs);
+        VertexArrays all = runs.Count == 1 ? runs[0] : VertexArrays.Join(runs);
         int[] indices = partIndices.Count == 1 ? partIndices[0] : [.. partIndices.SelectMany(part => part)];
-        if (!verbatim && MeshRepair.Compact(indices, all.Positions.Length) is { } used)
-        {
-            all = all.Gather(used);
-        }
-
-        MeshRepair.NormalizeNormals(all.Normals, all.Positions, indices);
-        return all.ToMesh(name, indices, parts);
+        return all.ToMesh(name, indices, parts, compact: !verbatim);
     }
 
     private bool ShareVertices(Schema.MeshPrimitive first, Schema.MeshPrimitive second) =>
@@ -94,10 +88,10 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
 
     private int SecondUvSet(Schema.MeshPrimitive primitive) => verbatim ? 2 : materials.SecondUvSet(primitive.Material);
 
-    private GltfVertices ReadVertices(Schema.MeshPrimitive primitive, IReadOnlyList<float> morphWeights)
+    private VertexArrays ReadVertices(Schema.MeshPrimitive primitive, IReadOnlyList<float> morphWeights)
     {
         Vector3[] positions = Cached<Vector3>(primitive.GetVertexAccessor("POSITION"), repair: false);
-        var run = new GltfVertices
+        var run = new VertexArrays
         {
             Positions = positions,
             Normals = Attribute<Vector3>(primitive, "NORMAL", positions.Length),

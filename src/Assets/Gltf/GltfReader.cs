@@ -217,9 +217,9 @@ internal sealed class GltfReader
     private static Transform Checked(Transform transform)
     {
         float squared = transform.Rotation.LengthSquared();
-        if (!float.IsFinite(squared) || !Vector3.LessThanOrEqualAll(Vector3.Abs(transform.Position) + Vector3.Abs(transform.Scale), new Vector3(Limits.Coordinate)))
+        if (!TransformFactors.IsUsable(transform))
         {
-            throw new InvalidDataException("its transform is NaN, infinite or beyond a million kilometres");
+            throw new InvalidDataException(TransformFactors.UnusableMessage);
         }
 
         return MathF.Abs(squared - 1) < 1e-6f

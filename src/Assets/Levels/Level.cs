@@ -31,7 +31,15 @@ public sealed partial class Level
     public static Level Load(string path)
     {
         var level = new Level { Name = System.IO.Path.GetFileNameWithoutExtension(path), Path = path };
-        GltfReader.Read(path, level);
+        if (path.EndsWith(".ass", StringComparison.OrdinalIgnoreCase))
+        {
+            new AssReader(level).Read(path);
+        }
+        else
+        {
+            GltfReader.Read(path, level);
+        }
+
         level.WarnOfMalformedNames();
         if (InputFile.Beside(path, System.IO.Path.GetFileName(LevelSettings.PathFor(path))) is var settings && File.Exists(settings))
         {

@@ -5,7 +5,12 @@ namespace Kiln.Assets;
 /// <summary>Turns a matrix into transforms. One holds no shear, so a sheared matrix takes two, by its singular value decomposition.</summary>
 internal static class TransformFactors
 {
+    public const string UnusableMessage = "its transform is NaN, infinite or beyond a million kilometres";
+
     private const float ShearTolerance = 1e-4f;
+
+    public static bool IsUsable(Transform transform) => float.IsFinite(transform.Rotation.LengthSquared())
+        && Vector3.LessThanOrEqualAll(Vector3.Abs(transform.Position) + Vector3.Abs(transform.Scale), new Vector3(Limits.Coordinate));
 
     /// <summary>Returns the transform, and for a shear also the transform of a parent to put above it.</summary>
     public static Transform Split(Matrix4x4 matrix, out Transform? parent)

@@ -3,7 +3,7 @@ using Kiln.Geometry;
 namespace Kiln.Assets;
 
 /// <summary>A mesh's vertex attributes while a reader puts them together. An absent attribute is empty.</summary>
-internal sealed class GltfVertices
+internal sealed class VertexArrays
 {
     public Vector3[] Positions = [], Normals = [];
     public Vector2[] Uvs = [], SecondUvs = [], MaterialSecondUvs = [];
@@ -11,11 +11,11 @@ internal sealed class GltfVertices
     public JointWeights[] Joints = [];
 
     /// <summary>Lays runs of vertices end to end. An attribute that only some have gets a neutral value in the others.</summary>
-    public static GltfVertices Join(List<GltfVertices> runs)
+    public static VertexArrays Join(List<VertexArrays> runs)
     {
         int total = runs.Sum(run => run.Positions.Length);
         bool anyMaterialUvs = runs.Exists(run => run.MaterialSecondUvs.Length > 0);
-        return new GltfVertices
+        return new VertexArrays
         {
             Positions = Join(run => run.Positions, default),
             Normals = Join(run => run.Normals, default),
@@ -29,11 +29,11 @@ internal sealed class GltfVertices
             Joints = Join(run => run.Joints, new JointWeights(0, 0, 0, 0, Vector4.UnitX)),
         };
 
-        T[] Join<T>(Func<GltfVertices, T[]> attribute, T neutral) where T : struct
+        T[] Join<T>(Func<VertexArrays, T[]> attribute, T neutral) where T : struct
         {
             T[] joined = [];
             int first = 0;
-            foreach (GltfVertices run in runs)
+            foreach (VertexArrays run in runs)
             {
                 if (attribute(run) is { Length: > 0 } values)
                 {
@@ -52,7 +52,7 @@ internal sealed class GltfVertices
         }
     }
 
-    public GltfVertices Gather(int[] sources) => new()
+    public VertexArrays Gather(int[] sources) => new()
     {
         Positions = MeshRepair.Gather(Positions, sources),
         Normals = MeshRepair.Gather(Normals, sources),
@@ -64,7 +64,15 @@ internal sealed class GltfVertices
         Joints = MeshRepair.Gather(Joints, sources),
     };
 
-    public Mesh ToMesh(string name, int[] indices, MeshPart[] parts) => new()
+    /// <summary>Repairs the normals, and if asked drops the vertices that no triangle uses.</summary>
+    public Mesh ToMesh(string name, int[] indices, MeshPart[] parts, bool compact)
+    {
+        VertexArrays kept = compact && MeshRepair.Compact(indices, Positions.Length) is { } used ? Gather(used) : this;
+        MeshRepair.NormalizeNormals(kept.Normals, kept.Positions, indices);
+        return kept.Wrap(name, indices, parts);
+    }
+
+    private Mesh Wrap(string name, int[] indices, MeshPart[] parts) => new()
     {
         Name = name,
         Positions = Positions,
