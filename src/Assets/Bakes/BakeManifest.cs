@@ -127,7 +127,7 @@ internal sealed class BakeManifest : IJsonMapped
             if (map.Field("rectangle", map.IsReading ? null : JsonMap.Item(x, y, width, height)) is { } item)
             {
                 Vector4 texels = map.AsVector(item, 4, 0, Limits.ImageSide);
-                (Placement.Rectangle, HasRectangle) = (new TexelRectangle((int)texels.X, (int)texels.Y, (int)texels.Z, (int)texels.W), true);
+                (Placement.Rectangle, HasRectangle) = (new Ecs.TexelRectangle((int)texels.X, (int)texels.Y, (int)texels.Z, (int)texels.W), true);
             }
 
             Placement.ScaleOffset = map.Vector("scaleOffset", Placement.ScaleOffset)!.Value;

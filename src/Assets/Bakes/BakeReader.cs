@@ -126,7 +126,7 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
             Vector2 from = new(placement.ScaleOffset.Z, placement.ScaleOffset.W), to = from + placement.ScaleOffset.AsVector2();
             Vector2 least = Vector2.Round(Vector2.Clamp(Vector2.Min(from, to), Vector2.Zero, Vector2.One) * size, MidpointRounding.ToNegativeInfinity);
             Vector2 extent = Vector2.Round(Vector2.Clamp(Vector2.Max(from, to), Vector2.Zero, Vector2.One) * size, MidpointRounding.ToPositiveInfinity) - least;
-            placement.Rectangle = new TexelRectangle((int)least.X, (int)least.Y, (int)extent.X, (int)extent.Y);
+            placement.Rectangle = new Ecs.TexelRectangle((int)least.X, (int)least.Y, (int)extent.X, (int)extent.Y);
         }
 
         return placement;
