@@ -123,9 +123,8 @@ internal sealed class ChartGrower
             for (int index = 0; index < joined.Count; index++)
             {
                 (Patch patch, int start) = joined[index];
-                bool isFaulty = inspector.Faulty.Slice(start, patch.Triangles.Length).Contains(true);
                 patch.IsTaken = false;
-                if (isFaulty)
+                if (inspector.Faulty.Slice(start, patch.Triangles.Length).Contains(true))
                 {
                     refused.Add(patch);
                 }
@@ -166,13 +165,13 @@ internal sealed class ChartGrower
     }
 
     // Twice the area over the perimeter is a strip's width.
-    private bool IsDetail(Patch patch) => 2 * patch.Area < detailWidth * patch.Perimeter;
+    private bool IsDetail(Patch patch, float widths = 1) => 2 * patch.Area < widths * detailWidth * patch.Perimeter;
 
     private bool TryJoin(Patch patch, Patch seed)
     {
         bool isDetail = IsDetail(patch);
         SurfaceLink hinge = default;
-        float contact = 0;
+        float contact = 0, arc = 0, bend = 0;
         foreach (int triangle in patch.Triangles)
         {
             foreach (SurfaceLink link in links[triangle])
@@ -180,6 +179,8 @@ internal sealed class ChartGrower
                 if ((link.IsSmooth || isDetail) && sheet.Holds(link.Neighbour))
                 {
                     contact += link.Length;
+                    arc += link.Length * MathF.Min(surface.Height(link.Edge), surface.Height(link.OtherEdge));
+                    bend += link.Length * Vector3.Distance(surface.Normals[triangle], surface.Normals[link.Neighbour]);
                     hinge = link.Length > hinge.Length ? link with { Edge = link.OtherEdge, OtherEdge = link.Edge } : hinge;
                 }
             }
@@ -187,6 +188,12 @@ internal sealed class ChartGrower
 
         // A long strip that hangs by its end would only swell the chart's box.
         if (contact == 0 || (contact < patch.Perimeter / 32 && patch.Perimeter > detailWidth * 8))
+        {
+            return false;
+        }
+
+        // To a texel, a tightly rounded edge between two broad faces is as hard as any.
+        if (arc < bend * detailWidth * 2 && !IsDetail(patch, widths: 4))
         {
             return false;
         }

@@ -67,6 +67,9 @@ internal sealed class WeldedSurface
 
     public Vector3 EdgeVector(int edge) => Position(Next(edge)) - Position(edge);
 
+    /// <summary>How far an edge's triangle reaches from it.</summary>
+    public float Height(int edge) => 2 * Areas[edge / 3] / EdgeVector(edge).Length();
+
     /// <summary>The cosine of the crease between two edges' triangles.</summary>
     public float Crease(int edge, int other) => Vector3.Dot(Normals[edge / 3], Normals[other / 3]);
 
