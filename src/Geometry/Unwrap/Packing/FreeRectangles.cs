@@ -11,13 +11,13 @@ internal readonly record struct TexelRectangle(int X, int Y, int Width, int Heig
 /// <summary>Disjoint free rectangles, listed by size class so that a snug one is found in about constant time.</summary>
 internal sealed class FreeRectangles
 {
-    // Two classes for each power of two, up to 32,768 texels.
-    private const int Classes = 32;
+    // Four classes for each power of two, so that sizes up to 8 have one each.
+    private const int Classes = 64;
 
-    private readonly List<TexelRectangle>?[] lists = new List<TexelRectangle>?[Classes * Classes];
+    private readonly List<TexelRectangle>?[]?[] lists = new List<TexelRectangle>?[Classes][];
 
     // For each height class, a bit for each width class whose list is not empty.
-    private readonly uint[] occupied = new uint[Classes];
+    private readonly ulong[] occupied = new ulong[Classes];
 
     // Corners, for joining neighbours. They are kept only once something has been freed.
     private Dictionary<long, (TexelRectangle Rectangle, int Index)>? byFirstCorner;
@@ -28,8 +28,8 @@ internal sealed class FreeRectangles
         if (rectangle.Width > 0 && rectangle.Height > 0)
         {
             int row = Class(rectangle.Height), column = Class(rectangle.Width);
-            List<TexelRectangle> list = lists[row * Classes + column] ??= [];
-            occupied[row] |= 1u << column;
+            List<TexelRectangle> list = (lists[row] ??= new List<TexelRectangle>?[Classes])[column] ??= [];
+            occupied[row] |= 1ul << column;
             Index(rectangle, list.Count);
             list.Add(rectangle);
         }
@@ -41,7 +41,7 @@ internal sealed class FreeRectangles
         if (byFirstCorner is null || byLastCorner is null)
         {
             (byFirstCorner, byLastCorner) = ([], []);
-            foreach (List<TexelRectangle>? list in lists)
+            foreach (List<TexelRectangle>? list in lists.SelectMany(row => row ?? []))
             {
                 for (int index = 0; index < list?.Count; index++)
                 {
@@ -71,7 +71,7 @@ internal sealed class FreeRectangles
     public void Remove(TexelRectangle rectangle)
     {
         int row = Class(rectangle.Height), column = Class(rectangle.Width);
-        RemoveAt(row, column, byFirstCorner?[Key(rectangle.X, rectangle.Y)].Index ?? lists[row * Classes + column]!.LastIndexOf(rectangle));
+        RemoveAt(row, column, byFirstCorner?[Key(rectangle.X, rectangle.Y)].Index ?? lists[row]![column]!.LastIndexOf(rectangle));
     }
 
     /// <summary>Takes out a rectangle that holds a size: one of the lowest, and of those one of the narrowest.</summary>
@@ -83,10 +83,10 @@ internal sealed class FreeRectangles
     {
         for (int row = Class(height); row < Classes; row++)
         {
-            for (uint columns = occupied[row] & (uint.MaxValue << Class(width)); columns != 0; columns &= columns - 1)
+            for (ulong columns = occupied[row] & (ulong.MaxValue << Class(width)); columns != 0; columns &= columns - 1)
             {
                 int column = BitOperations.TrailingZeroCount(columns);
-                List<TexelRectangle> list = lists[row * Classes + column]!;
+                List<TexelRectangle> list = lists[row]![column]!;
                 for (int index = list.Count - 1; index >= 0 && list.Count - index <= maxTries; index--)
                 {
                     found = list[index];
@@ -108,9 +108,9 @@ internal sealed class FreeRectangles
     {
         for (int row = Class(height); row < Classes; row++)
         {
-            for (uint columns = occupied[row] & (uint.MaxValue << Class(width)); columns != 0; columns &= columns - 1)
+            for (ulong columns = occupied[row] & (ulong.MaxValue << Class(width)); columns != 0; columns &= columns - 1)
             {
-                found.AddRange(lists[row * Classes + BitOperations.TrailingZeroCount(columns)]!);
+                found.AddRange(lists[row]![BitOperations.TrailingZeroCount(columns)]!);
             }
         }
     }
@@ -118,7 +118,7 @@ internal sealed class FreeRectangles
     private static int Class(int size)
     {
         int power = BitOperations.Log2((uint)size);
-        return power == 0 ? 0 : Math.Min(Classes - 1, power * 2 + ((size >> (power - 1)) & 1));
+        return power < 2 ? size : Math.Min(Classes - 1, (power - 1) * 4 + ((size >> (power - 2)) & 3));
     }
 
     // Mixed, since a long's hash is the exclusive or of its halves.
@@ -132,12 +132,12 @@ internal sealed class FreeRectangles
 
     private void RemoveAt(int row, int column, int index)
     {
-        List<TexelRectangle> list = lists[row * Classes + column]!;
+        List<TexelRectangle> list = lists[row]![column]!;
         TexelRectangle removed = list[index];
         Index(list[index] = list[^1], index);
         list.RemoveAt(list.Count - 1);
         byFirstCorner?.Remove(Key(removed.X, removed.Y));
         byLastCorner?.Remove(Key(removed.Right, removed.Bottom));
-        occupied[row] &= list.Count == 0 ? ~(1u << column) : uint.MaxValue;
+        occupied[row] &= list.Count == 0 ? ~(1ul << column) : ulong.MaxValue;
     }
 }
