@@ -69,13 +69,15 @@ internal sealed class RectanglePacker(int width, int height)
     // Grows the used region as little as will hold a size: by a new strip, or by lengthening a free rectangle on its rim.
     private bool TryGrow(int width, int height, out TexelRectangle room)
     {
+        // Lengthening leaves a sliver all along the rim, which is not worth it for a small rectangle while a whole strip still fits.
+        bool wantsStrip = Math.Max(width, height) * 4 < Math.Min(UsedWidth, UsedHeight) && (UsedWidth + width <= pageWidth || UsedHeight + height <= pageHeight);
         candidates.Clear();
-        if (UsedWidth < pageWidth)
+        if (!wantsStrip && UsedWidth < pageWidth)
         {
             free.Collect(1, height, candidates);
         }
 
-        if (UsedHeight < pageHeight)
+        if (!wantsStrip && UsedHeight < pageHeight)
         {
             free.Collect(width, 1, candidates);
         }
