@@ -30,12 +30,12 @@ internal sealed class ChartGrower
         (this.surface, this.links, this.labels) = (surface, links, labels);
         finder = new PatchFinder(surface, links, labels);
         sheet = new ChartSheet(surface, links, labels);
-        inspector = new SheetInspector(surface, sheet);
 
         // The density is not known yet. Detail is what would be under a texel wide if the mesh alone filled a page of 2048 texels,
         // or on a prop, which never does, what is under both 5 mm and a texel of a 256-texel layout.
         float side = MathF.Sqrt(surface.Area);
         detailWidth = MathF.Max(side / 2048, MathF.Min(side / 256, 0.005f));
+        inspector = new SheetInspector(surface, sheet, detailWidth);
     }
 
     /// <summary>Adds the charts of one connected piece.</summary>

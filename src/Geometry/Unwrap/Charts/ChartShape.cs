@@ -13,8 +13,9 @@ internal readonly record struct ChartShape(Vector3 SquaredAlongU, Vector3 Square
     /// <summary>Measures a shape, one triangle at a time.</summary>
     internal struct Meter
     {
-        private Vector3 alongU, alongV;
-        private float flatArea;
+        // Doubles, since a float stops growing long before a million triangles have been added.
+        private (double X, double Y, double Z) alongU, alongV;
+        private double flatArea;
 
         public void Add(in FlatTriangle flat, Vector3 a, Vector3 b, Vector3 c)
         {
@@ -23,12 +24,16 @@ internal readonly record struct ChartShape(Vector3 SquaredAlongU, Vector3 Square
             if (area > 1e-12f)
             {
                 (Vector3 u, Vector3 v) = flat.Derivatives(b - a, c - a);
-                alongU += u * u * area;
-                alongV += v * v * area;
+                Accumulate(ref alongU, u * u * area);
+                Accumulate(ref alongV, v * v * area);
                 flatArea += area;
             }
         }
 
-        public readonly ChartShape ToShape() => flatArea > 0 ? new ChartShape(alongU / flatArea, alongV / flatArea, flatArea) : default;
+        public readonly ChartShape ToShape() => flatArea > 0 ? new ChartShape(Mean(alongU), Mean(alongV), (float)flatArea) : default;
+
+        private static void Accumulate(ref (double X, double Y, double Z) sum, Vector3 value) => sum = (sum.X + value.X, sum.Y + value.Y, sum.Z + value.Z);
+
+        private readonly Vector3 Mean((double X, double Y, double Z) sum) => new Vector3((float)sum.X, (float)sum.Y, (float)sum.Z) / (float)flatArea;
     }
 }

@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace Kiln.Geometry;
 
 /// <summary>Finds the triangles that spoil a chart: those that overlap an earlier one, or would share texels with a distant one.</summary>
-internal sealed class SheetInspector(WeldedSurface surface, ChartSheet sheet)
+internal sealed class SheetInspector(WeldedSurface surface, ChartSheet sheet, float detailWidth)
 {
     private const int MaxCells = 96;
 
@@ -41,7 +41,7 @@ internal sealed class SheetInspector(WeldedSurface surface, ChartSheet sheet)
             // No triangle is flipped, so a chart can only overlap itself if its border does.
             if (border.Count > before)
             {
-                overlaps.Add(sheet[place], place);
+                overlaps.Add(border.Count == before + 1 ? Rim(border[^1]) : sheet[place], place);
             }
         }
 
@@ -60,6 +60,14 @@ internal sealed class SheetInspector(WeldedSurface surface, ChartSheet sheet)
         overlaps.Mark(Faulty, surface.Tolerance * 2);
     }
 
+    // The part of a triangle near one edge. Whole, the long triangles of a fan would all be compared at its hub.
+    private FlatTriangle Rim(int edge)
+    {
+        int next = WeldedSurface.Next(edge);
+        Vector2 from = sheet.Uv(edge), to = sheet.Uv(next), middle = (from + to) / 2, inward = sheet.Uv(WeldedSurface.Next(next)) - middle;
+        return new FlatTriangle(from, to, middle + inward * MathF.Min(1, 8 * Vector2.Distance(from, to) / inward.Length()));
+    }
+
     // One turn of a spiral ramp overlaps nothing, yet its top would leak light into its foot.
     private bool MarkCurls(float area)
     {
@@ -70,7 +78,8 @@ internal sealed class SheetInspector(WeldedSurface surface, ChartSheet sheet)
         }
 
         Vector2 size = max - min;
-        float cell = MathF.Max(MathF.Sqrt(area) / 16, MathF.Max(size.X, size.Y) / MaxCells), distant = cell * DistantCells;
+        float cell = MathF.Max(MathF.Max(MathF.Sqrt(area) / 16, detailWidth), MathF.Max(size.X, size.Y) / MaxCells);
+        float distant = cell * DistantCells;
         int width = (int)(size.X / cell) + 4, height = (int)(size.Y / cell) + 4;
         CollectionsMarshal.SetCount(cells, width * height);
         var grid = CollectionsMarshal.AsSpan(cells);
