@@ -36,7 +36,8 @@ public class ChartTests
     [Theory]
     [InlineData(0.05f, 1)]
     [InlineData(0.2f, 200)]
-    public void ABumpySheetStaysInFewCharts(float height, int maxCharts) => Assert.InRange(Unwrap(TestMeshes.Bumps(height)).Charts.ChartCount, 1, maxCharts);
+    public void ABumpySheetStaysInFewCharts(float height, int maxCharts) =>
+        Assert.InRange(Unwrap(TestMeshes.Bumps(height)).Charts.ChartCount, 1, maxCharts);
 
     [Theory]
     [InlineData(0, 0)]
@@ -61,7 +62,8 @@ public class ChartTests
     [Fact]
     public void AChartCrossesMaterialsAndTheFootOfAWall()
     {
-        MeshBuilder builder = new MeshBuilder().AddQuad(new(1, 0, -1), new(1, 0, 1), new(1, 2, 1), new(1, 2, -1)).AddPlane(Vector3.Zero, new Vector2(2));
+        MeshBuilder builder = new MeshBuilder().AddQuad(new(1, 0, -1), new(1, 0, 1), new(1, 2, 1), new(1, 2, -1));
+        builder.AddPlane(Vector3.Zero, new Vector2(2));
         builder.Material = new Material();
         int[] charts = Unwrap(builder.AddPlane(new Vector3(2, 0, 0), new Vector2(2)).Build()).Charts.ChartOfTriangle;
         Assert.Single(charts[2..].Distinct());

@@ -60,7 +60,8 @@ internal static class TestMeshes
         var builder = new MeshBuilder();
         for (int shape = 0; shape < 8; shape++)
         {
-            builder.Transform = Matrix4x4.CreateScale(Point(2) + new Vector3(0.02f)) * Matrix4x4.CreateFromYawPitchRoll(random.Next(3), random.Next(2), 0);
+            builder.Transform = Matrix4x4.CreateScale(Point(2) + new Vector3(0.02f))
+                * Matrix4x4.CreateFromYawPitchRoll(random.Next(3), random.Next(2), 0);
             _ = random.Next(5) switch
             {
                 0 => builder.AddSphere(Point(3), 1, random.Next(4, 20)),

@@ -108,7 +108,8 @@ public sealed class MeshBuilder
             {
                 (float sideX, float angleX) = Step(column);
                 (float sideY, float angleY) = Step(row);
-                Vector3 direction = Unit(normal + right * MathF.Tan(angleX) + up * MathF.Tan(angleY)), inner = (normal + right * sideX + up * sideY) * core;
+                Vector3 direction = Unit(normal + right * MathF.Tan(angleX) + up * MathF.Tan(angleY));
+                Vector3 inner = (normal + right * sideX + up * sideY) * core;
                 var uv = new Vector2(Vector3.Dot(inner, right) + angleX * radius, -Vector3.Dot(inner, up) - angleY * radius);
                 return new Vertex(center + inner + direction * radius, direction, uv);
             });
@@ -219,7 +220,8 @@ public sealed class MeshBuilder
         return (normal, Vector3.Cross(up, normal), up);
     }
 
-    private MeshBuilder AddRevolved(Vector3 origin, float uvRadius, int segments, int rows, Func<int, (Vector2 Point, Vector2 Normal, float Distance)> ring)
+    private MeshBuilder AddRevolved(
+        Vector3 origin, float uvRadius, int segments, int rows, Func<int, (Vector2 Point, Vector2 Normal, float Distance)> ring)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(segments, 3);
         return AddGrid(segments, rows, (column, row) =>

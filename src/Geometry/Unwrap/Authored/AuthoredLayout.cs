@@ -31,7 +31,8 @@ internal sealed class AuthoredLayout
         for (int triangle = 0; triangle < mesh.TriangleCount; triangle++)
         {
             ReadOnlySpan<int> corners = indices.Slice(triangle * 3, 3);
-            meter.Add(new FlatTriangle(uvs[corners[0]], uvs[corners[1]], uvs[corners[2]]), positions[corners[0]], positions[corners[1]], positions[corners[2]]);
+            var flat = new FlatTriangle(uvs[corners[0]], uvs[corners[1]], uvs[corners[2]]);
+            meter.Add(flat, positions[corners[0]], positions[corners[1]], positions[corners[2]]);
             foreach (int vertex in corners)
             {
                 ref int first = ref triangleOfPoint[welded[vertex]];
@@ -150,7 +151,8 @@ internal sealed class AuthoredLayout
         int Round(float side) => (int)Math.Clamp(MathF.Ceiling(side - 0.01f), 2, Math.Max(2, maxSize));
     }
 
-    private static bool IsInside(Vector2 uv) => uv.X is >= -RangeTolerance and <= 1 + RangeTolerance && uv.Y is >= -RangeTolerance and <= 1 + RangeTolerance;
+    private static bool IsInside(Vector2 uv) =>
+        uv.X is >= -RangeTolerance and <= 1 + RangeTolerance && uv.Y is >= -RangeTolerance and <= 1 + RangeTolerance;
 
     private static string Describe(int count, string one, string many) => count == 1 ? $"1 triangle {one}" : $"{count} triangles {many}";
 

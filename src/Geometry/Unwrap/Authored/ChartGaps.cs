@@ -56,7 +56,8 @@ internal sealed record ChartGaps(float Narrowest, bool Touch)
             for (int second = first + 1; second < borders.Length && lefts[second] < max.X + narrowest; second++)
             {
                 ref ChartBorder b = ref borders[second];
-                if (b.Chart != a.Chart && float.MinNative(b.From.Y, b.To.Y) < max.Y + narrowest && float.MaxNative(b.From.Y, b.To.Y) > min.Y - narrowest)
+                if (b.Chart != a.Chart && float.MinNative(b.From.Y, b.To.Y) < max.Y + narrowest
+                    && float.MaxNative(b.From.Y, b.To.Y) > min.Y - narrowest)
                 {
                     float gap = MathF.Min(MathF.Min(Distance(a.From, b), Distance(a.To, b)), MathF.Min(Distance(b.From, a), Distance(b.To, a)));
                     touch |= gap < TouchDistance;

@@ -211,7 +211,8 @@ internal sealed class ChartGrower
         {
             foreach (SurfaceLink link in links[sheet.Triangles[place]])
             {
-                if (link.IsSmooth && labels.Patches[link.Neighbour] == patch && !sheet.Holds(link.Neighbour) && !sheet.TryUnfold(link, maxStretch, minCut))
+                if (link.IsSmooth && labels.Patches[link.Neighbour] == patch && !sheet.Holds(link.Neighbour)
+                    && !sheet.TryUnfold(link, maxStretch, minCut))
                 {
                     return false;
                 }

@@ -1,6 +1,6 @@
 namespace Kiln.Geometry;
 
-/// <summary>How much surface a unit square of UVs spans. It is kept for each of the mesh's axes, since an instance may stretch them unequally.</summary>
+/// <summary>How much surface a unit square of UVs spans. It is kept by axis, since an instance may stretch the mesh unequally.</summary>
 /// <param name="SquaredAlongU">The mean, by area, of the squared derivative of position by U.</param>
 /// <param name="SquaredAlongV">The same for V.</param>
 /// <param name="Fill">The share of the square that triangles cover.</param>
@@ -8,7 +8,7 @@ internal readonly record struct ChartShape(Vector3 SquaredAlongU, Vector3 Square
 {
     /// <summary>The texels that the square's sides must span to give a density.</summary>
     public Vector2 SizeInTexels(Vector3 texelsPerUnit) =>
-        Vector2.SquareRoot(new Vector2(Vector3.Dot(SquaredAlongU * texelsPerUnit, texelsPerUnit), Vector3.Dot(SquaredAlongV * texelsPerUnit, texelsPerUnit)));
+        new((Vector3.SquareRoot(SquaredAlongU) * texelsPerUnit).Length(), (Vector3.SquareRoot(SquaredAlongV) * texelsPerUnit).Length());
 
     /// <summary>Measures a shape, one triangle at a time.</summary>
     internal struct Meter
@@ -32,7 +32,8 @@ internal readonly record struct ChartShape(Vector3 SquaredAlongU, Vector3 Square
 
         public readonly ChartShape ToShape() => flatArea > 0 ? new ChartShape(Mean(alongU), Mean(alongV), (float)flatArea) : default;
 
-        private static void Accumulate(ref (double X, double Y, double Z) sum, Vector3 value) => sum = (sum.X + value.X, sum.Y + value.Y, sum.Z + value.Z);
+        private static void Accumulate(ref (double X, double Y, double Z) sum, Vector3 value) =>
+            sum = (sum.X + value.X, sum.Y + value.Y, sum.Z + value.Z);
 
         private readonly Vector3 Mean((double X, double Y, double Z) sum) => new Vector3((float)sum.X, (float)sum.Y, (float)sum.Z) / (float)flatArea;
     }

@@ -15,7 +15,8 @@ internal readonly record struct FlatTriangle(Vector2 A, Vector2 B, Vector2 C)
     /// <summary>Whether two counter-clockwise triangles reach more than <paramref name="tolerance"/> into each other.</summary>
     public bool Overlaps(in FlatTriangle other, float tolerance) =>
         !(Separates(A, B, other, tolerance) || Separates(B, C, other, tolerance) || Separates(C, A, other, tolerance)
-          || Separates(other.A, other.B, this, tolerance) || Separates(other.B, other.C, this, tolerance) || Separates(other.C, other.A, this, tolerance));
+          || Separates(other.A, other.B, this, tolerance) || Separates(other.B, other.C, this, tolerance)
+          || Separates(other.C, other.A, this, tolerance));
 
     /// <summary>The least and greatest X of the part between two heights.</summary>
     public (float Left, float Right) SpanBetween(float bottom, float top)

@@ -79,7 +79,8 @@ internal static class TightRectangle
         for (int step = 0, floor = 1; step < points.Length * 2 - 1; step++)
         {
             long key = sorted[step < points.Length ? step : points.Length * 2 - 2 - step];
-            var point = new Vector2(BitConverter.Int32BitsToSingle(Sortable((int)(key >> 32))), BitConverter.Int32BitsToSingle(Sortable((int)key ^ int.MinValue)));
+            int x = Sortable((int)(key >> 32)), y = Sortable((int)key ^ int.MinValue);
+            var point = new Vector2(BitConverter.Int32BitsToSingle(x), BitConverter.Int32BitsToSingle(y));
             floor = step == points.Length ? count : floor;
             while (count > floor && FlatTriangle.Cross(hull[count - 1] - hull[count - 2], point - hull[count - 2]) <= 0)
             {

@@ -70,7 +70,8 @@ internal sealed class RectanglePacker(int width, int height)
     private bool TryGrow(int width, int height, out TexelRectangle room)
     {
         // Lengthening leaves a sliver all along the rim, which is not worth it for a small rectangle while a whole strip still fits.
-        bool wantsStrip = Math.Max(width, height) * 4 < Math.Min(UsedWidth, UsedHeight) && (UsedWidth + width <= pageWidth || UsedHeight + height <= pageHeight);
+        bool wantsStrip = Math.Max(width, height) * 4 < Math.Min(UsedWidth, UsedHeight)
+            && (UsedWidth + width <= pageWidth || UsedHeight + height <= pageHeight);
         candidates.Clear();
         if (!wantsStrip && UsedWidth < pageWidth)
         {
