@@ -10,20 +10,20 @@ public class RectanglePackerTests
         var random = new Random(5);
         var packer = new RectanglePacker(200, 150);
         bool[,] used = new bool[200, 150];
-        List<TexelRectangle> placed = [];
+        List<PackedBox> placed = [];
         for (int step = 0; step < 20_000; step++)
         {
             int width = random.Next(1, 30), height = random.Next(1, 30);
             if (placed.Count > 0 && random.Next(100) < 45)
             {
-                TexelRectangle gone = placed[random.Next(placed.Count)];
+                PackedBox gone = placed[random.Next(placed.Count)];
                 placed.Remove(gone);
                 packer.Remove(gone.X, gone.Y, gone.Width, gone.Height);
                 Paint(gone, false);
             }
             else if (packer.TryAdd(width, height, out int x, out int y))
             {
-                placed.Add(new TexelRectangle(x, y, width, height));
+                placed.Add(new PackedBox(x, y, width, height));
                 Assert.True(x + width <= packer.UsedWidth && y + height <= packer.UsedHeight);
                 Paint(placed[^1], true);
             }
@@ -32,7 +32,7 @@ public class RectanglePackerTests
         placed.ForEach(rectangle => packer.Remove(rectangle.X, rectangle.Y, rectangle.Width, rectangle.Height));
         Assert.True(packer.TryAdd(200, 150, out _, out _));
 
-        void Paint(TexelRectangle rectangle, bool value)
+        void Paint(PackedBox rectangle, bool value)
         {
             for (int texel = 0; texel < rectangle.Width * rectangle.Height; texel++)
             {

@@ -10,13 +10,13 @@ internal sealed class ChartHoles
     // A bilinear read touches the texels that come within half a texel of it.
     private const float Reach = 0.51f;
 
-    private readonly TexelRectangle box;
+    private readonly PackedBox box;
     private readonly int cellWidth, cellHeight;
 
     // A bit for each free cell. Cells that the box cuts short are never free.
     private readonly ulong[] rows;
 
-    public ChartHoles(TexelRectangle box)
+    public ChartHoles(PackedBox box)
     {
         this.box = box;
         (cellWidth, cellHeight) = (box.Width / MaxCells + 1, box.Height / MaxCells + 1);
@@ -24,7 +24,7 @@ internal sealed class ChartHoles
         Array.Fill(rows, Bits(0, box.Width / cellWidth - 1));
     }
 
-    public static bool AreWorthFinding(TexelRectangle box, float fill) => box.Height >= MinSide && fill < 0.8f;
+    public static bool AreWorthFinding(PackedBox box, float fill) => box.Height >= MinSide && fill < 0.8f;
 
     /// <summary>Takes out the cells that reads of a triangle touch. It is in texels from the box's corner.</summary>
     public void Cover(in FlatTriangle triangle)
@@ -45,13 +45,13 @@ internal sealed class ChartHoles
     {
         for (int count = 0; count < MaxHoles; count++)
         {
-            TexelRectangle hole = FindLargest();
+            PackedBox hole = FindLargest();
             if (hole.Width * cellWidth * hole.Height * cellHeight < MinSide * MinSide / 4)
             {
                 return;
             }
 
-            page.AddHole(new TexelRectangle(box.X + hole.X * cellWidth, box.Y + hole.Y * cellHeight, hole.Width * cellWidth, hole.Height * cellHeight));
+            page.AddHole(new PackedBox(box.X + hole.X * cellWidth, box.Y + hole.Y * cellHeight, hole.Width * cellWidth, hole.Height * cellHeight));
             foreach (ref ulong row in rows.AsSpan(hole.Y, hole.Height))
             {
                 row &= ~Bits(hole.X, hole.Right - 1);
@@ -61,9 +61,9 @@ internal sealed class ChartHoles
 
     private static ulong Bits(int first, int last) => (ulong.MaxValue << first) & (ulong.MaxValue >> (MaxCells - 1 - last));
 
-    private TexelRectangle FindLargest()
+    private PackedBox FindLargest()
     {
-        TexelRectangle best = default;
+        PackedBox best = default;
         for (int top = 0; top < rows.Length; top++)
         {
             ulong shared = ulong.MaxValue;
@@ -78,7 +78,7 @@ internal sealed class ChartHoles
                 for (ulong runs = shared; runs != 0;)
                 {
                     int left = BitOperations.TrailingZeroCount(runs), width = BitOperations.TrailingZeroCount(~(runs >> left));
-                    best = width * (bottom - top + 1) > best.Width * best.Height ? new TexelRectangle(left, top, width, bottom - top + 1) : best;
+                    best = width * (bottom - top + 1) > best.Width * best.Height ? new PackedBox(left, top, width, bottom - top + 1) : best;
                     runs &= ~Bits(left, left + width - 1);
                 }
             }

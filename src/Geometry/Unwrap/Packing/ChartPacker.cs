@@ -31,7 +31,7 @@ internal static class ChartPacker
             area += sizes[chart].X * sizes[chart].Y * charts[chart].Shape.Fill;
         }
 
-        var boxes = new TexelRectangle[charts.Length];
+        var boxes = new PackedBox[charts.Length];
         float scale = MathF.Min(1, MathF.Min((maxSize - 1) / longest, maxSize / MathF.Sqrt(area)));
         RectanglePacker? page;
         for (float step = 0.96f; (page = TryPlace(charts, sizes, scale, maxSize, boxes)) is null; step = MathF.Max(0.5f, step - 0.02f))
@@ -56,13 +56,13 @@ internal static class ChartPacker
     }
 
     // Every box lies on its long side, so a tall chart is turned by a quarter.
-    private static Vector2 ToTexels(Vector2 uv, Vector2 size, TexelRectangle box) =>
+    private static Vector2 ToTexels(Vector2 uv, Vector2 size, PackedBox box) =>
         new Vector2(box.X, box.Y) + new Vector2(0.5f + Inset)
         + (size.Y > size.X ? new Vector2(uv.Y, 1 - uv.X) : uv) * (new Vector2(box.Width, box.Height) - new Vector2(1 + 2 * Inset));
 
     private static int BoxSide(float texels, int maxSize) => (int)Math.Clamp(MathF.Ceiling(texels * (1 - Slack)) + 1, 2, maxSize);
 
-    private static RectanglePacker? TryPlace(Chart[] charts, Vector2[] sizes, float scale, int maxSize, TexelRectangle[] boxes)
+    private static RectanglePacker? TryPlace(Chart[] charts, Vector2[] sizes, float scale, int maxSize, PackedBox[] boxes)
     {
         // Tallest first, then widest, then in the mesh's order, which keeps neighbours together.
         long[] order = new long[charts.Length];
@@ -71,7 +71,7 @@ internal static class ChartPacker
         {
             Vector2 size = sizes[chart] * scale;
             int width = BoxSide(MathF.Max(size.X, size.Y), maxSize), height = BoxSide(MathF.Min(size.X, size.Y), maxSize);
-            boxes[chart] = new TexelRectangle(0, 0, width, height);
+            boxes[chart] = new PackedBox(0, 0, width, height);
             order[chart] = -(((long)height << 16) + Math.Min(width, ushort.MaxValue)) << 31 | (uint)chart;
             smallCount += width <= SmallSide ? 1 : 0;
         }
@@ -82,7 +82,7 @@ internal static class ChartPacker
         foreach (long key in order)
         {
             int chart = (int)(key & int.MaxValue);
-            TexelRectangle box = boxes[chart];
+            PackedBox box = boxes[chart];
             if (box.Width <= SmallSide && smallCount >= MinChartsForBlocks)
             {
                 small.Add(chart);
@@ -103,7 +103,7 @@ internal static class ChartPacker
         return TryPlaceInBlocks(page, small, boxes) ? page : null;
     }
 
-    private static void OfferHoles(RectanglePacker page, Chart chart, Vector2 size, TexelRectangle box)
+    private static void OfferHoles(RectanglePacker page, Chart chart, Vector2 size, PackedBox box)
     {
         var holes = new ChartHoles(box);
         for (int corner = 0; corner < chart.VertexOfCorner.Length; corner += 3)
@@ -116,14 +116,14 @@ internal static class ChartPacker
         Vector2 Texel(int corner) => ToTexels(chart.Uvs[chart.VertexOfCorner[corner]], size, box with { X = 0, Y = 0 });
     }
 
-    private static bool TryPlace(RectanglePacker page, ref TexelRectangle box)
+    private static bool TryPlace(RectanglePacker page, ref PackedBox box)
     {
         bool fits = page.TryAdd(box.Width, box.Height, out int x, out int y);
         box = box with { X = x, Y = y };
         return fits;
     }
 
-    private static bool TryPlaceInBlocks(RectanglePacker page, List<int> charts, TexelRectangle[] boxes)
+    private static bool TryPlaceInBlocks(RectanglePacker page, List<int> charts, PackedBox[] boxes)
     {
         for (int first = 0, end; first < charts.Count; first = end)
         {
@@ -131,7 +131,7 @@ internal static class ChartPacker
             int x = 0, y = 0, width = 0, height = 0;
             for (end = first; end < charts.Count; end++)
             {
-                ref TexelRectangle box = ref boxes[charts[end]];
+                ref PackedBox box = ref boxes[charts[end]];
                 (x, y) = x + box.Width > BlockSide ? (0, height) : (x, y);
                 if (y + box.Height > BlockSide)
                 {
@@ -145,7 +145,7 @@ internal static class ChartPacker
             bool fits = page.TryAdd(width, height, out int left, out int top);
             for (int index = first; index < end; index++)
             {
-                ref TexelRectangle box = ref boxes[charts[index]];
+                ref PackedBox box = ref boxes[charts[index]];
                 box = box with { X = left + box.X, Y = top + box.Y };
 
                 // On a page with no room for a block, its charts may still fit in the gaps.

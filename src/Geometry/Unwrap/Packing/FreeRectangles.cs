@@ -1,7 +1,7 @@
 namespace Kiln.Geometry;
 
 /// <summary>A rectangle of whole texels.</summary>
-internal readonly record struct TexelRectangle(int X, int Y, int Width, int Height)
+internal readonly record struct PackedBox(int X, int Y, int Width, int Height)
 {
     public int Right => X + Width;
 
@@ -14,21 +14,21 @@ internal sealed class FreeRectangles
     // Four classes for each power of two, so that sizes up to 8 have one each.
     private const int Classes = 64;
 
-    private readonly List<TexelRectangle>?[]?[] lists = new List<TexelRectangle>?[Classes][];
+    private readonly List<PackedBox>?[]?[] lists = new List<PackedBox>?[Classes][];
 
     // For each height class, a bit for each width class whose list is not empty.
     private readonly ulong[] occupied = new ulong[Classes];
 
     // Corners, for joining neighbours. They are kept only once something has been freed.
-    private Dictionary<long, (TexelRectangle Rectangle, int Index)>? byFirstCorner;
-    private Dictionary<long, TexelRectangle>? byLastCorner;
+    private Dictionary<long, (PackedBox Rectangle, int Index)>? byFirstCorner;
+    private Dictionary<long, PackedBox>? byLastCorner;
 
-    public void Add(TexelRectangle rectangle)
+    public void Add(PackedBox rectangle)
     {
         if (rectangle.Width > 0 && rectangle.Height > 0)
         {
             int row = Class(rectangle.Height), column = Class(rectangle.Width);
-            List<TexelRectangle> list = (lists[row] ??= new List<TexelRectangle>?[Classes])[column] ??= [];
+            List<PackedBox> list = (lists[row] ??= new List<PackedBox>?[Classes])[column] ??= [];
             occupied[row] |= 1ul << column;
             Index(rectangle, list.Count);
             list.Add(rectangle);
@@ -36,12 +36,12 @@ internal sealed class FreeRectangles
     }
 
     /// <summary>Adds a rectangle, joined with each neighbour that shares a whole side with it.</summary>
-    public void AddJoined(TexelRectangle free)
+    public void AddJoined(PackedBox free)
     {
         if (byFirstCorner is null || byLastCorner is null)
         {
             (byFirstCorner, byLastCorner) = ([], []);
-            foreach (List<TexelRectangle>? list in lists.SelectMany(row => row ?? []))
+            foreach (List<PackedBox>? list in lists.SelectMany(row => row ?? []))
             {
                 for (int index = 0; index < list?.Count; index++)
                 {
@@ -52,7 +52,7 @@ internal sealed class FreeRectangles
 
         while (true)
         {
-            TexelRectangle other;
+            PackedBox other;
             if (!((other = byFirstCorner.GetValueOrDefault(Key(free.Right, free.Y)).Rectangle).Height == free.Height
                 || (other = byLastCorner.GetValueOrDefault(Key(free.X, free.Bottom))).Height == free.Height
                 || (other = byFirstCorner.GetValueOrDefault(Key(free.X, free.Bottom)).Rectangle).Width == free.Width
@@ -64,11 +64,11 @@ internal sealed class FreeRectangles
 
             Remove(other);
             int x = Math.Min(free.X, other.X), y = Math.Min(free.Y, other.Y);
-            free = new TexelRectangle(x, y, Math.Max(free.Right, other.Right) - x, Math.Max(free.Bottom, other.Bottom) - y);
+            free = new PackedBox(x, y, Math.Max(free.Right, other.Right) - x, Math.Max(free.Bottom, other.Bottom) - y);
         }
     }
 
-    public void Remove(TexelRectangle rectangle)
+    public void Remove(PackedBox rectangle)
     {
         int row = Class(rectangle.Height), column = Class(rectangle.Width);
         RemoveAt(row, column, byFirstCorner?[Key(rectangle.X, rectangle.Y)].Index ?? lists[row]![column]!.LastIndexOf(rectangle));
@@ -79,14 +79,14 @@ internal sealed class FreeRectangles
     /// <param name="height">The least height.</param>
     /// <param name="maxTries">How many to look at in a class whose members may be too small.</param>
     /// <param name="found">The rectangle.</param>
-    public bool TryTake(int width, int height, int maxTries, out TexelRectangle found)
+    public bool TryTake(int width, int height, int maxTries, out PackedBox found)
     {
         for (int row = Class(height); row < Classes; row++)
         {
             for (ulong columns = occupied[row] & (ulong.MaxValue << Class(width)); columns != 0; columns &= columns - 1)
             {
                 int column = BitOperations.TrailingZeroCount(columns);
-                List<TexelRectangle> list = lists[row]![column]!;
+                List<PackedBox> list = lists[row]![column]!;
                 for (int index = list.Count - 1; index >= 0 && list.Count - index <= maxTries; index--)
                 {
                     found = list[index];
@@ -104,7 +104,7 @@ internal sealed class FreeRectangles
     }
 
     /// <summary>Lists the rectangles whose size class is not below a size's.</summary>
-    public void Collect(int width, int height, List<TexelRectangle> found)
+    public void Collect(int width, int height, List<PackedBox> found)
     {
         for (int row = Class(height); row < Classes; row++)
         {
@@ -124,7 +124,7 @@ internal sealed class FreeRectangles
     // Mixed, since a long's hash is the exclusive or of its halves.
     private static long Key(int x, int y) => ((long)x << 32 | (uint)y) * 0x2545F4914F6CDD1D;
 
-    private void Index(TexelRectangle rectangle, int index)
+    private void Index(PackedBox rectangle, int index)
     {
         byFirstCorner?[Key(rectangle.X, rectangle.Y)] = (rectangle, index);
         byLastCorner?[Key(rectangle.Right, rectangle.Bottom)] = rectangle;
@@ -132,8 +132,8 @@ internal sealed class FreeRectangles
 
     private void RemoveAt(int row, int column, int index)
     {
-        List<TexelRectangle> list = lists[row]![column]!;
-        TexelRectangle removed = list[index];
+        List<PackedBox> list = lists[row]![column]!;
+        PackedBox removed = list[index];
         Index(list[index] = list[^1], index);
         list.RemoveAt(list.Count - 1);
         byFirstCorner?.Remove(Key(removed.X, removed.Y));

@@ -9,7 +9,7 @@ internal sealed class RectanglePacker(int width, int height)
     private const int QuickTries = 16;
 
     private readonly int pageWidth = width, pageHeight = height;
-    private readonly List<TexelRectangle> candidates = [];
+    private readonly List<PackedBox> candidates = [];
     private FreeRectangles free = new();
     private int count;
 
@@ -32,7 +32,7 @@ internal sealed class RectanglePacker(int width, int height)
             return false;
         }
 
-        if (!free.TryTake(width, height, QuickTries, out TexelRectangle room) && !TryGrow(width, height, out room)
+        if (!free.TryTake(width, height, QuickTries, out PackedBox room) && !TryGrow(width, height, out room)
             && !free.TryTake(width, height, int.MaxValue, out room))
         {
             refused = (width, height);
@@ -42,8 +42,8 @@ internal sealed class RectanglePacker(int width, int height)
         // The cut runs so as to keep the larger leftover whole.
         int right = room.Width - width, below = room.Height - height;
         bool cutAcross = (long)below * room.Width >= (long)right * room.Height;
-        free.Add(new TexelRectangle(room.X + width, room.Y, right, cutAcross ? height : room.Height));
-        free.Add(new TexelRectangle(room.X, room.Y + height, cutAcross ? room.Width : width, below));
+        free.Add(new PackedBox(room.X + width, room.Y, right, cutAcross ? height : room.Height));
+        free.Add(new PackedBox(room.X, room.Y + height, cutAcross ? room.Width : width, below));
         (x, y) = (room.X, room.Y);
         count++;
         return true;
@@ -59,15 +59,15 @@ internal sealed class RectanglePacker(int width, int height)
         }
         else
         {
-            free.AddJoined(new TexelRectangle(x, y, width, height));
+            free.AddJoined(new PackedBox(x, y, width, height));
         }
     }
 
     /// <summary>Offers a hole in a placed rectangle to later ones. That rectangle must then never be removed.</summary>
-    public void AddHole(TexelRectangle hole) => free.Add(hole);
+    public void AddHole(PackedBox hole) => free.Add(hole);
 
     // Grows the used region as little as will hold a size: by a new strip, or by lengthening a free rectangle on its rim.
-    private bool TryGrow(int width, int height, out TexelRectangle room)
+    private bool TryGrow(int width, int height, out PackedBox room)
     {
         // Lengthening leaves a sliver all along the rim, which is not worth it for a small rectangle while a whole strip still fits.
         bool wantsStrip = Math.Max(width, height) * 4 < Math.Min(UsedWidth, UsedHeight)
@@ -83,11 +83,11 @@ internal sealed class RectanglePacker(int width, int height)
             free.Collect(width, 1, candidates);
         }
 
-        candidates.Add(new TexelRectangle(UsedWidth, 0, 0, UsedHeight));
-        candidates.Add(new TexelRectangle(0, UsedHeight, UsedWidth, 0));
+        candidates.Add(new PackedBox(UsedWidth, 0, 0, UsedHeight));
+        candidates.Add(new PackedBox(0, UsedHeight, UsedWidth, 0));
         long leastCost = long.MaxValue;
         room = default;
-        foreach (TexelRectangle start in candidates)
+        foreach (PackedBox start in candidates)
         {
             int right = Math.Max(UsedWidth, start.X + width), bottom = Math.Max(UsedHeight, start.Y + height), side = Math.Max(right, bottom);
             long cost = (long)right * bottom + (long)side * side;
@@ -111,16 +111,16 @@ internal sealed class RectanglePacker(int width, int height)
         if (room.Width < width)
         {
             int added = width - room.Width;
-            free.Add(new TexelRectangle(UsedWidth, 0, added, room.Y));
-            free.Add(new TexelRectangle(UsedWidth, room.Bottom, added, UsedHeight - room.Bottom));
+            free.Add(new PackedBox(UsedWidth, 0, added, room.Y));
+            free.Add(new PackedBox(UsedWidth, room.Bottom, added, UsedHeight - room.Bottom));
             (room, UsedWidth) = (room with { Width = width }, UsedWidth + added);
         }
 
         if (room.Height < height)
         {
             int added = height - room.Height;
-            free.Add(new TexelRectangle(0, UsedHeight, room.X, added));
-            free.Add(new TexelRectangle(room.Right, UsedHeight, UsedWidth - room.Right, added));
+            free.Add(new PackedBox(0, UsedHeight, room.X, added));
+            free.Add(new PackedBox(room.Right, UsedHeight, UsedWidth - room.Right, added));
             (room, UsedHeight) = (room with { Height = height }, UsedHeight + added);
         }
 
