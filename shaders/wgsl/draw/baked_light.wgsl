@@ -1,0 +1,65 @@
+// Reads an instance's baked light from its page: in the fragment stage per pixel, and in the vertex stage for the other policies.
+#include "common/lightmap.wgsl"
+#include "common/probe.wgsl"
+#include "draw/color.wgsl"
+#include "draw/surface_inputs.wgsl"
+
+@group(1) @binding(0) var<uniform> luxPerUnit: f32;
+@group(1) @binding(1) var colorPage: texture_2d<f32>;
+@group(1) @binding(2) var directionPage: texture_2d<f32>;
+@group(1) @binding(3) var pageSampler: sampler;
+
+fn luxFromTexel(texel: vec4f) -> vec3f {
+    // An sRGB format has decoded what the encoding needs as it was stored.
+    let stored = select(texel.rgb, srgbFromLinear(texel.rgb), SRGB_PAGE);
+    return luxPerUnit * lightmapDecode(vec4f(stored, texel.a), ENCODING);
+}
+
+fn pixelLight(coordinate: vec2f) -> BakedLight {
+    var light: BakedLight;
+    if BICUBIC {
+        light.lux = luxPerUnit * lightmapSampleSmooth(colorPage, pageSampler, coordinate);
+    } else {
+        light.lux = luxFromTexel(textureSampleLevel(colorPage, pageSampler, coordinate, 0.0));
+    }
+    if DIRECTIONAL {
+        light.direction = textureSampleLevel(directionPage, pageSampler, coordinate, 0.0);
+    }
+    return light;
+}
+
+fn vertexLight(texel: vec2u, pageOffset: vec2f) -> BakedLight {
+    let moved = vec2i(texel) + vec2i(round(pageOffset * vec2f(textureDimensions(colorPage))));
+    var light = BakedLight(luxFromTexel(textureLoad(colorPage, moved, 0)), vec4f());
+    if DIRECTIONAL {
+        light.direction = textureLoad(directionPage, moved, 0);
+    }
+    return light;
+}
+
+fn loadProbe(corner: vec2u) -> ProbeHarmonics {
+    var harmonics = ProbeHarmonics();
+    for (var i = 0u; i < PROBE_TEXELS; i++) {
+        harmonics = probeAddTexel(harmonics, i, luxFromTexel(textureLoad(colorPage, lightmapTexelOf(i, vec3u(corner, 4u)), 0)));
+    }
+    return harmonics;
+}
+
+fn probeLight(harmonics: ProbeHarmonics, normal: vec3f) -> BakedLight {
+    return BakedLight(probeIrradiance(harmonics, normal), probeDirection(harmonics, normal));
+}
+
+fn bakedLight(in: Varyings, isBack: bool) -> BakedLight {
+    var light = BakedLight(frame.ambientLux, vec4f());
+    if LIGHTING == LIGHTING_PIXEL {
+        light = pixelLight(in.pageCoordinate + select(vec2f(), in.backOffset, isBack));
+    } else if LIGHTING != LIGHTING_NONE {
+        light = BakedLight(select(in.frontLux, in.backLux, isBack), select(in.frontDirection, in.backDirection, isBack));
+    }
+
+    // A back that borrows the front's texels is shaded as if that light came from its own side.
+    if LIGHTING != LIGHTING_PROBE && isBack && all(in.backOffset == vec2f()) {
+        light.direction = vec4f(1.0 - light.direction.xyz, light.direction.w);
+    }
+    return light;
+}

@@ -1,0 +1,15 @@
+// Stretches the finished picture over a target of another size.
+#include "draw/screen.wgsl"
+
+@group(0) @binding(0) var picture: texture_2d<f32>;
+@group(0) @binding(1) var linear: sampler;
+
+@vertex
+fn vertex(@builtin(vertex_index) index: u32) -> ScreenPoint {
+    return screenCorner(index);
+}
+
+@fragment
+fn fragment(in: ScreenPoint) -> @location(0) vec4f {
+    return textureSampleLevel(picture, linear, in.uv, 0.0);
+}

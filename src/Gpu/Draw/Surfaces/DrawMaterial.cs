@@ -1,0 +1,113 @@
+using Kiln.Geometry;
+using Silk.NET.WebGPU;
+
+namespace Kiln.Gpu;
+
+/// <summary>A material on the GPU. A changed number is one small upload; only a changed texture makes a new bind group.</summary>
+internal sealed class DrawMaterial : IDisposable
+{
+    public const int MapCount = 5;
+
+    // A dielectric this rough has no highlight to see, so without a normal map it need not read the direction page.
+    private const float MatteRoughness = 0.9f;
+
+    private readonly Material source;
+    private readonly GpuBindGroupLayout layout;
+    private readonly MaterialImages images;
+    private readonly GpuBuffer record;
+    private readonly Map[] maps = new Map[MapCount];
+    private int version = -1;
+
+    public DrawMaterial(Material source, GpuBindGroupLayout layout, MaterialImages images)
+    {
+        (this.source, this.layout, this.images) = (source, layout, images);
+        record = new GpuBuffer(layout.Device, $"material {source.Name}", MaterialRecord.Bytes, BufferUsage.Uniform);
+        Refresh();
+    }
+
+    public GpuBindGroup Group { get; private set; } = null!;
+
+    /// <summary>What it needs of the shader, whatever it is drawn on.</summary>
+    public SurfaceFeatures Features { get; private set; }
+
+    /// <summary>What it makes use of, where the mesh or the page has it.</summary>
+    public SurfaceFeatures Wishes { get; private set; }
+
+    public bool IsDrawn(bool blended) => source.Visible && source.AlphaMode == AlphaMode.Blend == blended;
+
+    public void Refresh()
+    {
+        if (version == source.Version)
+        {
+            return;
+        }
+
+        record.WriteValue(new MaterialRecord(source));
+        ReadOnlySpan<Map> wanted =
+        [
+            new(source.BaseColorTexture, source.AlphaMode == AlphaMode.Opaque ? ImageKind.Color : ImageKind.ColorWithAlpha),
+            new(source.MetallicRoughnessTexture, ImageKind.Data),
+            new(source.NormalTexture, ImageKind.Data),
+            new(source.OcclusionTexture, ImageKind.Data),
+            new(source.EmissionTexture, ImageKind.Color),
+        ];
+        if (Group is null || !wanted.SequenceEqual(maps))
+        {
+            Rebind(wanted);
+        }
+
+        ChooseFeatures();
+        version = source.Version;
+    }
+
+    public void Dispose()
+    {
+        Unbind();
+        record.Dispose();
+    }
+
+    private void ChooseFeatures()
+    {
+        bool isMatte = source is { Roughness: >= MatteRoughness, Metallic: 0, MetallicRoughnessTexture: null, NormalTexture: null };
+        Wishes = SurfaceFeatures.Colors | (isMatte ? 0 : SurfaceFeatures.Directional) | (source.NormalTexture is null ? 0 : SurfaceFeatures.Tangents);
+        Features = (source.TwoSided ? SurfaceFeatures.TwoSided : 0)
+            | source.AlphaMode switch { AlphaMode.Mask => SurfaceFeatures.Masked, AlphaMode.Blend => SurfaceFeatures.Blended, _ => 0 };
+        for (int i = 0; i < MapCount; i++)
+        {
+            if (maps[i].Texture is { } texture)
+            {
+                Features |= (SurfaceFeatures)((int)SurfaceFeatures.BaseColorMap << i);
+                Wishes |= texture.UsesSecondUvs ? SurfaceFeatures.SecondUvs : SurfaceFeatures.Uvs;
+            }
+        }
+    }
+
+    private void Rebind(ReadOnlySpan<Map> wanted)
+    {
+        Span<BindingResource> resources = stackalloc BindingResource[1 + 2 * MapCount];
+        resources[0] = record;
+        for (int i = 0; i < MapCount; i++)
+        {
+            resources[1 + 2 * i] = wanted[i].Texture is { } texture ? images.Acquire((texture.Image, wanted[i].Kind)) : images.Unused;
+            resources[2 + 2 * i] = images.SamplerFor(wanted[i].Texture);
+        }
+
+        Unbind();
+        wanted.CopyTo(maps);
+        Group = layout.Bind(resources);
+    }
+
+    private void Unbind()
+    {
+        Group?.Dispose();
+        foreach (Map map in maps)
+        {
+            if (map.Texture is not null)
+            {
+                images.Release((map.Texture.Image, map.Kind));
+            }
+        }
+    }
+
+    private readonly record struct Map(MaterialTexture? Texture, ImageKind Kind);
+}

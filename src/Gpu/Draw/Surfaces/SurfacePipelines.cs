@@ -1,0 +1,85 @@
+using Kiln.Geometry;
+using Silk.NET.WebGPU;
+
+namespace Kiln.Gpu;
+
+/// <summary>What a surface's pipeline does. Most are an <c>override</c> of <c>draw/surface_inputs.wgsl</c>; the rest choose vertex strides.</summary>
+[Flags]
+internal enum SurfaceFeatures
+{
+    BaseColorMap = 1 << 0,
+    MetallicRoughnessMap = 1 << 1,
+    NormalMap = 1 << 2,
+    OcclusionMap = 1 << 3,
+    EmissionMap = 1 << 4,
+    Masked = 1 << 5,
+    Blended = 1 << 6,
+    TwoSided = 1 << 7,
+    Uvs = 1 << 8,
+    SecondUvs = 1 << 9,
+    Colors = 1 << 10,
+    Tangents = 1 << 11,
+    Directional = 1 << 12,
+    Bicubic = 1 << 13,
+    SrgbPage = 1 << 14,
+    Fading = 1 << 15,
+    Clipped = 1 << 16,
+    Multisampled = 1 << 17,
+}
+
+internal readonly record struct SurfaceVariant(SurfaceFeatures Features, DrawLighting Lighting, LightmapEncoding Encoding, RenderView View);
+
+/// <summary>
+/// The pipelines of <c>draw/surface.wgsl</c>, each compiled when it is first drawn with. They are specialised, and not one shader with
+/// branches, because a software adapter pays for every texture read and varying that a shader holds.
+/// </summary>
+internal sealed class SurfacePipelines(GpuDevice device)
+{
+    private const ShaderStage BothStages = ShaderStage.Vertex | ShaderStage.Fragment;
+
+    private readonly Dictionary<SurfaceVariant, GpuRenderPipeline> pipelines = [];
+
+    /// <summary>Group 0: the frame, the instances and the lightmap UVs.</summary>
+    public GpuBindGroupLayout SceneLayout { get; } =
+        device.Layout("scene", BothStages, Binding.Uniform, Binding.Read.In(ShaderStage.Vertex), Binding.Read.In(ShaderStage.Vertex));
+
+    /// <summary>Group 1.</summary>
+    public GpuBindGroupLayout PageLayout { get; } =
+        device.Layout("lightmap page", BothStages, Binding.Uniform, Binding.Texture(), Binding.Texture(), Binding.Sampler);
+
+    /// <summary>Group 2.</summary>
+    public GpuBindGroupLayout MaterialLayout { get; } = device.Layout(
+        "material", ShaderStage.Fragment, [Binding.Uniform, .. Enumerable.Range(0, DrawMaterial.MapCount).SelectMany(_ => new[] { Binding.Texture(), Binding.Sampler })]);
+
+    public GpuRenderPipeline this[SurfaceVariant variant] =>
+        pipelines.TryGetValue(variant, out GpuRenderPipeline? pipeline) ? pipeline : pipelines[variant] = Compile(variant);
+
+    private GpuRenderPipeline Compile(SurfaceVariant variant)
+    {
+        bool Has(SurfaceFeatures feature) => variant.Features.HasFlag(feature);
+        (string, double) Flag(string name, SurfaceFeatures feature) => (name, Has(feature) ? 1 : 0);
+
+        return device.Shader("draw/surface.wgsl").RenderPipeline(new RenderPipelineDescription
+        {
+            Layouts = [SceneLayout, PageLayout, MaterialLayout],
+            VertexBuffers = DrawMesh.Layouts(variant.Features),
+            Targets = [new ColorTarget(FrameTargets.ColorFormat, Has(SurfaceFeatures.Blended) ? Blends.Alpha : null)],
+            Cull = Has(SurfaceFeatures.TwoSided) ? CullMode.None : CullMode.Back,
+            DepthFormat = FrameTargets.DepthFormat,
+            DepthCompare = Has(SurfaceFeatures.Blended) ? CompareFunction.GreaterEqual : CompareFunction.Greater,
+            DepthWrite = !Has(SurfaceFeatures.Blended),
+            Samples = Has(SurfaceFeatures.Multisampled) ? 4 : 1,
+            AlphaToCoverage = Has(SurfaceFeatures.Masked | SurfaceFeatures.Multisampled),
+            Constants =
+            [
+                ("LIGHTING", (int)variant.Lighting), ("ENCODING", (int)variant.Encoding), ("VIEW", (int)variant.View),
+                Flag("BASE_COLOR_MAP", SurfaceFeatures.BaseColorMap), Flag("METALLIC_ROUGHNESS_MAP", SurfaceFeatures.MetallicRoughnessMap),
+                Flag("NORMAL_MAP", SurfaceFeatures.NormalMap), Flag("OCCLUSION_MAP", SurfaceFeatures.OcclusionMap),
+                Flag("EMISSION_MAP", SurfaceFeatures.EmissionMap), Flag("TANGENTS", SurfaceFeatures.Tangents),
+                Flag("MASKED", SurfaceFeatures.Masked), Flag("BLENDED", SurfaceFeatures.Blended), Flag("TWO_SIDED", SurfaceFeatures.TwoSided),
+                Flag("DIRECTIONAL", SurfaceFeatures.Directional), Flag("BICUBIC", SurfaceFeatures.Bicubic), Flag("SRGB_PAGE", SurfaceFeatures.SrgbPage),
+                Flag("FADING", SurfaceFeatures.Fading), Flag("CLIPPED", SurfaceFeatures.Clipped), Flag("MULTISAMPLED", SurfaceFeatures.Multisampled),
+            ],
+        });
+    }
+}
