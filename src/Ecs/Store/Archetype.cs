@@ -9,18 +9,18 @@ internal sealed class Archetype
     // Chunks double in size up to the maximum: a rare archetype stays small, and no value ever moves because another entity came.
     private const int FirstChunkCapacity = 32;
 
-    private readonly int[] _columnOfType;
-    private readonly List<Chunk> _chunks = [];
+    private readonly int[] columnOfType;
+    private readonly List<Chunk> chunks = [];
 
     public Archetype(World world, in ComponentSet set, ComponentType[] types)
     {
         (World, Set, Types) = (world, set, types);
         StoredTypes = [.. types.Where(type => !type.IsTag)];
-        _columnOfType = new int[types.Length == 0 ? 0 : types.Max(type => type.Id) + 1];
-        Array.Fill(_columnOfType, Absent);
+        columnOfType = new int[types.Length == 0 ? 0 : types.Max(type => type.Id) + 1];
+        Array.Fill(columnOfType, Absent);
         foreach (ComponentType type in types)
         {
-            _columnOfType[type.Id] = type.IsTag ? Tag : Array.IndexOf(StoredTypes, type);
+            columnOfType[type.Id] = type.IsTag ? Tag : Array.IndexOf(StoredTypes, type);
         }
     }
 
@@ -42,36 +42,36 @@ internal sealed class Archetype
     /// <summary>The world's structural version when an entity last came or left.</summary>
     public long StructuralVersion { get; set; }
 
-    public Chunk this[int index] => _chunks[index];
+    public Chunk this[int index] => chunks[index];
 
     /// <summary>A column's index, or <see cref="Absent"/> or <see cref="Tag"/>.</summary>
-    public int ColumnOf(int typeId) => (uint)typeId < (uint)_columnOfType.Length ? _columnOfType[typeId] : Absent;
+    public int ColumnOf(int typeId) => (uint)typeId < (uint)columnOfType.Length ? columnOfType[typeId] : Absent;
 
     public (Chunk Chunk, int Row) Append(Entity entity)
     {
-        if (ChunkCount == 0 || _chunks[ChunkCount - 1].IsFull)
+        if (ChunkCount == 0 || chunks[ChunkCount - 1].IsFull)
         {
-            if (ChunkCount == _chunks.Count)
+            if (ChunkCount == chunks.Count)
             {
-                _chunks.Add(new Chunk(this, ChunkCount == 0 ? FirstChunkCapacity : Math.Min(2 * _chunks[^1].Count, MaxChunkCapacity)));
+                chunks.Add(new Chunk(this, ChunkCount == 0 ? FirstChunkCapacity : Math.Min(2 * chunks[^1].Count, MaxChunkCapacity)));
             }
 
             ChunkCount++;
         }
 
-        Chunk chunk = _chunks[ChunkCount - 1];
+        Chunk chunk = chunks[ChunkCount - 1];
         return (chunk, chunk.Append(entity));
     }
 
     /// <summary>Fills a row with the archetype's last entity, and returns that entity.</summary>
     public Entity Remove(Chunk chunk, int row)
     {
-        Chunk last = _chunks[ChunkCount - 1];
+        Chunk last = chunks[ChunkCount - 1];
         Entity moved = last.MoveLastTo(chunk, row);
         if (last.Count == 0)
         {
             // The emptied chunk stays as the one spare, so that an entity that comes and goes allocates nothing.
-            _chunks.RemoveRange(ChunkCount, _chunks.Count - ChunkCount);
+            chunks.RemoveRange(ChunkCount, chunks.Count - ChunkCount);
             ChunkCount--;
         }
 

@@ -9,12 +9,12 @@ namespace Kiln.Ecs;
 /// </summary>
 public sealed class Chunk
 {
-    private readonly Entity[] _entities;
+    private readonly Entity[] entities;
 
     internal Chunk(Archetype archetype, int capacity)
     {
         Archetype = archetype;
-        _entities = new Entity[capacity];
+        entities = new Entity[capacity];
         Columns = Array.ConvertAll(archetype.StoredTypes, type => type.CreateColumn(capacity));
     }
 
@@ -22,13 +22,13 @@ public sealed class Chunk
     public int Count { get; private set; }
 
     /// <summary>The entity in each row.</summary>
-    public ReadOnlySpan<Entity> Entities => _entities.AsSpan(0, Count);
+    public ReadOnlySpan<Entity> Entities => entities.AsSpan(0, Count);
 
     internal Archetype Archetype { get; }
 
     internal Column[] Columns { get; }
 
-    internal bool IsFull => Count == _entities.Length;
+    internal bool IsFull => Count == entities.Length;
 
     /// <summary>Whether its entities have a component or a tag.</summary>
     public bool Has<T>() where T : unmanaged => Archetype.ColumnOf(ComponentType<T>.Index) != Archetype.Absent;
@@ -70,7 +70,7 @@ public sealed class Chunk
 
     internal int Append(Entity entity)
     {
-        _entities[Count] = entity;
+        entities[Count] = entity;
         foreach (Column column in Columns)
         {
             column.MarkRow(Count, Archetype.World.Version);
@@ -89,7 +89,7 @@ public sealed class Chunk
             target.Columns[i].MarkRow(targetRow, Columns[i].VersionOf(row));
         }
 
-        return target._entities[targetRow] = _entities[row];
+        return target.entities[targetRow] = entities[row];
     }
 
     private Column<T> ColumnOf<T>() where T : unmanaged

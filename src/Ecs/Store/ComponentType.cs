@@ -7,11 +7,11 @@ namespace Kiln.Ecs;
 internal abstract class ComponentType
 {
     // Hands out numbers and nothing else: they index each world's own tables, which a dictionary would make several times slower.
-    private static int s_count;
+    private static int count;
 
     protected ComponentType(Type type)
     {
-        Id = Interlocked.Increment(ref s_count) - 1;
+        Id = Interlocked.Increment(ref count) - 1;
         Name = type.Name;
         IsTag = type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic).Length == 0;
     }

@@ -3,45 +3,45 @@ namespace Kiln.Ecs;
 /// <summary>The chunks that match a description, for <c>foreach</c>. The world refuses structural changes while the loop runs.</summary>
 public readonly ref struct Query
 {
-    private readonly World _world;
-    private readonly QueryDescription _description;
+    private readonly World world;
+    private readonly QueryDescription description;
 
-    internal Query(World world, scoped in QueryDescription description) => (_world, _description) = (world, description);
+    internal Query(World world, scoped in QueryDescription description) => (this.world, this.description) = (world, description);
 
     /// <summary>Starts the loop.</summary>
-    public Enumerator GetEnumerator() => new(_world, _description);
+    public Enumerator GetEnumerator() => new(world, description);
 
     /// <summary>Walks the chunks. None of them is empty.</summary>
     public ref struct Enumerator
     {
-        private readonly QueryDescription _description;
-        private World? _world;
-        private Archetype? _archetype;
-        private int _nextArchetype, _chunk;
+        private readonly QueryDescription description;
+        private World? world;
+        private Archetype? archetype;
+        private int nextArchetype, chunk;
 
         internal Enumerator(World world, scoped in QueryDescription description)
         {
-            (_world, _description) = (world, description);
+            (this.world, this.description) = (world, description);
             world.BeginQuery();
         }
 
         /// <summary>The chunk that it is at.</summary>
-        public readonly Chunk Current => _archetype![_chunk];
+        public readonly Chunk Current => archetype![chunk];
 
         /// <summary>Goes to the next chunk, if there is one.</summary>
         public bool MoveNext()
         {
-            if (++_chunk < _archetype?.ChunkCount)
+            if (++chunk < archetype?.ChunkCount)
             {
                 return true;
             }
 
-            while (_nextArchetype < _world?.Archetypes.Length)
+            while (nextArchetype < world?.Archetypes.Length)
             {
-                Archetype archetype = _world.Archetypes[_nextArchetype++];
-                if (archetype.ChunkCount > 0 && _description.Matches(archetype.Set))
+                Archetype next = world.Archetypes[nextArchetype++];
+                if (next.ChunkCount > 0 && description.Matches(next.Set))
                 {
-                    (_archetype, _chunk) = (archetype, 0);
+                    (archetype, chunk) = (next, 0);
                     return true;
                 }
             }
@@ -52,8 +52,8 @@ public readonly ref struct Query
         /// <summary>Allows structural changes again.</summary>
         public void Dispose()
         {
-            _world?.EndQuery();
-            _world = null;
+            world?.EndQuery();
+            world = null;
         }
     }
 }

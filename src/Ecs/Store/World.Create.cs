@@ -83,7 +83,7 @@ public sealed partial class World
 
     private Entity CreateWith(ReadOnlySpan<ComponentType> types)
     {
-        Archetype archetype = _archetypes[0];
+        Archetype archetype = archetypes[0];
         foreach (ComponentType type in types)
         {
             archetype = archetype.ColumnOf(type.Id) == Archetype.Absent
@@ -92,16 +92,16 @@ public sealed partial class World
         }
 
         BeginStructuralChange();
-        if (!_freeIds.TryPop(out int id))
+        if (!freeIds.TryPop(out int id))
         {
             id = IdLimit++;
-            if (id == _slots.Length)
+            if (id == slots.Length)
             {
-                Array.Resize(ref _slots, 2 * id);
+                Array.Resize(ref slots, 2 * id);
             }
         }
 
-        ref Slot slot = ref _slots[id];
+        ref Slot slot = ref slots[id];
         slot.Version = slot.Version == int.MaxValue ? 1 : slot.Version + 1;
         var entity = new Entity(id, slot.Version);
         (slot.Chunk, slot.Row) = archetype.Append(entity);

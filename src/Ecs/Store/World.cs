@@ -12,18 +12,18 @@ namespace Kiln.Ecs;
 /// </remarks>
 public sealed partial class World
 {
-    private readonly List<Archetype> _archetypes = [];
-    private readonly Dictionary<ComponentSet, Archetype> _archetypeOfSet = [];
-    private readonly Stack<int> _freeIds = [];
-    private readonly List<Entity> _scratch = [];
-    private Slot[] _slots = new Slot[64];
-    private int _runningQueries;
+    private readonly List<Archetype> archetypes = [];
+    private readonly Dictionary<ComponentSet, Archetype> archetypeOfSet = [];
+    private readonly Stack<int> freeIds = [];
+    private readonly List<Entity> scratch = [];
+    private Slot[] slots = new Slot[64];
+    private int runningQueries;
 
     /// <summary>An empty world.</summary>
     public World() => ArchetypeOf([]);
 
     /// <summary>The number of entities.</summary>
-    public int Size => IdLimit - _freeIds.Count;
+    public int Size => IdLimit - freeIds.Count;
 
     /// <summary>Every entity's id is less, so an array of this length can hold a system's own data about each.</summary>
     internal int IdLimit { get; private set; }
@@ -34,11 +34,11 @@ public sealed partial class World
     /// <summary>Grows with each structural change.</summary>
     internal long StructuralVersion { get; private set; }
 
-    internal ReadOnlySpan<Archetype> Archetypes => CollectionsMarshal.AsSpan(_archetypes);
+    internal ReadOnlySpan<Archetype> Archetypes => CollectionsMarshal.AsSpan(archetypes);
 
     /// <summary>Whether an entity was created and not yet destroyed.</summary>
     public bool IsAlive(Entity entity) =>
-        (uint)entity.Id < (uint)_slots.Length && _slots[entity.Id].Version == entity.Version && _slots[entity.Id].Chunk is not null;
+        (uint)entity.Id < (uint)slots.Length && slots[entity.Id].Version == entity.Version && slots[entity.Id].Chunk is not null;
 
     /// <summary>Destroys an entity. Its children stay, as roots.</summary>
     public void Destroy(Entity entity)
@@ -47,7 +47,7 @@ public sealed partial class World
         BeginStructuralChange();
         Vacate(slot.Chunk, slot.Row);
         slot.Chunk = null!;
-        _freeIds.Push(entity.Id);
+        freeIds.Push(entity.Id);
     }
 
     /// <summary>Whether an entity has a component or a tag.</summary>
@@ -151,13 +151,13 @@ public sealed partial class World
     /// <summary>Gives a component to every entity of a query that lacks it.</summary>
     internal void AddToAll<T>(in QueryDescription description, T component) where T : unmanaged
     {
-        _scratch.Clear();
+        scratch.Clear();
         foreach (Chunk chunk in Query(description.WithNone<T>()))
         {
-            _scratch.AddRange(chunk.Entities);
+            scratch.AddRange(chunk.Entities);
         }
 
-        foreach (Entity entity in _scratch)
+        foreach (Entity entity in scratch)
         {
             Add(entity, component);
         }
@@ -171,13 +171,13 @@ public sealed partial class World
         }
     }
 
-    internal void BeginQuery() => Interlocked.Increment(ref _runningQueries);
+    internal void BeginQuery() => Interlocked.Increment(ref runningQueries);
 
-    internal void EndQuery() => Interlocked.Decrement(ref _runningQueries);
+    internal void EndQuery() => Interlocked.Decrement(ref runningQueries);
 
     private void BeginStructuralChange()
     {
-        if (_runningQueries > 0)
+        if (runningQueries > 0)
         {
             throw new InvalidOperationException(
                 "Entities cannot be created or destroyed, or gain or lose components, during a query. Record the change in a CommandBuffer.");
@@ -190,7 +190,7 @@ public sealed partial class World
     private void Toggle(Entity entity, ComponentType type)
     {
         BeginStructuralChange();
-        ref Slot slot = ref _slots[entity.Id];
+        ref Slot slot = ref slots[entity.Id];
         Archetype source = slot.Chunk.Archetype, target = NeighborOf(source, type);
         (Chunk chunk, int row) = target.Append(entity);
         target.StructuralVersion = StructuralVersion;
@@ -210,7 +210,7 @@ public sealed partial class World
     private void Vacate(Chunk chunk, int row)
     {
         chunk.Archetype.StructuralVersion = StructuralVersion;
-        ref Slot moved = ref _slots[chunk.Archetype.Remove(chunk, row).Id];
+        ref Slot moved = ref slots[chunk.Archetype.Remove(chunk, row).Id];
         (moved.Chunk, moved.Row) = (chunk, row);
     }
 
@@ -228,9 +228,9 @@ public sealed partial class World
     private Archetype ArchetypeOf(ComponentType[] types)
     {
         ComponentSet set = types.Aggregate(default(ComponentSet), (sum, type) => sum.With(type));
-        if (!_archetypeOfSet.TryGetValue(set, out Archetype? archetype))
+        if (!archetypeOfSet.TryGetValue(set, out Archetype? archetype))
         {
-            _archetypes.Add(_archetypeOfSet[set] = archetype = new Archetype(this, set, types));
+            archetypes.Add(archetypeOfSet[set] = archetype = new Archetype(this, set, types));
         }
 
         return archetype;
@@ -243,7 +243,7 @@ public sealed partial class World
             ThrowDead(entity);
         }
 
-        return ref _slots[entity.Id];
+        return ref slots[entity.Id];
     }
 
     [DoesNotReturn]

@@ -12,7 +12,7 @@ internal static class ProbeBasis
     // The sides of a golden rectangle whose corners are on the unit sphere.
     private const float Short = 0.52573111f, Long = 0.85065081f;
 
-    private static readonly Vector3[] s_normals =
+    private static readonly Vector3[] Icosahedron =
     [
         new(0, Short, Long), new(0, -Short, Long), new(0, Short, -Long), new(0, -Short, -Long),
         new(Short, Long, 0), new(-Short, Long, 0), new(Short, -Long, 0), new(-Short, -Long, 0),
@@ -20,7 +20,7 @@ internal static class ProbeBasis
     ];
 
     /// <summary>The world-space normal of each texel, in reading order.</summary>
-    public static ReadOnlySpan<Vector3> Normals => s_normals;
+    public static ReadOnlySpan<Vector3> Normals => Icosahedron;
 
     /// <summary>The irradiance on any unit normal, from the L2 harmonics of the 12 values.</summary>
     public static Vector3 Irradiance(ReadOnlySpan<Vector3> texels, Vector3 normal)
@@ -29,7 +29,7 @@ internal static class ProbeBasis
         for (int i = 0; i < Count; i++)
         {
             // The addition theorem folds projection and evaluation into 1 + 3 P1 + 5 P2 of one cosine.
-            float cosine = Vector3.Dot(s_normals[i], normal);
+            float cosine = Vector3.Dot(Icosahedron[i], normal);
             sum += texels[i] * (-1.5f + cosine * (3 + 7.5f * cosine));
         }
 
@@ -43,7 +43,7 @@ internal static class ProbeBasis
         coefficients[..HarmonicCount].Clear();
         for (int i = 0; i < Count; i++)
         {
-            EvaluateHarmonics(s_normals[i], harmonics);
+            EvaluateHarmonics(Icosahedron[i], harmonics);
             for (int k = 0; k < HarmonicCount; k++)
             {
                 coefficients[k] += texels[i] * (harmonics[k] * 4 * MathF.PI / Count);

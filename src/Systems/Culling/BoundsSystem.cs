@@ -10,43 +10,43 @@ namespace Kiln.Systems;
 /// </remarks>
 internal sealed class BoundsSystem(World world, Func<MeshHandle, Box> boundsOf)
 {
-    private readonly QueryDescription _placed = new QueryDescription().WithAll<WorldTransform>();
-    private readonly QueryDescription _instances = new QueryDescription().WithAll<WorldTransform, Instance>();
-    private readonly EntityTree _tree = new(world);
-    private readonly EntitySet _stale = new();
-    private readonly List<Entity> _ready = [];
-    private Node[] _nodes = [];
-    private long _seenVersion;
+    private readonly QueryDescription placed = new QueryDescription().WithAll<WorldTransform>();
+    private readonly QueryDescription instances = new QueryDescription().WithAll<WorldTransform, Instance>();
+    private readonly EntityTree tree = new(world);
+    private readonly EntitySet stale = new();
+    private readonly List<Entity> ready = [];
+    private Node[] nodes = [];
+    private long seenVersion;
 
     public void Update()
     {
-        world.AddToAll(_instances, new Bounds(Box.Empty.Min, Box.Empty.Max));
-        world.AddToAll(_instances, new WorldSphere());
+        world.AddToAll(instances, new Bounds(Box.Empty.Min, Box.Empty.Max));
+        world.AddToAll(instances, new WorldSphere());
 
         // Added here and not by culling, so that a new entity has stopped changing archetype before the other systems meet it.
-        world.AddToAll(_instances, new Visibility());
-        if (_nodes.Length < world.IdLimit)
+        world.AddToAll(instances, new Visibility());
+        if (nodes.Length < world.IdLimit)
         {
-            Array.Resize(ref _nodes, Math.Max(world.IdLimit, 2 * _nodes.Length));
+            Array.Resize(ref nodes, Math.Max(world.IdLimit, 2 * nodes.Length));
         }
 
-        foreach (Entity entity in _tree.Update())
+        foreach (Entity entity in tree.Update())
         {
             if (world.IsAlive(entity))
             {
                 MarkStale(entity);
-                _nodes[entity.Id].IsRelinked = true;
+                nodes[entity.Id].IsRelinked = true;
             }
         }
 
-        foreach (Chunk chunk in world.Query(_placed))
+        foreach (Chunk chunk in world.Query(placed))
         {
-            UpdateRows(chunk, chunk.ChangedRows<WorldTransform>(_seenVersion));
-            UpdateRows(chunk, chunk.ChangedRows<Instance>(_seenVersion));
+            UpdateRows(chunk, chunk.ChangedRows<WorldTransform>(seenVersion));
+            UpdateRows(chunk, chunk.ChangedRows<Instance>(seenVersion));
         }
 
         UpdateFamilies();
-        _seenVersion = world.AdvanceVersion();
+        seenVersion = world.AdvanceVersion();
     }
 
     /// <summary>The least sphere around a transformed box, which is exact under any scale and shear.</summary>
@@ -66,19 +66,19 @@ internal sealed class BoundsSystem(World world, Func<MeshHandle, Box> boundsOf)
 
     private void UpdateRows(Chunk chunk, ChangedRows rows)
     {
-        ReadOnlySpan<Instance> instances = chunk.GetOptionalSpan<Instance>();
+        ReadOnlySpan<Instance> meshes = chunk.GetOptionalSpan<Instance>();
         ReadOnlySpan<WorldTransform> transforms = chunk.GetReadOnlySpan<WorldTransform>();
         ReadOnlySpan<Bounds> bounds = chunk.GetOptionalSpan<Bounds>();
         bool hasParents = chunk.Has<Parent>();
         foreach (int row in rows)
         {
-            if (hasParents || _tree.FirstChildOf(chunk.Entities[row]) != default)
+            if (hasParents || tree.FirstChildOf(chunk.Entities[row]) != default)
             {
                 MarkStale(chunk.Entities[row]);
             }
             else if (!bounds.IsEmpty && chunk.Has<WorldSphere>())
             {
-                Box box = instances.IsEmpty ? Box.Empty : MeshBox(instances[row]);
+                Box box = meshes.IsEmpty ? Box.Empty : MeshBox(meshes[row]);
                 chunk.Get<WorldSphere>(row) = SphereAround(box, transforms[row].WorldFromLocal);
                 if (bounds[row] != new Bounds(box.Min, box.Max))
                 {
@@ -92,72 +92,72 @@ internal sealed class BoundsSystem(World world, Func<MeshHandle, Box> boundsOf)
 
     private void MarkStale(Entity entity)
     {
-        _stale.Add(entity);
-        _nodes[entity.Id].NeedsMeasuring = true;
+        stale.Add(entity);
+        nodes[entity.Id].NeedsMeasuring = true;
     }
 
     /// <summary>Children go before their parents: an entity is ready once it waits for none.</summary>
     private void UpdateFamilies()
     {
-        for (int i = 0; i < _stale.Count; i++)
+        for (int i = 0; i < stale.Count; i++)
         {
-            _nodes[_stale[i].Id].WaitingFor = 0;
+            nodes[stale[i].Id].WaitingFor = 0;
         }
 
-        for (int i = 0; i < _stale.Count; i++)
+        for (int i = 0; i < stale.Count; i++)
         {
-            if (world.IsAlive(_stale[i]) && _tree.ParentOf(_stale[i]) is var parent && parent != default)
+            if (world.IsAlive(stale[i]) && tree.ParentOf(stale[i]) is var parent && parent != default)
             {
-                _nodes[parent.Id].WaitingFor = _stale.Contains(parent) ? _nodes[parent.Id].WaitingFor + 1 : 1;
-                _stale.Add(parent);
+                nodes[parent.Id].WaitingFor = stale.Contains(parent) ? nodes[parent.Id].WaitingFor + 1 : 1;
+                stale.Add(parent);
             }
         }
 
-        _ready.Clear();
-        for (int i = 0; i < _stale.Count; i++)
+        ready.Clear();
+        for (int i = 0; i < stale.Count; i++)
         {
-            if (world.IsAlive(_stale[i]) && _nodes[_stale[i].Id].WaitingFor == 0)
+            if (world.IsAlive(stale[i]) && nodes[stale[i].Id].WaitingFor == 0)
             {
-                _ready.Add(_stale[i]);
+                ready.Add(stale[i]);
             }
         }
 
-        for (int i = 0; i < _ready.Count; i++)
+        for (int i = 0; i < ready.Count; i++)
         {
-            Entity entity = _ready[i], parent = _tree.ParentOf(entity);
-            if (_nodes[entity.Id].NeedsMeasuring)
+            Entity entity = ready[i], parent = tree.ParentOf(entity);
+            if (nodes[entity.Id].NeedsMeasuring)
             {
                 Measure(entity, parent);
             }
 
-            if (parent != default && --_nodes[parent.Id].WaitingFor == 0)
+            if (parent != default && --nodes[parent.Id].WaitingFor == 0)
             {
-                _ready.Add(parent);
+                ready.Add(parent);
             }
         }
 
-        _stale.Clear();
+        stale.Clear();
     }
 
     private void Measure(Entity entity, Entity parent)
     {
         Box box = world.TryGet(entity, out Instance instance) ? MeshBox(instance) : Box.Empty;
-        for (Entity child = _tree.FirstChildOf(entity); child != default; child = _tree.NextSiblingOf(child))
+        for (Entity child = tree.FirstChildOf(entity); child != default; child = tree.NextSiblingOf(child))
         {
-            box = box.Union(_nodes[child.Id].InParent);
+            box = box.Union(nodes[child.Id].InParent);
         }
 
-        if (world.TryGet(entity, out WorldTransform placed) && (!box.IsEmpty || world.Has<Bounds>(entity)))
+        if (world.TryGet(entity, out WorldTransform pose) && (!box.IsEmpty || world.Has<Bounds>(entity)))
         {
             world.Add(entity, new Bounds(box.Min, box.Max));
-            world.Add(entity, SphereAround(box, placed.WorldFromLocal));
+            world.Add(entity, SphereAround(box, pose.WorldFromLocal));
         }
 
-        ref Node node = ref _nodes[entity.Id];
+        ref Node node = ref nodes[entity.Id];
         Box inParent = world.TryGet(entity, out Transform transform) ? box.Transform(transform.ParentFromLocal) : Box.Empty;
         if (parent != default && (node.IsRelinked || !world.TryGet(parent, out Bounds around) || CanMoveASide(around, node.InParent, inParent)))
         {
-            _nodes[parent.Id].NeedsMeasuring = true;
+            nodes[parent.Id].NeedsMeasuring = true;
         }
 
         node = new Node { InParent = inParent };

@@ -44,18 +44,18 @@ public static class FadeCulling
     /// <summary>The view's numbers, each spread over all lanes. Perspective and orthographic views differ only in their values.</summary>
     private readonly struct Kernel
     {
-        private readonly Lanes3 _eye, _right, _up, _forward;
-        private readonly Side _horizontal, _vertical;
-        private readonly Vector<float> _near, _far, _pixelsPerRadius, _perspective, _leastDistanceSquared, _levelStart, _levelEnd;
+        private readonly Lanes3 eye, right, up, forward;
+        private readonly Side horizontal, vertical;
+        private readonly Vector<float> near, far, pixelsPerRadius, perspective, leastDistanceSquared, levelStart, levelEnd;
 
         public Kernel(in CameraView view, Fade levelFade)
         {
-            (_eye, _right, _up, _forward) = (new(view.Position), new(view.Right), new(view.Up), new(view.Forward));
-            (_horizontal, _vertical) = (new(view.HalfSize.X, view.IsOrthographic), new(view.HalfSize.Y, view.IsOrthographic));
-            (_near, _far) = (new(view.NearMeters), new(view.FarMeters));
-            _pixelsPerRadius = new(view.HeightPixels / view.HalfSize.Y);
-            (_perspective, _leastDistanceSquared) = (new(view.IsOrthographic ? 0f : 1f), new(view.IsOrthographic ? 1 : 1e-20f));
-            (_levelStart, _levelEnd) = (new(levelFade.StartPixels), new(levelFade.EndPixels));
+            (eye, right, up, forward) = (new(view.Position), new(view.Right), new(view.Up), new(view.Forward));
+            (horizontal, vertical) = (new(view.HalfSize.X, view.IsOrthographic), new(view.HalfSize.Y, view.IsOrthographic));
+            (near, far) = (new(view.NearMeters), new(view.FarMeters));
+            pixelsPerRadius = new(view.HeightPixels / view.HalfSize.Y);
+            (perspective, leastDistanceSquared) = (new(view.IsOrthographic ? 0f : 1f), new(view.IsOrthographic ? 1 : 1e-20f));
+            (levelStart, levelEnd) = (new(levelFade.StartPixels), new(levelFade.EndPixels));
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -67,10 +67,10 @@ public static class FadeCulling
             for (nuint i = 0; i < (nuint)spheres.Length; i += (nuint)Vector<float>.Count)
             {
                 Lanes.LoadQuads(ref Unsafe.Add(ref sphere, 4 * i), out Vector<float> x, out Vector<float> y, out Vector<float> z, out Vector<float> radius);
-                (x, y, z) = (x - _eye.X, y - _eye.Y, z - _eye.Z);
-                Vector<float> depth = _forward.Dot(x, y, z);
-                Vector<int> isInside = _horizontal.Reaches(_right.Dot(x, y, z), depth, radius) & _vertical.Reaches(_up.Dot(x, y, z), depth, radius)
-                    & Vector.GreaterThanOrEqual(depth + radius, _near) & Vector.LessThanOrEqual(depth - radius, _far);
+                (x, y, z) = (x - eye.X, y - eye.Y, z - eye.Z);
+                Vector<float> depth = forward.Dot(x, y, z);
+                Vector<int> isInside = horizontal.Reaches(right.Dot(x, y, z), depth, radius) & vertical.Reaches(up.Dot(x, y, z), depth, radius)
+                    & Vector.GreaterThanOrEqual(depth + radius, near) & Vector.LessThanOrEqual(depth - radius, far);
                 Vector<int> opacity = fades.IsEmpty ? new(255) : Opacity(ref Unsafe.Add(ref fade, 2 * i), x * x + y * y + z * z, radius);
                 Lanes.StoreBytes(opacity & isInside, ref Unsafe.Add(ref result, i));
             }
@@ -80,12 +80,12 @@ public static class FadeCulling
         private Vector<int> Opacity(ref float fade, Vector<float> distanceSquared, Vector<float> radius)
         {
             Lanes.LoadPairs(ref fade, out Vector<float> start, out Vector<float> end);
-            start |= _levelStart & Vector.Equals<float>(start, Vector<float>.Zero);
-            end = Vector.MinNative(start, end | (_levelEnd & Vector.Equals<float>(end, Vector<float>.Zero)));
+            start |= levelStart & Vector.Equals<float>(start, Vector<float>.Zero);
+            end = Vector.MinNative(start, end | (levelEnd & Vector.Equals<float>(end, Vector<float>.Zero)));
 
             // The size is pixelsPerRadius * radius / tangent, where the tangent runs from the eye to the sphere's outline.
-            Vector<float> tangent = Vector.SquareRoot(Vector.MaxNative((distanceSquared - radius * radius) * _perspective, _leastDistanceSquared));
-            Vector<float> share = (_pixelsPerRadius * radius - end * tangent) / (Vector.MaxNative(start - end, new(1e-6f)) * tangent);
+            Vector<float> tangent = Vector.SquareRoot(Vector.MaxNative((distanceSquared - radius * radius) * perspective, leastDistanceSquared));
+            Vector<float> share = (pixelsPerRadius * radius - end * tangent) / (Vector.MaxNative(start - end, new(1e-6f)) * tangent);
             return Vector.ConvertToInt32Native(Vector.Ceiling(Vector.ClampNative(share, Vector<float>.Zero, Vector<float>.One) * 255));
         }
     }
@@ -93,12 +93,12 @@ public static class FadeCulling
     /// <summary>Two opposite planes of the frustum, which are one test on the distance from the axis.</summary>
     private readonly struct Side(float halfSize, bool isOrthographic)
     {
-        private readonly Vector<float> _offset = new(isOrthographic ? halfSize : 0), _slope = new(isOrthographic ? 0 : halfSize);
-        private readonly Vector<float> _secant = new(isOrthographic ? 1 : MathF.Sqrt(1 + halfSize * halfSize));
+        private readonly Vector<float> offset = new(isOrthographic ? halfSize : 0), slope = new(isOrthographic ? 0 : halfSize);
+        private readonly Vector<float> secant = new(isOrthographic ? 1 : MathF.Sqrt(1 + halfSize * halfSize));
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Vector<int> Reaches(Vector<float> across, Vector<float> depth, Vector<float> radius) => Vector.LessThanOrEqual(
-            Vector.Abs(across), Vector.MultiplyAddEstimate(depth, _slope, Vector.MultiplyAddEstimate(radius, _secant, _offset)));
+            Vector.Abs(across), Vector.MultiplyAddEstimate(depth, slope, Vector.MultiplyAddEstimate(radius, secant, offset)));
     }
 
     private readonly struct Lanes3(Vector3 value)

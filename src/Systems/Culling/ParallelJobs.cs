@@ -6,23 +6,23 @@ namespace Kiln.Systems;
 /// </summary>
 internal sealed class ParallelJobs(Action<int> job) : IThreadPoolWorkItem
 {
-    private int _unclaimed, _unfinished, _queuedHelpers;
+    private int unclaimed, unfinished, queuedHelpers;
 
     public void Run(int count, bool useThreads)
     {
-        _unfinished = count;
-        Interlocked.Exchange(ref _unclaimed, count);
+        unfinished = count;
+        Interlocked.Exchange(ref unclaimed, count);
 
         // A helper that is still queued from an earlier run joins this one.
         int wanted = useThreads ? Math.Min(count, Environment.ProcessorCount) - 1 : 0;
-        for (int i = Volatile.Read(ref _queuedHelpers); i < wanted; i++)
+        for (int i = Volatile.Read(ref queuedHelpers); i < wanted; i++)
         {
-            Interlocked.Increment(ref _queuedHelpers);
+            Interlocked.Increment(ref queuedHelpers);
             ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
         }
 
         Work();
-        for (SpinWait wait = default; Volatile.Read(ref _unfinished) > 0;)
+        for (SpinWait wait = default; Volatile.Read(ref unfinished) > 0;)
         {
             wait.SpinOnce(sleep1Threshold: -1);
         }
@@ -30,13 +30,13 @@ internal sealed class ParallelJobs(Action<int> job) : IThreadPoolWorkItem
 
     void IThreadPoolWorkItem.Execute()
     {
-        Interlocked.Decrement(ref _queuedHelpers);
+        Interlocked.Decrement(ref queuedHelpers);
         Work();
     }
 
     private void Work()
     {
-        for (int index; (index = Interlocked.Decrement(ref _unclaimed)) >= 0; Interlocked.Decrement(ref _unfinished))
+        for (int index; (index = Interlocked.Decrement(ref unclaimed)) >= 0; Interlocked.Decrement(ref unfinished))
         {
             job(index);
         }

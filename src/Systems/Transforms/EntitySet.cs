@@ -5,36 +5,36 @@ namespace Kiln.Systems;
 /// <summary>Entities in the order that they were added, each once. Clearing costs only as much as it holds.</summary>
 internal sealed class EntitySet
 {
-    private readonly List<Entity> _entities = [];
-    private int[] _versionOfId = [];
+    private readonly List<Entity> entities = [];
+    private int[] versionOfId = [];
 
-    public int Count => _entities.Count;
+    public int Count => entities.Count;
 
-    public Entity this[int index] => _entities[index];
+    public Entity this[int index] => entities[index];
 
-    public bool Contains(Entity entity) => entity.Version != 0 && entity.Id < _versionOfId.Length && _versionOfId[entity.Id] == entity.Version;
+    public bool Contains(Entity entity) => entity.Version != 0 && entity.Id < versionOfId.Length && versionOfId[entity.Id] == entity.Version;
 
     public void Add(Entity entity)
     {
-        if (entity.Id >= _versionOfId.Length)
+        if (entity.Id >= versionOfId.Length)
         {
-            Array.Resize(ref _versionOfId, 2 * entity.Id + 64);
+            Array.Resize(ref versionOfId, 2 * entity.Id + 64);
         }
 
-        if (_versionOfId[entity.Id] != entity.Version)
+        if (versionOfId[entity.Id] != entity.Version)
         {
-            _versionOfId[entity.Id] = entity.Version;
-            _entities.Add(entity);
+            versionOfId[entity.Id] = entity.Version;
+            entities.Add(entity);
         }
     }
 
     public void Clear()
     {
-        foreach (Entity entity in _entities)
+        foreach (Entity entity in entities)
         {
-            _versionOfId[entity.Id] = 0;
+            versionOfId[entity.Id] = 0;
         }
 
-        _entities.Clear();
+        entities.Clear();
     }
 }

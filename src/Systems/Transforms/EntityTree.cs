@@ -8,52 +8,52 @@ namespace Kiln.Systems;
 /// </summary>
 internal sealed class EntityTree(World world)
 {
-    private readonly List<Entity> _changed = [];
-    private Node[] _nodes = [];
-    private long _seenVersion, _seenStructure;
+    private readonly List<Entity> changed = [];
+    private Node[] nodes = [];
+    private long seenVersion, seenStructure;
 
     /// <summary>Follows the world. Returns the entities whose parent changed, and the parents that they left; some may be dead.</summary>
     public List<Entity> Update()
     {
-        _changed.Clear();
-        if (_nodes.Length < world.IdLimit)
+        changed.Clear();
+        if (nodes.Length < world.IdLimit)
         {
-            Array.Resize(ref _nodes, Math.Max(world.IdLimit, 2 * _nodes.Length));
+            Array.Resize(ref nodes, Math.Max(world.IdLimit, 2 * nodes.Length));
         }
 
-        if (_seenStructure != world.StructuralVersion)
+        if (seenStructure != world.StructuralVersion)
         {
-            _seenStructure = world.StructuralVersion;
+            seenStructure = world.StructuralVersion;
             CutStaleLinks();
         }
 
         foreach (Chunk chunk in world.Query(new QueryDescription().WithAll<Parent>()))
         {
             ReadOnlySpan<Parent> parents = chunk.GetReadOnlySpan<Parent>();
-            foreach (int row in chunk.ChangedRows<Parent>(_seenVersion))
+            foreach (int row in chunk.ChangedRows<Parent>(seenVersion))
             {
                 Link(chunk.Entities[row], world.IsAlive(parents[row].Entity) ? parents[row].Entity : default);
             }
         }
 
-        _seenVersion = world.AdvanceVersion();
-        return _changed;
+        seenVersion = world.AdvanceVersion();
+        return changed;
     }
 
     /// <summary>The default entity for a root.</summary>
-    public Entity ParentOf(Entity entity) => _nodes[entity.Id].Parent;
+    public Entity ParentOf(Entity entity) => nodes[entity.Id].Parent;
 
     /// <summary>The default entity if there is none.</summary>
-    public Entity FirstChildOf(Entity entity) => _nodes[entity.Id].FirstChild;
+    public Entity FirstChildOf(Entity entity) => nodes[entity.Id].FirstChild;
 
     /// <summary>The default entity after the last.</summary>
-    public Entity NextSiblingOf(Entity entity) => _nodes[entity.Id].Next;
+    public Entity NextSiblingOf(Entity entity) => nodes[entity.Id].Next;
 
     private void CutStaleLinks()
     {
-        for (int id = 0; id < _nodes.Length; id++)
+        for (int id = 0; id < nodes.Length; id++)
         {
-            ref Node node = ref _nodes[id];
+            ref Node node = ref nodes[id];
             if (node.Parent != default && !(world.IsAlive(node.Parent) && world.IsAlive(node.Self) && world.Has<Parent>(node.Self)))
             {
                 Link(node.Self, default);
@@ -63,31 +63,31 @@ internal sealed class EntityTree(World world)
 
     private void Link(Entity child, Entity parent)
     {
-        ref Node node = ref _nodes[child.Id];
+        ref Node node = ref nodes[child.Id];
         if (node.Parent == parent)
         {
             return;
         }
 
-        _changed.Add(child);
+        changed.Add(child);
         if (node.Parent != default)
         {
-            _changed.Add(node.Parent);
-            (node.Previous == default ? ref _nodes[node.Parent.Id].FirstChild : ref _nodes[node.Previous.Id].Next) = node.Next;
+            changed.Add(node.Parent);
+            (node.Previous == default ? ref nodes[node.Parent.Id].FirstChild : ref nodes[node.Previous.Id].Next) = node.Next;
             if (node.Next != default)
             {
-                _nodes[node.Next.Id].Previous = node.Previous;
+                nodes[node.Next.Id].Previous = node.Previous;
             }
         }
 
         (node.Self, node.Parent, node.Previous, node.Next) = (child, parent, default, default);
         if (parent != default)
         {
-            node.Next = _nodes[parent.Id].FirstChild;
-            _nodes[parent.Id].FirstChild = child;
+            node.Next = nodes[parent.Id].FirstChild;
+            nodes[parent.Id].FirstChild = child;
             if (node.Next != default)
             {
-                _nodes[node.Next.Id].Previous = child;
+                nodes[node.Next.Id].Previous = child;
             }
         }
     }

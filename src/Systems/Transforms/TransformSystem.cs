@@ -10,34 +10,34 @@ namespace Kiln.Systems;
 /// </remarks>
 internal sealed class TransformSystem(World world)
 {
-    private readonly QueryDescription _query = new QueryDescription().WithAll<Transform>();
-    private readonly EntityTree _tree = new(world);
-    private readonly EntitySet _stale = new(), _ordered = new();
-    private long _seenVersion;
+    private readonly QueryDescription query = new QueryDescription().WithAll<Transform>();
+    private readonly EntityTree tree = new(world);
+    private readonly EntitySet stale = new(), ordered = new();
+    private long seenVersion;
 
     /// <exception cref="InvalidOperationException">A transform is not finite, or an entity is its own ancestor.</exception>
     public void Update()
     {
-        world.AddToAll(_query, new WorldTransform());
-        foreach (Entity entity in _tree.Update())
+        world.AddToAll(query, new WorldTransform());
+        foreach (Entity entity in tree.Update())
         {
             if (world.IsAlive(entity))
             {
-                _stale.Add(entity);
+                stale.Add(entity);
             }
         }
 
-        foreach (Chunk chunk in world.Query(_query))
+        foreach (Chunk chunk in world.Query(query))
         {
             ReadOnlySpan<Transform> transforms = chunk.GetReadOnlySpan<Transform>();
             ReadOnlySpan<WorldTransform> results = chunk.GetReadOnlySpan<WorldTransform>();
             bool hasParents = chunk.Has<Parent>();
-            foreach (int row in chunk.ChangedRows<Transform>(_seenVersion))
+            foreach (int row in chunk.ChangedRows<Transform>(seenVersion))
             {
                 Entity entity = chunk.Entities[row];
-                if (hasParents || _tree.FirstChildOf(entity) != default)
+                if (hasParents || tree.FirstChildOf(entity) != default)
                 {
-                    _stale.Add(entity);
+                    stale.Add(entity);
                 }
                 else if (Finite(entity, transforms[row].ParentFromLocal) is var matrix && matrix != results[row].WorldFromLocal)
                 {
@@ -47,46 +47,46 @@ internal sealed class TransformSystem(World world)
         }
 
         UpdateFamilies();
-        _seenVersion = world.AdvanceVersion();
+        seenVersion = world.AdvanceVersion();
     }
 
     private void UpdateFamilies()
     {
-        for (int i = 0; i < _stale.Count; i++)
+        for (int i = 0; i < stale.Count; i++)
         {
-            AddChildren(_stale[i], _stale);
+            AddChildren(stale[i], stale);
         }
 
         // Breadth first from the topmost stale entities, so each parent is ready before its children. A cycle has no top.
-        _ordered.Clear();
-        for (int i = 0; i < _stale.Count; i++)
+        ordered.Clear();
+        for (int i = 0; i < stale.Count; i++)
         {
-            if (world.IsAlive(_stale[i]) && !_stale.Contains(_tree.ParentOf(_stale[i])))
+            if (world.IsAlive(stale[i]) && !stale.Contains(tree.ParentOf(stale[i])))
             {
-                _ordered.Add(_stale[i]);
+                ordered.Add(stale[i]);
             }
         }
 
-        for (int i = 0; i < _ordered.Count; i++)
+        for (int i = 0; i < ordered.Count; i++)
         {
-            Place(_ordered[i]);
-            AddChildren(_ordered[i], _ordered);
+            Place(ordered[i]);
+            AddChildren(ordered[i], ordered);
         }
 
-        for (int i = 0; i < _stale.Count; i++)
+        for (int i = 0; i < stale.Count; i++)
         {
-            if (world.IsAlive(_stale[i]) && !_ordered.Contains(_stale[i]))
+            if (world.IsAlive(stale[i]) && !ordered.Contains(stale[i]))
             {
-                throw new InvalidOperationException($"{FindCycle(_stale[i])} is its own ancestor: its Parent components form a cycle.");
+                throw new InvalidOperationException($"{FindCycle(stale[i])} is its own ancestor: its Parent components form a cycle.");
             }
         }
 
-        _stale.Clear();
+        stale.Clear();
     }
 
     private void AddChildren(Entity parent, EntitySet set)
     {
-        for (Entity child = world.IsAlive(parent) ? _tree.FirstChildOf(parent) : default; child != default; child = _tree.NextSiblingOf(child))
+        for (Entity child = world.IsAlive(parent) ? tree.FirstChildOf(parent) : default; child != default; child = tree.NextSiblingOf(child))
         {
             set.Add(child);
         }
@@ -100,7 +100,7 @@ internal sealed class TransformSystem(World world)
         }
 
         Matrix4x4 worldFromLocal = transform.ParentFromLocal;
-        Entity parent = _tree.ParentOf(entity);
+        Entity parent = tree.ParentOf(entity);
         if (parent != default && world.TryGet(parent, out WorldTransform above))
         {
             worldFromLocal *= above.WorldFromLocal;
@@ -115,9 +115,9 @@ internal sealed class TransformSystem(World world)
     /// <summary>As many steps upward as there are stale entities must end inside the cycle.</summary>
     private Entity FindCycle(Entity below)
     {
-        for (int i = 0; i < _stale.Count; i++)
+        for (int i = 0; i < stale.Count; i++)
         {
-            below = _tree.ParentOf(below);
+            below = tree.ParentOf(below);
         }
 
         return below;

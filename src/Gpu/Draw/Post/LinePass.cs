@@ -31,7 +31,7 @@ internal sealed class LinePass(GpuDevice device, GpuBindGroupLayout frameLayout)
         }
 
         using GpuRenderPass pass = encoder.BeginRenderPass("debug lines", new ColorAttachment(target.Texture.View(0)), timer: timer);
-        pass.SetPipeline(bound.Pipeline);
+        pass.SetPipeline(bound.Pipeline!);
         pass.SetBindGroup(0, frame);
         pass.SetBindGroup(1, bound.Group!);
         pass.SetVertexBuffer(0, points.Buffer);

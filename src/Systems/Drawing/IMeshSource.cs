@@ -1,0 +1,16 @@
+using Kiln.Ecs;
+using Kiln.Geometry;
+
+namespace Kiln.Systems;
+
+/// <summary>What drawing needs of the mesh library. The same handle or layout always gives the same answer.</summary>
+internal interface IMeshSource
+{
+    Mesh this[MeshHandle handle] { get; }
+
+    /// <summary>The mesh with its vertices split at the borders of its charts, as it is drawn when lit per pixel.</summary>
+    Mesh SplitMeshOf(MeshHandle handle);
+
+    /// <summary>For <see cref="LightmapPlacement.Layout"/>: a coordinate for each split vertex.</summary>
+    ReadOnlyMemory<Vector2> LightmapUvsOf(int layout);
+}
