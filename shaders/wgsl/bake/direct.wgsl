@@ -41,7 +41,7 @@ fn addSample(sums: ptr<function, Sums>, receiver: Receiver, sample: u32, seed: u
     (*sums).shadowmask += shadowmask;
 }
 
-// Sums stand in for the next `count` samples of a mean that has had `before`.
+// Adds `count` samples to a mean that has had `before`.
 fn accumulate(old: Direct, sums: Sums, before: f32, count: f32, isCheckpoint: bool) -> Direct {
     let keep = before / (before + count);
     let add = 1.0 / (before + count);
@@ -56,7 +56,7 @@ fn accumulate(old: Direct, sums: Sums, before: f32, count: f32, isCheckpoint: bo
     var error = oldMixed.w;
     if isCheckpoint {
         let mean = luminance(baked + mixed);
-        error = select(abs(mean - snapshot), 0.0, before == 0.0);
+        error = abs(mean - snapshot);
         snapshot = mean;
     }
     return Direct(
@@ -79,23 +79,29 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     let count = jobs[job.x].sampleCount;
     let flags = jobs[job.x].flags;
     var sums = Sums();
+    var snapshotAndWitness = vec2f();
     for (var sample = first; sample < first + count; sample++) {
         addSample(&sums, receiver, sample, hash(sheet.firstTexel + index));
+        if sample == 0u {
+            snapshotAndWitness.y = witnessOf(sums.baked + sums.mixed);
+        }
+        if 2u * sample < count {
+            snapshotAndWitness.x = luminance(sums.baked + sums.mixed) / f32(sample + 1u);
+        }
     }
     atomicAdd(&jobs[job.x].rays, raysTraced);
 
     var direct = directs[index];
-    let witness = packLux(vec4f(0.0, dot(sums.baked + sums.mixed, vec3f(0.3, 0.45, 0.25)), 0.0, 0.0)).x;
+    let packed = packLux(vec4f(snapshotAndWitness, 0.0, 0.0)).x;
     if (flags & JOB_AUDIT) != 0u {
-        let change = abs(unpack2x16float(witness).y - unpack2x16float(direct.snapshotAndWitness).y) * LUX_PER_UNIT;
+        let change = abs(unpack2x16float(packed).y - unpack2x16float(direct.snapshotAndWitness).y) * LUX_PER_UNIT;
         let scale = directLuminance(direct) + jobs[job.x].indirectLux + sheet.faintLux;
         atomicMax(&jobs[job.x].directChange, bitcast<u32>(change / max(scale, 1e-20)));
         return;
     }
 
-    // The first sample is always taken alone, and an audit repeats it.
     if first == 0u {
-        direct.snapshotAndWitness = witness;
+        direct.snapshotAndWitness = packed;
     }
     directs[index] = accumulate(direct, sums, f32(first), f32(count), (flags & JOB_CHECKPOINT) != 0u);
 }

@@ -173,7 +173,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     let sums = gather(receiverAt(index), texel, first, count);
     atomicAdd(&jobs[job.x].rays, raysTraced);
     if (jobs[job.x].flags & JOB_AUDIT) != 0u {
-        indirects[index].witness = dot(sums.irradiance, vec3f(0.3, 0.45, 0.25));
+        indirects[index].witness = witnessOf(sums.irradiance);
         return;
     }
 

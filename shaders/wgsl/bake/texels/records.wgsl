@@ -4,7 +4,7 @@
 // Running means over the direct samples.
 struct Direct {
     baked: vec3f,
-    // Two halves of luminance: the mean at the last checkpoint, and one fixed sample that an audit repeats.
+    // Two halves: the mean luminance at the last checkpoint, and the witness of the first sample, which an audit repeats.
     snapshotAndWitness: u32,
     // The light of mixed lamps, which bounces but stays out of the lightmap; then the estimated error.
     mixedAndError: vec2u,
@@ -20,7 +20,7 @@ struct Indirect {
     // The mean direction weighted by luminance; then the share of rays that met a back face.
     directionAndBackShare: vec2u,
     sampleCount: f32,
-    // The luminance of one fixed ray, which an audit repeats.
+    // The witness of one fixed ray, as the last audit found it.
     witness: f32,
 }
 
@@ -42,6 +42,11 @@ const FILTERED_LOADED_BICUBIC = 4u;
 const CACHE_UNUSABLE = 0u;
 const CACHE_DIRECT = 1u;
 const CACHE_COMPLETE = 2u;
+
+// Luminance would nearly miss a change in the blue.
+fn witnessOf(irradiance: vec3f) -> f32 {
+    return dot(irradiance, vec3f(0.3, 0.45, 0.25));
+}
 
 fn directLuminance(direct: Direct) -> f32 {
     return luminance(direct.baked + unpackLux(direct.mixedAndError).rgb);

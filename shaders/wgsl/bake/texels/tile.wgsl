@@ -21,9 +21,8 @@ struct Sheet {
 // See JobFlags.cs.
 const JOB_CHECKPOINT = 1u;
 const JOB_AUDIT = 2u;
-const JOB_KEEP_WITNESS = 4u;
-const JOB_HAS_DIRECT = 8u;
-const JOB_HAS_INDIRECT = 16u;
+const JOB_HAS_DIRECT = 4u;
+const JOB_HAS_INDIRECT = 8u;
 
 // See TileJob.cs.
 struct Job {

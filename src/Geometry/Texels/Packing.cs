@@ -1,0 +1,40 @@
+namespace Kiln.Geometry;
+
+/// <summary>The CPU's side of WGSL's packing functions.</summary>
+internal static class Packing
+{
+    /// <summary>For <c>unpack2x16float</c>.</summary>
+    public static uint Halves(float low, float high) => HalfBits(low) | HalfBits(high) << 16;
+
+    public static Vector2 FromHalves(uint bits) =>
+        new((float)BitConverter.UInt16BitsToHalf((ushort)bits), (float)BitConverter.UInt16BitsToHalf((ushort)(bits >> 16)));
+
+    /// <summary>For <c>unpack2x16unorm</c>.</summary>
+    public static uint Unorm16(Vector2 value)
+    {
+        Vector2 scaled = Vector2.Clamp(value, Vector2.Zero, Vector2.One) * 65535 + new Vector2(0.5f);
+        return (uint)scaled.X | (uint)scaled.Y << 16;
+    }
+
+    /// <summary>For <c>unpack4x8unorm</c>.</summary>
+    public static uint Unorm8(Vector4 value)
+    {
+        Vector4 scaled = Vector4.Clamp(value, Vector4.Zero, Vector4.One) * 255 + new Vector4(0.5f);
+        return (uint)scaled.X | (uint)scaled.Y << 8 | (uint)scaled.Z << 16 | (uint)scaled.W << 24;
+    }
+
+    /// <summary>A unit vector folded onto a square, for <c>unpack2x16snorm</c>.</summary>
+    public static uint Octahedral(Vector3 unit)
+    {
+        Vector2 flat = new Vector2(unit.X, unit.Y) / Vector3.Sum(Vector3.Abs(unit));
+        if (unit.Z < 0)
+        {
+            flat = Vector2.CopySign(Vector2.One - Vector2.Abs(new Vector2(flat.Y, flat.X)), flat);
+        }
+
+        flat = Vector2.Round(flat * 32767);
+        return (ushort)(short)flat.X | (uint)(short)flat.Y << 16;
+    }
+
+    private static uint HalfBits(float value) => BitConverter.HalfToUInt16Bits((Half)Math.Clamp(value, -65504, 65504));
+}

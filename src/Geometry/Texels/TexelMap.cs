@@ -1,0 +1,171 @@
+namespace Kiln.Geometry;
+
+/// <summary>
+/// Which point of a mesh each texel of a layout stands for. Every texel that a triangle touches is covered, not only
+/// those whose centre it holds, and every texel that a bilinear read can reach has an owner. Instances share one map.
+/// </summary>
+internal sealed class TexelMap
+{
+    /// <summary>Less is rounding along a texel's edge.</summary>
+    private const float LeastCoverage = 0.002f;
+
+    /// <summary>How far inside its triangle a point on the edge is moved, in texels, to keep it off the wall that meets it there.</summary>
+    private const float Inset = 0.05f;
+
+    private readonly ReadOnlyMemory<int> indices;
+    private readonly ReadOnlyMemory<Vector2> uvs;
+    private readonly Vector2 size, margin;
+
+    /// <param name="indices">Three vertices for each triangle.</param>
+    /// <param name="uvs">Each vertex's place in the layout.</param>
+    /// <param name="chartOfTriangle">Texels are neighbours only within a chart.</param>
+    /// <param name="width">The layout's columns.</param>
+    /// <param name="height">The layout's rows.</param>
+    /// <param name="margin">The map has this many more texels on each side.</param>
+    public TexelMap(ReadOnlyMemory<int> indices, ReadOnlyMemory<Vector2> uvs, int[] chartOfTriangle, int width, int height, int margin)
+    {
+        (this.indices, this.uvs, size, this.margin) = (indices, uvs, new Vector2(width, height), new Vector2(margin));
+        (Width, Height) = (width + 2 * margin, height + 2 * margin);
+        Texels = new Texel[Width * Height];
+
+        // Bands of rows share no texel, so they need no locks, and the result does not depend on the number of cores.
+        Draft[] drafts = new Draft[Texels.Length];
+        int bands = Math.Clamp(Texels.Length / 16384, 1, 2 * Environment.ProcessorCount);
+        Parallel.For(0, bands, band =>
+        {
+            MeasureCoverage(drafts, Height * band / bands, Height * (band + 1) / bands);
+            ChooseOwners(drafts, chartOfTriangle, Height * band / bands, Height * (band + 1) / bands);
+        });
+        Parallel.For(0, bands, band => Classify(drafts, Height * band / bands, Height * (band + 1) / bands));
+    }
+
+    public int Width { get; }
+
+    public int Height { get; }
+
+    public Texel[] Texels { get; }
+
+    public TexelTriangle TriangleAt(int triangle)
+    {
+        ReadOnlySpan<int> corners = indices.Span.Slice(3 * triangle, 3);
+        ReadOnlySpan<Vector2> points = uvs.Span;
+        return new TexelTriangle(points[corners[0]] * size + margin, points[corners[1]] * size + margin, points[corners[2]] * size + margin);
+    }
+
+    private void MeasureCoverage(Draft[] drafts, int top, int bottom)
+    {
+        for (int index = 0; index < indices.Length / 3; index++)
+        {
+            TexelTriangle triangle = TriangleAt(index);
+            for (int y = Math.Max((int)triangle.Top, top); y < bottom && y <= triangle.Bottom; y++)
+            {
+                (float left, float right) = triangle.SpanBetween(y, y + 1);
+                for (int x = Math.Max((int)left, 0); x < Width && x <= right; x++)
+                {
+                    drafts[y * Width + x].Overlap += triangle.Overlap(new Vector2(x + 0.5f, y + 0.5f));
+                }
+            }
+
+            Vector2 centroid = triangle.Centroid;
+            if (centroid.Y >= top && centroid.Y < bottom && centroid.X >= 0 && centroid.X < Width)
+            {
+                drafts[(int)centroid.Y * Width + (int)centroid.X].HoldsCentroid = true;
+            }
+        }
+    }
+
+    /// <summary>Gives each texel the nearest of the triangles whose reads reach it.</summary>
+    private void ChooseOwners(Draft[] drafts, int[] chartOfTriangle, int top, int bottom)
+    {
+        const float Reach = 0.998f;
+        for (int index = 0; index < indices.Length / 3; index++)
+        {
+            TexelTriangle triangle = TriangleAt(index);
+            for (int y = Math.Max((int)MathF.Ceiling(triangle.Top - 0.5f - Reach), top); y < bottom && y + 0.5f - Reach < triangle.Bottom; y++)
+            {
+                (float left, float right) = triangle.SpanBetween(y + 0.5f - Reach, y + 0.5f + Reach);
+                for (int x = Math.Max((int)MathF.Ceiling(left - 0.5f - Reach), 0); x < Width && x + 0.5f - Reach < right; x++)
+                {
+                    ref Draft draft = ref drafts[y * Width + x];
+                    if (draft.IsOwned && draft.DistanceSquared == 0)
+                    {
+                        continue;
+                    }
+
+                    (Vector2 weights, float distanceSquared) = triangle.Nearest(new Vector2(x + 0.5f, y + 0.5f) + draft.CoveredCenter);
+                    if (!draft.IsOwned || distanceSquared < draft.DistanceSquared)
+                    {
+                        (draft.IsOwned, draft.DistanceSquared, draft.Chart) = (true, distanceSquared, chartOfTriangle[index]);
+                        Texels[y * Width + x] = new Texel(index, weights, default);
+                    }
+                }
+            }
+        }
+    }
+
+    private void Classify(Draft[] drafts, int top, int bottom)
+    {
+        ReadOnlySpan<int> columnSteps = [1, 1, 0, -1, -1, -1, 0, 1], rowSteps = [0, 1, 1, 1, 0, -1, -1, -1];
+        for (int index = top * Width; index < bottom * Width; index++)
+        {
+            ref readonly Draft draft = ref drafts[index];
+            if (!draft.IsOwned)
+            {
+                continue;
+            }
+
+            (int y, int x) = Math.DivRem(index, Width);
+            uint neighbors = 0;
+            for (int direction = 0; direction < 8; direction++)
+            {
+                int column = x + columnSteps[direction], row = y + rowSteps[direction];
+                if ((uint)column < Width && (uint)row < Height && drafts[row * Width + column] is { IsCovered: true } other && other.Chart == draft.Chart)
+                {
+                    neighbors |= 1u << direction;
+                }
+            }
+
+            Texels[index] = Finish(Texels[index], draft, new Vector2(x + 0.5f, y + 0.5f), neighbors);
+        }
+    }
+
+    private Texel Finish(Texel texel, in Draft draft, Vector2 center, uint neighbors)
+    {
+        // A gutter with nothing to copy, beside a hair-thin chart, is lit itself.
+        TexelKind kind = draft.IsCovered || neighbors == 0 ? TexelKind.Surface : TexelKind.Gutter;
+        float coverage = MathF.Min(draft.Overlap.Z, 1);
+        if (coverage > 0.97f)
+        {
+            return texel with { Footprint = new TexelFootprint(kind, neighbors, 1, Vector2.Zero) };
+        }
+
+        TexelTriangle triangle = TriangleAt(texel.Triangle);
+        Vector2 weights = texel.Weights;
+        if (draft.DistanceSquared > 0)
+        {
+            float toCentroid = Vector2.Distance(triangle.PointAt(weights), triangle.Centroid);
+            weights = Vector2.Lerp(weights, new Vector2(1f / 3), MathF.Min(Inset / MathF.Max(toCentroid, 1e-9f), 1));
+        }
+
+        Vector2 uncoveredCenter = center - draft.CoveredCenter * coverage / (1 - coverage);
+        return new Texel(texel.Triangle, weights, new TexelFootprint(kind, neighbors, coverage, uncoveredCenter - triangle.PointAt(weights)));
+    }
+
+    /// <param name="Triangle">Which triangle to sample.</param>
+    /// <param name="Weights">The shares of its second and third corners.</param>
+    /// <param name="Footprint">How the chart covers the texel.</param>
+    internal readonly record struct Texel(int Triangle, Vector2 Weights, TexelFootprint Footprint);
+
+    private struct Draft
+    {
+        public Vector3 Overlap;
+        public float DistanceSquared;
+        public int Chart;
+        public bool HoldsCentroid, IsOwned;
+
+        public readonly bool IsCovered => IsOwned && (Overlap.Z > LeastCoverage || HoldsCentroid);
+
+        /// <summary>From the texel's centre.</summary>
+        public readonly Vector2 CoveredCenter => Overlap.Z > LeastCoverage ? new Vector2(Overlap.X, Overlap.Y) / Overlap.Z : Vector2.Zero;
+    }
+}

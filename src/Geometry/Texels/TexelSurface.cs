@@ -1,0 +1,81 @@
+using System.Runtime.InteropServices;
+
+namespace Kiln.Geometry;
+
+internal enum TexelKind : uint
+{
+    Empty,
+
+    /// <summary>Reads reach it but no triangle does, so it copies its neighbours.</summary>
+    Gutter,
+
+    /// <summary>A piece of a chart, or a vertex.</summary>
+    Surface,
+
+    /// <summary>One normal of a probe, in the air.</summary>
+    Probe,
+}
+
+/// <summary>
+/// What lies under one texel, in the world. Lit vertices and probes are texels too, which is how one integrator
+/// serves all three. <c>bake/texels/surface.wgsl</c> reads the same 32 bytes.
+/// </summary>
+[StructLayout(LayoutKind.Sequential, Size = 32)]
+internal readonly struct TexelSurface
+{
+    public readonly Vector3 Position;
+    private readonly uint normal;
+    private readonly uint steps0, steps1, steps2;
+    private readonly uint details;
+
+    /// <param name="position">Where to sample.</param>
+    /// <param name="normal">The unit shading normal.</param>
+    /// <param name="columnStep">To the next column, in the triangle's plane.</param>
+    /// <param name="rowStep">To the next row.</param>
+    /// <param name="footprint">How the chart covers the texel.</param>
+    /// <param name="bulgeTexels">How far the smooth surface that the normals imply lies above the triangle.</param>
+    public TexelSurface(Vector3 position, Vector3 normal, Vector3 columnStep, Vector3 rowStep, TexelFootprint footprint, float bulgeTexels)
+    {
+        Position = position;
+        this.normal = Packing.Octahedral(normal);
+        steps0 = Packing.Halves(columnStep.X, columnStep.Y);
+        steps1 = Packing.Halves(columnStep.Z, rowStep.X);
+        steps2 = Packing.Halves(rowStep.Y, rowStep.Z);
+        details = footprint.Bits | (uint)Math.Clamp(bulgeTexels * 16 + 0.5f, 0, 63) << 14;
+    }
+
+    /// <summary>One normal of a probe, whose rays pass through one instance, or through none for -1.</summary>
+    public TexelSurface(Vector3 position, Vector3 normal, int ignoredInstance)
+    {
+        Position = position;
+        this.normal = Packing.Octahedral(normal);
+        steps0 = (uint)ignoredInstance;
+        details = new TexelFootprint(TexelKind.Probe, 0, 1, Vector2.Zero).Bits;
+    }
+
+    public TexelKind Kind => (TexelKind)(details & 3);
+
+    /// <summary>How far around the position the baker looks for walls.</summary>
+    public float ReachMeters => Kind == TexelKind.Probe
+        ? 0
+        : Vector4.Create(Packing.FromHalves(steps0).X, Packing.FromHalves(steps0).Y, Packing.FromHalves(steps1).X, 0).Length()
+            + Vector4.Create(Packing.FromHalves(steps1).Y, Packing.FromHalves(steps2).X, Packing.FromHalves(steps2).Y, 0).Length();
+}
+
+/// <summary>How a chart covers a texel, which is the same for every instance. The bits are those of a surface's details.</summary>
+internal readonly struct TexelFootprint
+{
+    public readonly uint Bits;
+
+    /// <param name="kind">What the texel is.</param>
+    /// <param name="neighbors">A bit for each direction, in eighths of a turn from +X toward +Y, where the chart covers the next texel.</param>
+    /// <param name="coverage">The share of the texel that the chart covers.</param>
+    /// <param name="beyond">From the sampled point to the middle of the uncovered part, in texels.</param>
+    public TexelFootprint(TexelKind kind, uint neighbors, float coverage, Vector2 beyond)
+    {
+        Vector2 sixteenths = Vector2.Round(Vector2.Clamp(beyond * 16, new Vector2(-31), new Vector2(31)));
+        Bits = (uint)kind | neighbors << 2 | (uint)(coverage * 15 + 0.5f) << 10 | ((uint)(int)sixteenths.X & 63) << 20 | (uint)(int)sixteenths.Y << 26;
+    }
+
+    public TexelKind Kind => (TexelKind)(Bits & 3);
+}
