@@ -18,7 +18,7 @@ struct Sheet {
     faintLux: f32,
 }
 
-// See JobFlags.cs.
+// See JobOptions in TileJob.cs.
 const JOB_CHECKPOINT = 1u;
 const JOB_AUDIT = 2u;
 const JOB_HAS_DIRECT = 4u;

@@ -1,0 +1,102 @@
+using Kiln.Geometry;
+
+namespace Kiln.Gpu;
+
+/// <summary>
+/// Writes materials for <c>bake/scene/material.wgsl</c>. Textures go into the heap, much reduced: bounce light averages
+/// them anyway, and a buffer holds any number of them with no binding each.
+/// </summary>
+internal sealed class TraceMaterials(GpuHeap<Vector4> heap)
+{
+    public const int RecordSize = 8;
+    private const int MaxColorSize = 128, MaxCutOutSize = 512;
+
+    private readonly Dictionary<(ByteImage Image, int MaxSize), Reduced> images = [];
+
+    /// <summary>Square roots spend a byte's steps where the darks need them, and cost one multiplication to undo.</summary>
+    public static uint PackRootColor(Vector4 color) => Packing.Unorm8(Vector4.SquareRoot(Vector4.Max(color, Vector4.Zero)) with { W = color.W });
+
+    public void Write(int start, IReadOnlyList<MeshPart> parts)
+    {
+        MaterialRecord[] records = [.. parts.Select(part => RecordOf(part.Material))];
+        heap.Write<MaterialRecord>(start, records);
+    }
+
+    /// <summary>A guess at the texture's luminance around a coordinate that is never zero, so that no emitter goes unsampled.</summary>
+    public float EstimateLuminance(MaterialTexture texture, Vector2 uv)
+    {
+        Reduced image = Reduce(texture.Image, MaxColorSize);
+        Vector2 placed = Vector2.Transform(uv, texture.ImageFromUv);
+        placed -= Vector2.Round(placed, MidpointRounding.ToNegativeInfinity);
+        int x = Math.Clamp((int)(placed.X * image.Width), 0, image.Width - 1), y = Math.Clamp((int)(placed.Y * image.Height), 0, image.Height - 1);
+        return 0.75f * image.Luminances[y * image.Width + x] + 0.25f * image.MeanLuminance;
+    }
+
+    private MaterialRecord RecordOf(Material material)
+    {
+        uint flags = (material.TwoSided ? 1u : 0)
+            | (material.AlphaMode == AlphaMode.Mask ? 2u : 0)
+            | (material.AlphaMode == AlphaMode.Blend ? 4u : 0)
+            | (material.CastsShadows ? 0 : 8u)
+            | (material.BaseColorTexture is null ? 0 : 16u)
+            | (material.EmissionTexture is null ? 0 : 32u);
+        return new MaterialRecord(
+            material.BaseColor,
+            material.EmissionNits,
+            flags | Packing.Halves(0, material.AlphaCutoff),
+            RecordOf(material.BaseColorTexture, material.AlphaMode == AlphaMode.Opaque ? MaxColorSize : MaxCutOutSize),
+            RecordOf(material.EmissionTexture, MaxColorSize));
+    }
+
+    private TextureRecord RecordOf(MaterialTexture? texture, int maxSize)
+    {
+        if (texture is null)
+        {
+            return default;
+        }
+
+        Reduced image = Reduce(texture.Image, maxSize);
+        int flags = (int)texture.WrapU | (int)texture.WrapV << 2 | (texture.UsesSecondUvs ? 16 : 0);
+        return new TextureRecord(texture.ImageFromUv, default, image.Start, image.Width, image.Height, flags);
+    }
+
+    private Reduced Reduce(ByteImage image, int maxSize)
+    {
+        if (images.TryGetValue((image, maxSize), out Reduced? known))
+        {
+            return known;
+        }
+
+        float[] linear = [.. Enumerable.Range(0, 256).Select(static code => code <= 10 ? code / 3294.6f : MathF.Pow((code + 14.025f) / 269.025f, 2.4f))];
+        int width = Math.Min(image.Width, maxSize), height = Math.Min(image.Height, maxSize);
+        uint[] pixels = new uint[width * height];
+        float[] luminances = new float[pixels.Length];
+        Parallel.For(0, height, y =>
+        {
+            ReadOnlySpan<byte> bytes = image.Pixels.Span;
+            for (int x = 0; x < width; x++)
+            {
+                Vector4 sum = Vector4.Zero;
+                int count = 0;
+                for (int row = y * image.Height / height; row < (y + 1) * image.Height / height; row++)
+                {
+                    for (int column = x * image.Width / width; column < (x + 1) * image.Width / width; column++, count++)
+                    {
+                        ReadOnlySpan<byte> pixel = bytes.Slice(4 * (row * image.Width + column), 4);
+                        sum += new Vector4(linear[pixel[0]], linear[pixel[1]], linear[pixel[2]], pixel[3] / 255f);
+                    }
+                }
+
+                pixels[y * width + x] = PackRootColor(sum / count);
+                luminances[y * width + x] = Photometry.Luminance(sum.AsVector3() / count);
+            }
+        });
+        return images[(image, maxSize)] = new Reduced(heap.Add<uint>(pixels).Start, width, height, luminances, luminances.Average());
+    }
+
+    private sealed record Reduced(int Start, int Width, int Height, float[] Luminances, float MeanLuminance);
+
+    private readonly record struct TextureRecord(Matrix3x2 ImageFromUv, Vector2 Padding, int Start, int Width, int Height, int Flags);
+
+    private readonly record struct MaterialRecord(Vector4 BaseColor, Vector3 EmissionNits, uint FlagsAndCutoff, TextureRecord Base, TextureRecord Emission);
+}

@@ -1,0 +1,233 @@
+using System.Runtime.InteropServices;
+using Kiln.Geometry;
+using Silk.NET.WebGPU;
+
+namespace Kiln.Gpu;
+
+/// <summary>Where a hit on an instance finds its texels. The first texels count over all pages, and are -1 for a side with none.</summary>
+internal readonly record struct TraceTexels(int FrontFirst, int BackFirst, int PageWidth, ushort Width, ushort Height)
+{
+    public static TraceTexels None => new(-1, -1, 0, 1, 1);
+}
+
+/// <summary>One static instance, as rays meet it.</summary>
+/// <param name="Mesh">Null for an empty slot.</param>
+/// <param name="WorldFromLocal">Its place.</param>
+/// <param name="TintAndEmissionScale">Factors of its materials' base colour and emission.</param>
+/// <param name="LightmapUvs">From <see cref="TraceMesh.AddLightmapUvs"/>.</param>
+/// <param name="Texels">Where those coordinates lead.</param>
+internal readonly record struct TraceInstance(TraceMesh? Mesh, Matrix4x4 WorldFromLocal, Vector4 TintAndEmissionScale, HeapRange LightmapUvs, TraceTexels Texels);
+
+/// <summary>The static level on the GPU, for <c>bake/scene/</c>. Changes are cheap to make, and uploaded together by <see cref="Commit"/>.</summary>
+internal sealed class TraceScene : IDisposable
+{
+    /// <summary>Emitters past this many triangles are found by gather rays alone, which is noisier but as right.</summary>
+    public const int MaxSampledEmitters = 1 << 18;
+
+    private const int RecordSize = 7;
+
+    private readonly GpuBuffer uniform;
+    private readonly List<TraceMesh> meshes = [];
+    private readonly List<int> sampledEmitters = [];
+    private TraceInstance[] instances = [];
+    private PlacedTree[] placed = [];
+    private HeapRange records, rootNodes, instanceOrder;
+    private (int First, int End) staleSlots = (int.MaxValue, 0);
+    private bool isTreeStale = true, areEmittersStale, isUniformStale = true;
+    private (GpuBuffer?, GpuBuffer?, GpuBuffer?) boundBuffers;
+    private GpuBindGroup? bindGroup;
+
+    public TraceScene(GpuDevice device)
+    {
+        Buffers = new TraceBuffers(device);
+        Materials = new TraceMaterials(Buffers.Heap);
+        Sky = new TraceSky(Buffers.Heap);
+        uniform = new GpuBuffer(device, "bake scene", 64, BufferUsage.Uniform);
+        Layout = device.Layout("bake scene", ShaderStage.Compute, Binding.Uniform, Binding.Read, Binding.Read, Binding.Read);
+    }
+
+    public TraceBuffers Buffers { get; }
+
+    public TraceMaterials Materials { get; }
+
+    public TraceSky Sky { get; }
+
+    public GpuBindGroupLayout Layout { get; }
+
+    /// <summary>As of the last commit. Its instances are slots.</summary>
+    public SceneTree Tree { get; private set; } = new([]);
+
+    /// <summary>Grows with each commit that changes what rays find.</summary>
+    public int Version { get; private set; }
+
+    /// <summary>Grows when <see cref="SampledEmitters"/> or what they emit changes.</summary>
+    public int EmittersVersion { get; private set; }
+
+    /// <summary>The slots whose emissive triangles belong in the light tree.</summary>
+    public ReadOnlySpan<int> SampledEmitters => CollectionsMarshal.AsSpan(sampledEmitters);
+
+    public GpuBindGroup BindGroup
+    {
+        get
+        {
+            if (bindGroup is null || boundBuffers != (Buffers.Nodes.Buffer, Buffers.Triangles.Buffer, Buffers.Heap.Buffer))
+            {
+                bindGroup?.Dispose();
+                boundBuffers = (Buffers.Nodes.Buffer, Buffers.Triangles.Buffer, Buffers.Heap.Buffer);
+                bindGroup = Layout.Bind(uniform, Buffers.Nodes.Buffer, Buffers.Triangles.Buffer, Buffers.Heap.Buffer);
+            }
+
+            return bindGroup;
+        }
+    }
+
+    public ref readonly TraceInstance this[int slot] => ref instances[slot];
+
+    public TraceMesh AddMesh(MeshTree tree)
+    {
+        TraceMesh mesh = new(Buffers, tree);
+        mesh.RefreshMaterials(Materials);
+        meshes.Add(mesh);
+        return mesh;
+    }
+
+    /// <summary>No slot may hold it any more.</summary>
+    public void RemoveMesh(TraceMesh mesh)
+    {
+        meshes.Remove(mesh);
+        mesh.Dispose();
+    }
+
+    /// <summary>Fills a slot, or with the default value empties it.</summary>
+    public void Set(int slot, in TraceInstance instance)
+    {
+        if (slot >= instances.Length)
+        {
+            Array.Resize(ref instances, Math.Max(2 * instances.Length, slot + 64));
+            Array.Resize(ref placed, instances.Length);
+            Buffers.Heap.Free(records);
+            records = Buffers.Heap.Allocate(instances.Length * RecordSize);
+            (staleSlots, isUniformStale) = ((0, instances.Length), true);
+        }
+
+        ref TraceInstance old = ref instances[slot];
+        if (old != instance)
+        {
+            isTreeStale |= old.Mesh != instance.Mesh || old.WorldFromLocal != instance.WorldFromLocal;
+            areEmittersStale |= old.Mesh?.EmissiveTriangleCount > 0 || instance.Mesh?.EmissiveTriangleCount > 0;
+            placed[slot] = instance.Mesh is null ? default : new PlacedTree(instance.Mesh.Tree, instance.WorldFromLocal);
+            staleSlots = (Math.Min(staleSlots.First, slot), Math.Max(staleSlots.End, slot + 1));
+            old = instance;
+        }
+    }
+
+    public void SetSky(Sky sky) => isUniformStale |= Sky.Set(sky);
+
+    public void Commit()
+    {
+        foreach (TraceMesh mesh in meshes)
+        {
+            bool wasEmissive = mesh.EmissiveTriangleCount > 0;
+            if (mesh.RefreshMaterials(Materials))
+            {
+                staleSlots = (0, instances.Length);
+                areEmittersStale |= wasEmissive || mesh.EmissiveTriangleCount > 0;
+            }
+        }
+
+        if (!isTreeStale && !isUniformStale && staleSlots.First >= staleSlots.End)
+        {
+            return;
+        }
+
+        if (areEmittersStale)
+        {
+            ChooseEmitters();
+        }
+
+        if (isTreeStale)
+        {
+            Tree = new SceneTree([.. placed]);
+            Buffers.Nodes.Replace<WideNode>(ref rootNodes, Tree.Tree.Nodes);
+            Buffers.Heap.Replace<int>(ref instanceOrder, Tree.Tree.Order);
+        }
+
+        UploadRecords();
+        uniform.WriteValue(new SceneUniform(rootNodes.Start, instanceOrder.Start, records.Start, Sky.Uniform));
+        (isTreeStale, isUniformStale, areEmittersStale, staleSlots) = (false, false, false, (int.MaxValue, 0));
+        Version++;
+    }
+
+    public void Dispose()
+    {
+        bindGroup?.Dispose();
+        uniform.Dispose();
+        Buffers.Dispose();
+    }
+
+    private void ChooseEmitters()
+    {
+        sampledEmitters.Clear();
+        for (int slot = 0, room = MaxSampledEmitters; slot < instances.Length; slot++)
+        {
+            if (instances[slot].Mesh?.EmissiveTriangleCount is > 0 and int count && count <= room && !placed[slot].Bounds.IsEmpty)
+            {
+                sampledEmitters.Add(slot);
+                room -= count;
+            }
+        }
+
+        staleSlots = (0, instances.Length);
+        EmittersVersion++;
+    }
+
+    private void UploadRecords()
+    {
+        Span<InstanceRecord> batch = stackalloc InstanceRecord[256];
+        for (int first = staleSlots.First; first < staleSlots.End; first += batch.Length)
+        {
+            int count = Math.Min(batch.Length, staleSlots.End - first);
+            for (int index = 0; index < count; index++)
+            {
+                batch[index] = RecordOf(first + index);
+            }
+
+            Buffers.Heap.Write<InstanceRecord>(records.Start + first * RecordSize, batch[..count]);
+        }
+    }
+
+    private InstanceRecord RecordOf(int slot)
+    {
+        ref readonly TraceInstance instance = ref instances[slot];
+        if (instance.Mesh is not { } mesh)
+        {
+            return default;
+        }
+
+        Matrix4x4 rows = Matrix4x4.Transpose(placed[slot].LocalFromWorldAxes);
+        Vector3 origin = instance.WorldFromLocal.Translation;
+        return new InstanceRecord(
+            rows.X with { W = origin.X },
+            rows.Y with { W = origin.Y },
+            rows.Z with { W = origin.Z },
+            mesh.Nodes.Start,
+            mesh.Triangles.Start,
+            (mesh.HasHoles ? 1 : 0) | (sampledEmitters.BinarySearch(slot) >= 0 ? 2 : 0),
+            MathF.Abs(instance.WorldFromLocal.GetDeterminant()),
+            mesh.Materials.Start,
+            mesh.Vertices.Start,
+            instance.LightmapUvs.Start - mesh.Triangles.Start,
+            0,
+            instance.Texels,
+            instance.TintAndEmissionScale);
+    }
+
+    private readonly record struct InstanceRecord(
+        Vector4 FrameX, Vector4 FrameY, Vector4 FrameZ,
+        int RootNode, int FirstTriangle, int Flags, float VolumeScale,
+        int Materials, int Vertices, int LightmapUvsLessFirstTriangle, int Padding,
+        TraceTexels Texels,
+        Vector4 TintAndEmissionScale);
+
+    private readonly record struct SceneUniform(int RootNode, int InstanceOrder, int Instances, SkyUniform Sky);
+}

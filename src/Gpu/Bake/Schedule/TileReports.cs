@@ -1,0 +1,87 @@
+namespace Kiln.Gpu;
+
+/// <summary>Moves a tile's state on: when work is issued for it, and when the GPU's report of that work arrives.</summary>
+internal static class TileReports
+{
+    /// <summary>A texel's direct light, or a tile's bounce light, starts over when it has moved by this share of all its light.</summary>
+    private const float DirectChange = 0.03f, IndirectChange = 0.025f;
+
+    /// <summary>Makes the job, and counts its samples as taken.</summary>
+    public static TileJob Issue(TileTask task, int samples, int version)
+    {
+        ref TileState tile = ref task.Sheet.Tiles[task.Tile];
+        TileJob job = new() { SampleCount = samples, IndirectLux = tile.IndirectLux };
+        (job.X, job.Y) = task.Sheet.Page.CornerOf(task.Tile);
+        switch (task.Work)
+        {
+            case Work.Begin or Work.Direct:
+                (job.FirstSample, tile.DirectVersion) = (tile.DirectSamples, task.Work == Work.Begin ? version : tile.DirectVersion);
+                tile.DirectSamples += samples;
+                break;
+            case Work.FirstGather or Work.Gather:
+                (job.FirstSample, tile.IndirectVersion) = (tile.IndirectSamples, task.Work == Work.FirstGather ? version : tile.IndirectVersion);
+                (tile.IndirectSamples, tile.HasIndirect, tile.IsLoaded) = (tile.IndirectSamples + samples, true, false);
+                break;
+            case Work.AuditDirect:
+                (job.Options, tile.DirectVersion, tile.IsAwaitingReport) = (JobOptions.Audit, version, true);
+                return job;
+            case Work.AuditIndirect:
+                (job.Options, tile.NeedsAudit, tile.IsAwaitingReport) = (JobOptions.Audit, false, true);
+                return job;
+            case Work.Cache:
+                break;
+            default:
+                return job;
+        }
+
+        job.Options = JobOptions.HasDirect | (tile.IndirectSamples > 0 ? JobOptions.HasIndirect : 0);
+        tile.NeedsCache = false;
+        if (task.Work != Work.Cache)
+        {
+            bool isCheckpoint = BitOperations.IsPow2(job.FirstSample + samples);
+            job.Options |= isCheckpoint ? JobOptions.Checkpoint : 0;
+            tile.IsAwaitingReport = true;
+            tile.NeedsShow |= isCheckpoint;
+            foreach (int neighbor in task.Sheet.Page.Neighborhood(task.Tile, stackalloc int[9]))
+            {
+                task.Sheet.Tiles[neighbor].NeedsFinalFilter = true;
+            }
+        }
+
+        return job;
+    }
+
+    public static void Apply(TileTask task, int epoch, in TileJob report, BakeQuality quality)
+    {
+        ref TileState tile = ref task.Sheet.Tiles[task.Tile];
+        if (tile.Epoch != epoch || task.Work >= Work.Cache)
+        {
+            return;
+        }
+
+        tile.IsAwaitingReport = false;
+        BakeLayer layer = task.Sheet.Layer;
+        bool isCheckpoint = (report.Options & JobOptions.Checkpoint) != 0;
+        switch (task.Work)
+        {
+            case Work.AuditDirect when report.DirectChange > DirectChange:
+                tile.RestartDirect();
+                break;
+            case Work.AuditIndirect when !tile.HasWitness:
+                (tile.Witness, tile.HasWitness) = (report.Witness, true);
+                break;
+            case Work.AuditIndirect when MathF.Abs(report.Witness - tile.Witness) > IndirectChange * (tile.DirectLux + tile.IndirectLux + layer.FaintLux):
+                tile.RestartIndirect();
+                break;
+            case Work.Begin or Work.Direct:
+                tile.DirectLux = report.MeanDirectLux;
+                tile.IsDirectSettled = quality.IsDirectSettled(tile, isCheckpoint ? report.DirectError : float.PositiveInfinity, layer.MeanLux);
+                break;
+            case Work.FirstGather or Work.Gather:
+                tile.IndirectLux = report.MeanIndirectLux;
+                int litCount = task.Sheet.Page.Tiles[task.Tile].LitCount;
+                tile.IsIndirectSettled = quality.IsIndirectSettled(tile, litCount, isCheckpoint ? report.IndirectError : float.PositiveInfinity, layer.MeanLux);
+                break;
+        }
+    }
+}

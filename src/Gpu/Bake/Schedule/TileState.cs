@@ -1,0 +1,37 @@
+namespace Kiln.Gpu;
+
+/// <summary>How far one tile of one sheet has come. The default value has had no sample.</summary>
+internal struct TileState
+{
+    public int DirectSamples, IndirectSamples;
+
+    /// <summary>The versions of the level for which the direct light is known to hold, and in which the indirect light was begun.</summary>
+    public int DirectVersion, IndirectVersion;
+
+    /// <summary>Grows with each restart, so that a report from before it is dropped.</summary>
+    public int Epoch;
+
+    public float DirectLux, IndirectLux;
+
+    /// <summary>What one fixed gather ray from each texel found when the indirect light settled.</summary>
+    public float Witness;
+
+    public bool HasWitness, IsDirectSettled, IsIndirectSettled;
+
+    /// <summary>Its buffers hold indirect light, if only from before a restart. That light is shown until better is ready.</summary>
+    public bool HasIndirect;
+
+    /// <summary>Its light came from a saved bake, and no samples stand behind it.</summary>
+    public bool IsLoaded;
+
+    public bool IsAwaitingReport, NeedsCache, NeedsAudit, NeedsShow, NeedsFinalFilter;
+
+    public void RestartDirect() => (DirectSamples, IsDirectSettled, IsAwaitingReport, Epoch) = (0, false, false, Epoch + 1);
+
+    /// <summary>The cache drops the tile's old indirect light too, so paths go on from it and nothing stale is averaged in anywhere.</summary>
+    public void RestartIndirect()
+    {
+        NeedsCache |= IndirectSamples > 0;
+        (IndirectSamples, IsIndirectSettled, HasWitness, NeedsAudit, IsAwaitingReport, Epoch) = (0, false, false, false, false, Epoch + 1);
+    }
+}
