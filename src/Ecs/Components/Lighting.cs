@@ -51,3 +51,7 @@ public record struct LightmapPlacement
     /// <summary>Which packing of the mesh's charts the instance uses.</summary>
     internal int Layout;
 }
+
+/// <summary>Instances with the same number share one authored lightmap layout, and so one rectangle of the atlas.</summary>
+/// <param name="Id">Any number but 0.</param>
+public record struct LightmapGroup(int Id);

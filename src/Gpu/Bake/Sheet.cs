@@ -53,6 +53,9 @@ internal sealed class Sheet(GpuDevice device, BakePage page, BakeLayer layer) : 
 
     public GpuBuffer Filtered { get; } = page.CreateBuffer(device, "denoised light", 16);
 
+    public bool IsAllLit =>
+        Enumerable.Range(0, Tiles.Length).All(tile => page.Tiles[tile].Bounds.IsEmpty || Tiles[tile] is { IsLoaded: true } or { DirectSamples: > 0, HasIndirect: true });
+
     public void UploadUniform()
     {
         SheetUniform current = new(page.Width, page.Height, page.FirstTexel, layer.Group == 0 ? 1 : 0, layer.Sources.Uniform, layer.Tint, layer.FaintLux);

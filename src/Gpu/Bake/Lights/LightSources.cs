@@ -135,9 +135,9 @@ internal sealed class LightSources(TraceScene scene, bool hasEmitters) : IDispos
         Vector3 c = Vector3.Transform(mesh.Positions.Span[corners[2]], instance.WorldFromLocal);
         Vector3 areaNormal = Vector3.Cross(b - a, c - a) * MathF.CopySign(0.5f, instance.WorldFromLocal.GetDeterminant());
         float candela = Photometry.Luminance(material.EmissionNits) * instance.TintAndEmissionScale.W * areaNormal.Length();
-        if (material.EmissionTexture is { } texture && !mesh.Uvs.IsEmpty)
+        if (material.EmissionTexture is { UsesSecondUvs: false } texture && !mesh.Uvs.IsEmpty)
         {
-            ReadOnlySpan<Vector2> uvs = texture.UsesSecondUvs && !mesh.SecondUvs.IsEmpty ? mesh.SecondUvs.Span : mesh.Uvs.Span;
+            ReadOnlySpan<Vector2> uvs = mesh.Uvs.Span;
             candela *= scene.Materials.EstimateLuminance(texture, (uvs[corners[0]] + uvs[corners[1]] + uvs[corners[2]]) / 3);
         }
 

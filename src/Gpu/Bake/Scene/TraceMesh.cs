@@ -117,7 +117,7 @@ internal sealed class TraceMesh : IDisposable
 
     private static VertexRecord[] VertexRecords(Mesh mesh)
     {
-        ReadOnlySpan<Vector2> uvs = mesh.Uvs.Span, secondUvs = mesh.SecondUvs.Span;
+        ReadOnlySpan<Vector2> uvs = mesh.Uvs.Span, secondUvs = mesh.MaterialSecondUvs.IsEmpty ? mesh.SecondUvs.Span : mesh.MaterialSecondUvs.Span;
         ReadOnlySpan<Vector4> colors = mesh.Colors.Span;
         VertexRecord[] records = new VertexRecord[mesh.VertexCount];
         for (int vertex = 0; vertex < records.Length; vertex++)

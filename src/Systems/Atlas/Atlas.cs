@@ -1,0 +1,152 @@
+using Kiln.Ecs;
+using Kiln.Geometry;
+using Kiln.Gpu;
+using TexelRectangle = Kiln.Ecs.TexelRectangle;
+
+namespace Kiln.Systems;
+
+/// <summary>Room on a page for one instance, or for the members of one lightmap group. The back's texels lie to the right of the front's.</summary>
+/// <param name="width">Of the texels that lightmap UVs span.</param>
+/// <param name="height">Of the same.</param>
+/// <param name="margin">Texels kept free around each side's.</param>
+/// <param name="hasBack">Whether there is a second side.</param>
+internal sealed class AtlasRegion(int width, int height, int margin, bool hasBack)
+{
+    public int Page { get; set; } = -1;
+
+    /// <summary>The corner, margin included.</summary>
+    public int X { get; set; }
+
+    public int Y { get; set; }
+
+    public int SideWidth => width + 2 * margin;
+
+    public int Width => hasBack ? 2 * SideWidth : SideWidth;
+
+    public int Height => height + 2 * margin;
+
+    public bool HasBack => hasBack;
+
+    public TexelRectangle Front => new(X + margin, Y + margin, width, height);
+
+    public List<Entity> Members { get; } = new(1);
+
+    /// <summary>Rows of texels, for a run that has no shape of its own.</summary>
+    public static AtlasRegion ForCount(int count, bool hasBack)
+    {
+        int columns = (int)Math.Ceiling(Math.Sqrt(Math.Max(count, 1)));
+        return new AtlasRegion(columns, (Math.Max(count, 1) + columns - 1) / columns, 0, hasBack);
+    }
+}
+
+/// <summary>The pages, and the free room on them. A page is sized for what it first holds, and nothing on it ever moves.</summary>
+internal sealed class Atlas(Baker baker) : IDisposable
+{
+    private const int LeastPageSide = 64;
+
+    private readonly List<LightmapPage> pages = [];
+    private readonly List<RectanglePacker?> packers = [];
+
+    public IReadOnlyList<LightmapPage> Pages => pages;
+
+    /// <summary>The texels of all regions.</summary>
+    public long UsedTexels { get; private set; }
+
+    /// <summary>Adds a page whose regions have been laid out already. It takes no others.</summary>
+    public int AddFixedPage(LightmapPage page)
+    {
+        pages.Add(page);
+        packers.Add(null);
+        return pages.Count - 1;
+    }
+
+    public void AddFixedRegion(AtlasRegion region) => UsedTexels += region.Width * region.Height;
+
+    /// <summary>Finds room for each region, on new pages of at most the square of a size where there is none.</summary>
+    public void Place(IEnumerable<AtlasRegion> regions, int pageSize)
+    {
+        List<AtlasRegion> waiting = [.. regions.OrderByDescending(static region => region.Height).ThenByDescending(static region => region.Width)];
+        UsedTexels += waiting.Sum(static region => (long)region.Width * region.Height);
+        for (int page = 0; page < pages.Count && waiting.Count > 0; page++)
+        {
+            Fill(page, packers[page], pages[page].Color.Height, waiting);
+        }
+
+        while (waiting.Count > 0)
+        {
+            // Pages added to a running level double the atlas, so that a stream of small additions makes few of them.
+            double area = Math.Max(1.1 * waiting.Sum(static region => (long)region.Width * region.Height), Math.Min(baker.TexelCount / 4, 1 << 18));
+            int width = WholeTiles(Math.Max(waiting.Max(static region => region.Width), Math.Min(Math.Max((int)Math.Sqrt(area), LeastPageSide), pageSize)));
+            int heightLimit = Math.Max(pageSize * pageSize / width / TileJob.Side * TileJob.Side, WholeTiles(waiting[0].Height));
+            if ((long)width * heightLimit > BakePage.MaxSize * BakePage.MaxSize)
+            {
+                // The tallest and the widest do not fit one page together.
+                (width, heightLimit) = (WholeTiles(waiting[0].Width), WholeTiles(waiting[0].Height));
+            }
+
+            heightLimit = Math.Min(heightLimit, Math.Max(WholeTiles(waiting[0].Height), pageSize / TileJob.Side * TileJob.Side));
+            RectanglePacker packer = new(width, heightLimit);
+            Fill(pages.Count, packer, heightLimit, waiting);
+            int height = Math.Min(WholeTiles(Math.Max(packer.UsedHeight, pages.Count == 0 ? 0 : (int)(area / width))), heightLimit);
+            if (baker.TexelCount + (long)width * height > baker.MaxTexels || (long)width * height > BakePage.MaxSize * BakePage.MaxSize)
+            {
+                throw new GpuException(
+                    GpuErrorKind.OutOfMemory, $"The lightmaps need more than {baker.MaxTexels:N0} texels, or a mesh more than a page. Light more instances by probes.");
+            }
+
+            pages.Add(new LightmapPage(baker.AddPage(width, height)));
+            packers.Add(packer);
+        }
+    }
+
+    public void Free(AtlasRegion region)
+    {
+        UsedTexels -= region.Width * region.Height;
+        packers[region.Page]?.Remove(region.X, region.Y, region.Width, region.Height);
+        Erase(region);
+    }
+
+    /// <summary>Empties a region's surfaces, and returns its page if that is baked here.</summary>
+    public BakePage? Erase(AtlasRegion region)
+    {
+        BakePage? page = pages[region.Page].Baked;
+        for (int row = 0; page is not null && row < region.Height; row++)
+        {
+            page.SurfaceRow(region.X, region.Y + row, region.Width).Clear();
+        }
+
+        page?.Touch(region.X, region.Y, region.Width, region.Height);
+        return page;
+    }
+
+    public void Clear()
+    {
+        Dispose();
+        baker.ClearPages();
+        pages.Clear();
+        packers.Clear();
+        UsedTexels = 0;
+    }
+
+    public void Dispose() => pages.ForEach(static page => page.Release());
+
+    private static int WholeTiles(int texels) => (texels + TileJob.Side - 1) / TileJob.Side * TileJob.Side;
+
+    /// <summary>A page is cut to the height that it first needs, so its packer may offer room that is not there.</summary>
+    private static void Fill(int page, RectanglePacker? packer, int height, List<AtlasRegion> waiting) => waiting.RemoveAll(region =>
+    {
+        if (packer is null || !packer.TryAdd(region.Width, region.Height, out int x, out int y))
+        {
+            return false;
+        }
+
+        if (y + region.Height > height)
+        {
+            packer.Remove(x, y, region.Width, region.Height);
+            return false;
+        }
+
+        (region.Page, region.X, region.Y) = (page, x, y);
+        return true;
+    });
+}

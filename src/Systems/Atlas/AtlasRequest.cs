@@ -1,0 +1,39 @@
+using Kiln.Ecs;
+
+namespace Kiln.Systems;
+
+/// <summary>All that decides an instance's room in the atlas. While it stays the same, the instance keeps its texels.</summary>
+/// <param name="Mesh">What is placed.</param>
+/// <param name="Policy">How it is lit.</param>
+/// <param name="Stretch">Its scale times its resolution scale, in steps of a quarter octave, so that like instances share a layout.</param>
+/// <param name="ResolutionScale">As asked.</param>
+/// <param name="HasBack">Whether any of its faces is two-sided.</param>
+/// <param name="Group">Its lightmap group, or 0.</param>
+internal readonly record struct AtlasRequest(MeshHandle Mesh, LightingPolicy Policy, Vector3 Stretch, float ResolutionScale, bool HasBack, int Group)
+{
+    public static AtlasRequest For(World world, Entity entity, MeshLibrary meshes)
+    {
+        MeshHandle mesh = world.Read<Instance>(entity).Mesh;
+        Lighting lighting = world.TryGet(entity, out Lighting chosen) ? chosen : default;
+        bool hasBack = meshes.EntryOf(mesh).HasTwoSidedPart;
+        if (lighting.Policy != LightingPolicy.Pixel)
+        {
+            return new AtlasRequest(mesh, lighting.Policy, default, 1, hasBack && lighting.Policy == LightingPolicy.Vertex, 0);
+        }
+
+        // A default struct has a scale of 0.
+        float resolution = lighting.ResolutionScale is > 0 and < float.PositiveInfinity ? lighting.ResolutionScale : 1;
+        Matrix4x4 matrix = world.Read<WorldTransform>(entity).WorldFromLocal;
+        Vector3 stretch = new Vector3(Step(matrix.X), Step(matrix.Y), Step(matrix.Z)) * resolution;
+        return new AtlasRequest(mesh, LightingPolicy.Pixel, stretch, resolution, hasBack, world.TryGet(entity, out LightmapGroup group) ? group.Id : 0);
+
+        static float Step(Vector4 axis) => MathF.Pow(2, MathF.Round(4 * MathF.Log2(MathF.Max(axis.AsVector3().Length(), 1e-9f))) / 4);
+    }
+}
+
+/// <summary>What an instance asked for, and what it got.</summary>
+/// <param name="Entity">The default value for an empty entry.</param>
+/// <param name="Request">What it asked for.</param>
+/// <param name="Region">Its room.</param>
+/// <param name="Layout">Null unless it is lit per pixel.</param>
+internal readonly record struct AtlasEntry(Entity Entity, AtlasRequest Request, AtlasRegion Region, MeshLayout? Layout);

@@ -1,0 +1,210 @@
+using Kiln.Ecs;
+
+namespace Kiln.Systems;
+
+/// <summary>
+/// Gives each static instance room in the atlas for its lighting policy, and writes its <see cref="LightmapPlacement"/>.
+/// An instance keeps its room while it moves, turns or hides, and no other instance's change ever repacks it.
+/// </summary>
+internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, BakeSettings settings, Action<string> warn)
+{
+    private readonly QueryDescription statics = new QueryDescription().WithAll<Instance, WorldTransform>().WithNone<Dynamic>();
+    private readonly AtlasPlanner planner = new(meshes, settings, warn);
+    private readonly EntitySet changed = new();
+    private readonly HashSet<int> brokenGroups = [];
+    private AtlasEntry[] entries = [];
+    private bool[] hadBack = [];
+    private (float TexelsPerMeter, int PageSize, int MaximumTexels) laidOutFor;
+    private long seenVersion, seenStructure;
+
+    /// <summary>By entity id. Those of entities with no room are default values.</summary>
+    public ReadOnlySpan<AtlasEntry> Entries => entries;
+
+    public void Update()
+    {
+        Reserve();
+        bool checksAll = FollowSettings() | FollowMaterials();
+        if (world.StructuralVersionOf(statics) is var structure && structure != seenStructure)
+        {
+            seenStructure = structure;
+            ReleaseDeparted();
+        }
+
+        foreach (Chunk chunk in world.Query(statics))
+        {
+            long since = checksAll ? 0 : seenVersion;
+            Check(chunk, chunk.ChangedRows<Instance>(since));
+            Check(chunk, chunk.ChangedRows<WorldTransform>(seenVersion));
+            Check(chunk, chunk.ChangedRows<Lighting>(seenVersion));
+            Check(chunk, chunk.ChangedRows<LightmapGroup>(seenVersion));
+        }
+
+        if (changed.Count > 0)
+        {
+            PlaceChanged();
+        }
+
+        seenVersion = world.AdvanceVersion();
+    }
+
+    /// <summary>Takes the settings as they are for those that the fixed pages were laid out with.</summary>
+    public void AcceptSettings() => laidOutFor = (settings.TexelsPerMeter, settings.PageSize, settings.MaximumTexels);
+
+    /// <summary>Gives an instance room that was laid out before, as by a saved bake.</summary>
+    public void Adopt(Entity entity, AtlasRegion region, MeshLayout? layout, LightmapPlacement placement)
+    {
+        Reserve();
+        Assign(new AtlasEntry(entity, AtlasRequest.For(world, entity, meshes), region, layout), placement);
+    }
+
+    private void Reserve()
+    {
+        if (entries.Length < world.IdLimit)
+        {
+            Array.Resize(ref entries, Math.Max(world.IdLimit, 2 * entries.Length));
+        }
+    }
+
+    private bool FollowSettings()
+    {
+        if (laidOutFor == (settings.TexelsPerMeter, settings.PageSize, settings.MaximumTexels))
+        {
+            return false;
+        }
+
+        AcceptSettings();
+        foreach (AtlasEntry entry in entries)
+        {
+            if (entry.Layout is not null)
+            {
+                meshes.Release(entry.Layout);
+            }
+        }
+
+        Array.Clear(entries);
+        planner.Forget();
+        atlas.Clear();
+        return true;
+    }
+
+    /// <summary>A material that becomes two-sided needs texels for its back.</summary>
+    private bool FollowMaterials()
+    {
+        int known = hadBack.Length;
+        Array.Resize(ref hadBack, meshes.IdLimit);
+        bool anyChanged = false;
+        for (int id = 1; id < hadBack.Length; id++)
+        {
+            bool hasBack = meshes.Find(new MeshHandle(id))?.HasTwoSidedPart ?? hadBack[id];
+            anyChanged |= id < known && hasBack != hadBack[id];
+            hadBack[id] = hasBack;
+        }
+
+        return anyChanged;
+    }
+
+    private void ReleaseDeparted()
+    {
+        foreach (AtlasEntry entry in entries)
+        {
+            Entity entity = entry.Entity;
+            if (entity != default && (!world.IsAlive(entity) || !world.Has<Instance>(entity) || !world.Has<WorldTransform>(entity) || world.Has<Dynamic>(entity)))
+            {
+                Release(entry);
+                if (world.IsAlive(entity))
+                {
+                    world.Remove<LightmapPlacement>(entity);
+                }
+            }
+        }
+    }
+
+    private void Check(Chunk chunk, ChangedRows rows)
+    {
+        foreach (int row in rows)
+        {
+            Entity entity = chunk.Entities[row];
+            if (!changed.Contains(entity) && (entries[entity.Id].Entity != entity || entries[entity.Id].Request != AtlasRequest.For(world, entity, meshes)))
+            {
+                changed.Add(entity);
+            }
+        }
+    }
+
+    private void PlaceChanged()
+    {
+        List<(Entity Entity, AtlasRequest Request)> batch = [];
+        for (int index = 0; index < changed.Count; index++)
+        {
+            if (world.IsAlive(changed[index]))
+            {
+                batch.Add((changed[index], AtlasRequest.For(world, changed[index], meshes)));
+                brokenGroups.Add(batch[^1].Request.Group);
+                Release(entries[changed[index].Id]);
+            }
+        }
+
+        // A group's region is laid out for all its members together.
+        brokenGroups.Remove(0);
+        for (int id = 0; brokenGroups.Count > 0 && id < entries.Length; id++)
+        {
+            if (brokenGroups.Contains(entries[id].Request.Group))
+            {
+                batch.Add((entries[id].Entity, entries[id].Request));
+                Release(entries[id]);
+            }
+        }
+
+        List<AtlasEntry> planned = planner.Plan(batch, atlas.UsedTexels);
+        atlas.Place(planned.Select(static entry => entry.Region).Distinct(), settings.PageSize);
+        planned.ForEach(entry => Assign(entry, PlacementOf(entry)));
+        changed.Clear();
+        brokenGroups.Clear();
+    }
+
+    private LightmapPlacement PlacementOf(AtlasEntry entry)
+    {
+        TexelRectangle front = entry.Region.Front;
+        Vector2 size = new(atlas.Pages[entry.Region.Page].Color.Width, atlas.Pages[entry.Region.Page].Color.Height);
+        return new LightmapPlacement
+        {
+            Policy = entry.Request.Policy,
+            Page = entry.Region.Page,
+            Rectangle = front,
+            ScaleOffset = new Vector4(front.Width / size.X, front.Height / size.Y, front.X / size.X, front.Y / size.Y),
+            BackOffset = new Vector2(entry.Region.HasBack ? entry.Region.SideWidth / size.X : 0, 0),
+        };
+    }
+
+    private void Assign(AtlasEntry entry, LightmapPlacement placement)
+    {
+        if (entry.Layout is not null)
+        {
+            meshes.Retain(entry.Layout);
+        }
+
+        entries[entry.Entity.Id] = entry;
+        entry.Region.Members.Add(entry.Entity);
+        world.Add(entry.Entity, placement with { Layout = entry.Layout?.Id ?? 0 });
+    }
+
+    private void Release(AtlasEntry entry)
+    {
+        if (entry.Entity == default)
+        {
+            return;
+        }
+
+        if (entry.Layout is not null)
+        {
+            meshes.Release(entry.Layout);
+        }
+
+        entries[entry.Entity.Id] = default;
+        entry.Region.Members.Remove(entry.Entity);
+        if (entry.Region.Members.Count == 0)
+        {
+            atlas.Free(entry.Region);
+        }
+    }
+}

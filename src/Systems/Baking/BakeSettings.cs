@@ -1,0 +1,42 @@
+namespace Kiln.Systems;
+
+/// <summary>How an engine bakes. Change any of it at any time.</summary>
+public sealed class BakeSettings
+{
+    /// <summary>The lightmap's density. A change lays the atlas out again, and bakes it from nothing.</summary>
+    public float TexelsPerMeter { get; set => field = Within(value, 1e-4f, 1e5f); } = 16;
+
+    /// <summary>The GPU time that one update may spend on refining. At 0 the bake is paused.</summary>
+    public float BudgetMilliseconds { get; set => field = Within(value, 0, 10_000); } = 4;
+
+    /// <summary>The estimated relative error, after denoising, at which a tile of texels stops. At 0 all take <see cref="MaximumSamples"/>.</summary>
+    public float Tolerance { get; set => field = Within(value, 0, 1); } = 0.02f;
+
+    /// <summary>The most samples that a texel takes of its direct light, and of its bounce light.</summary>
+    public int MaximumSamples { get; set => field = Within(value, 1, 1 << 20); } = 512;
+
+    /// <summary>Whether to denoise, the preview too.</summary>
+    public bool Denoise { get; set; } = true;
+
+    /// <summary>A page holds at most the square of this many texels, and so does one instance. From 32 to 2,048.</summary>
+    public int PageSize { get; set => field = Within(value, 32, Gpu.BakePage.MaxSize); } = Gpu.BakePage.MaxSize;
+
+    /// <summary>The density is lowered, with a warning, where the atlas would be larger. A texel takes about 250 bytes while baking.</summary>
+    public int MaximumTexels { get; set => field = Within(value, 1024, 1 << 24); } = 1 << 22;
+
+    /// <summary>
+    /// Whether a settled bake spends one more ray on each texel, so that a later change relights only what it reaches.
+    /// Without that, any change bakes all bounce light again. Turn it off for a bake that is only saved.
+    /// </summary>
+    public bool PreparesForChanges { get; set; } = true;
+
+    private static T Within<T>(T value, T least, T most, [System.Runtime.CompilerServices.CallerMemberName] string name = "")
+        where T : INumber<T> =>
+        value >= least && value <= most ? value : throw new ArgumentOutOfRangeException(name, value, $"{name} must be from {least} to {most}.");
+}
+
+/// <summary>How far a bake has come.</summary>
+/// <param name="Fraction">From 0 to 1, by the tiles that have settled.</param>
+/// <param name="IsConverged">Whether nothing is left to do. A still level then traces no more rays.</param>
+/// <param name="Rays">All that the engine has traced.</param>
+public readonly record struct BakeProgress(float Fraction, bool IsConverged, long Rays);

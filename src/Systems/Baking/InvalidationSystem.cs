@@ -1,0 +1,168 @@
+using Kiln.Assets;
+using Kiln.Ecs;
+using Kiln.Geometry;
+using Kiln.Gpu;
+
+namespace Kiln.Systems;
+
+/// <summary>
+/// Keeps the baker's copy of the static level in step with the world. An instance's slot there is its entity's id.
+/// It names only the texels that moved and those that lie against a change; the baker's audits find the rest.
+/// </summary>
+internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas atlas, AtlasSystem placements, Baker baker)
+{
+    /// <summary>Past this many, one box around all changes is cheaper than testing each against every tile.</summary>
+    private const int MaxDisturbances = 64;
+
+    private readonly QueryDescription statics = new QueryDescription().WithAll<Instance, WorldTransform, LightmapPlacement>();
+    private readonly Dictionary<MeshHandle, TraceMesh> traceMeshes = [];
+    private readonly Dictionary<int, HeapRange> lightmapUvs = [];
+    private readonly HashSet<AtlasRegion> staleRegions = [];
+    private readonly List<Box> disturbances = [];
+    private Tracked[] tracked = [];
+    private long seenVersion, seenStructure;
+
+    public void Update()
+    {
+        if (tracked.Length < world.IdLimit)
+        {
+            Array.Resize(ref tracked, Math.Max(world.IdLimit, 2 * tracked.Length));
+        }
+
+        if (world.StructuralVersionOf(statics) is var structure && structure != seenStructure)
+        {
+            seenStructure = structure;
+            RemoveDeparted();
+        }
+
+        foreach (Chunk chunk in world.Query(statics))
+        {
+            Follow(chunk, chunk.ChangedRows<LightmapPlacement>(seenVersion));
+            Follow(chunk, chunk.ChangedRows<WorldTransform>(seenVersion));
+            Follow(chunk, chunk.ChangedRows<MaterialOverride>(seenVersion));
+        }
+
+        seenVersion = world.AdvanceVersion();
+        if (staleRegions.Count > 0 || disturbances.Count > 0)
+        {
+            Rewrite();
+        }
+
+        baker.Commit();
+    }
+
+    /// <summary>Frees what rays needed of a mesh that no instance uses any more.</summary>
+    public void Forget(MeshHandle handle)
+    {
+        if (traceMeshes.Remove(handle, out TraceMesh? mesh))
+        {
+            baker.Scene.RemoveMesh(mesh);
+        }
+    }
+
+    private void RemoveDeparted()
+    {
+        for (int id = 0; id < tracked.Length; id++)
+        {
+            if (tracked[id] is { Region: { } region } old && (!world.IsAlive(old.Entity) || !world.Has<LightmapPlacement>(old.Entity)))
+            {
+                baker.Scene.Set(id, default);
+                disturbances.Add(old.SolidBounds);
+                staleRegions.Add(region);
+                tracked[id] = default;
+            }
+        }
+    }
+
+    private void Follow(Chunk chunk, ChangedRows rows)
+    {
+        foreach (int row in rows)
+        {
+            // A placement that the game copied or wrote itself has no room behind it.
+            Entity entity = chunk.Entities[row];
+            AtlasEntry entry = placements.Entries[entity.Id];
+            if (entry.Entity != entity)
+            {
+                continue;
+            }
+
+            Matrix4x4 worldFromLocal = chunk.GetReadOnlySpan<WorldTransform>()[row].WorldFromLocal;
+            bool isHidden = chunk.Has<Hidden>();
+            Tracked old = tracked[entity.Id];
+            Tracked now = new(entity, entry.Region, worldFromLocal, isHidden ? Box.Empty : meshes.BoundsOf(entry.Request.Mesh).Transform(worldFromLocal));
+            if (now != old)
+            {
+                disturbances.Add(old.Region is null ? Box.Empty : old.SolidBounds);
+                disturbances.Add(now.SolidBounds);
+                tracked[entity.Id] = now;
+            }
+
+            if (now.Region != old.Region || now.WorldFromLocal != old.WorldFromLocal)
+            {
+                staleRegions.Add(entry.Region);
+                staleRegions.Add(old.Region ?? entry.Region);
+            }
+
+            MaterialOverride overrides = chunk.Has<MaterialOverride>() ? chunk.GetReadOnlySpan<MaterialOverride>()[row] : new();
+            baker.Scene.Set(entity.Id, isHidden ? default : Describe(entry, worldFromLocal, overrides));
+        }
+    }
+
+    private TraceInstance Describe(AtlasEntry entry, Matrix4x4 worldFromLocal, MaterialOverride overrides)
+    {
+        if (!traceMeshes.TryGetValue(entry.Request.Mesh, out TraceMesh? mesh))
+        {
+            traceMeshes[entry.Request.Mesh] = mesh = baker.Scene.AddMesh(meshes.EntryOf(entry.Request.Mesh).Tree);
+        }
+
+        TraceInstance instance = new(mesh, worldFromLocal, new Vector4(overrides.Tint, overrides.EmissionScale), default, TraceTexels.None);
+        if (entry.Layout is not { } layout || atlas.Pages[entry.Region.Page].Baked is not { } page)
+        {
+            return instance;
+        }
+
+        if (!lightmapUvs.TryGetValue(layout.Id, out HeapRange uvs))
+        {
+            lightmapUvs[layout.Id] = uvs = mesh.AddLightmapUvs(layout.Entry.Charts.SplitMesh.Indices.Span, layout.Packing.Uvs);
+        }
+
+        Ecs.TexelRectangle front = entry.Region.Front;
+        int first = page.FirstTexel + front.Y * page.Width + front.X, back = entry.Region.HasBack ? first + entry.Region.SideWidth : -1;
+        return instance with { LightmapUvs = uvs, Texels = new TraceTexels(first, back, page.Width, (ushort)front.Width, (ushort)front.Height) };
+    }
+
+    private void Rewrite()
+    {
+        foreach (int layout in lightmapUvs.Keys.Where(layout => !meshes.HasLayout(layout)).ToList())
+        {
+            lightmapUvs.Remove(layout, out HeapRange uvs);
+            baker.Scene.Buffers.Heap.Free(uvs);
+        }
+
+        // Probes look for air in the level as it now is.
+        baker.Scene.Commit();
+        List<(AtlasRegion Region, BakePage Page)> work = [];
+        foreach (AtlasRegion region in staleRegions.Where(region => region.Members.Count > 0 && placements.Entries[region.Members[0].Id].Region == region))
+        {
+            if (atlas.Erase(region) is { } page)
+            {
+                work.Add((region, page));
+            }
+        }
+
+        ParallelWork.For(work.Count, index => work[index].Region.Members.ForEach(member =>
+        {
+            AtlasEntry entry = placements.Entries[member.Id];
+            PlacedTree placed = new(meshes.EntryOf(entry.Request.Mesh).Tree, tracked[member.Id].WorldFromLocal);
+            SurfaceWriter.Write(entry, placed, work[index].Page, baker.Scene.Tree);
+        }));
+
+        disturbances.RemoveAll(static box => box.IsEmpty);
+        (disturbances.Count <= MaxDisturbances ? disturbances : [disturbances.Aggregate(static (all, box) => all.Union(box))]).ForEach(baker.Disturb);
+        disturbances.Clear();
+        staleRegions.Clear();
+    }
+
+    /// <summary>An instance as the baker last heard of it. A hidden one has empty solid bounds, but its texels are still lit, ready for its return.</summary>
+    private readonly record struct Tracked(Entity Entity, AtlasRegion? Region, Matrix4x4 WorldFromLocal, Box SolidBounds);
+}

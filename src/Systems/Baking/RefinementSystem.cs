@@ -1,0 +1,71 @@
+using Kiln.Geometry;
+using Kiln.Gpu;
+
+namespace Kiln.Systems;
+
+/// <summary>Spends the frame's budget on the bake, first on what the camera sees.</summary>
+internal sealed class RefinementSystem(Baker baker, BakeSettings settings)
+{
+    /// <summary>Long enough that waiting for each costs little, and short enough for any driver's watchdog and for Ctrl-C.</summary>
+    private const double BlockingStepMilliseconds = 100;
+
+    public BakeProgress Progress => new(baker.IsSettled ? 1 : MathF.Min(baker.Scheduler.Progress, 0.99f), baker.IsSettled, baker.Statistics.Rays);
+
+    /// <param name="clipFromWorld">The camera's, or null if there is none and all tiles count as seen.</param>
+    public void Update(Matrix4x4? clipFromWorld)
+    {
+        Configure(showsPreview: true);
+        if (!baker.IsSettled)
+        {
+            MarkVisibleTiles(clipFromWorld);
+        }
+
+        baker.Refine(settings.BudgetMilliseconds, waits: false);
+    }
+
+    public void Converge(Action<BakeProgress>? report, CancellationToken stop)
+    {
+        Configure(showsPreview: false);
+        MarkVisibleTiles(null);
+        while (!baker.IsSettled && !(stop.IsCancellationRequested && baker.Scheduler.IsAllLit))
+        {
+            baker.Refine(BlockingStepMilliseconds, waits: true);
+            report?.Invoke(Progress);
+        }
+
+        baker.Flush();
+    }
+
+    public void Configure(bool showsPreview)
+    {
+        baker.Quality = new BakeQuality(settings.Tolerance, settings.MaximumSamples, settings.Denoise);
+        baker.Scheduler.ShowsPreview = showsPreview;
+        baker.Scheduler.KeepsWitnesses = settings.PreparesForChanges;
+    }
+
+    private void MarkVisibleTiles(Matrix4x4? clipFromWorld)
+    {
+        Matrix4x4 rows = Matrix4x4.Transpose(clipFromWorld ?? default);
+        ReadOnlySpan<Vector4> sides = [rows.W + rows.X, rows.W - rows.X, rows.W + rows.Y, rows.W - rows.Y];
+        for (int page = 0; page < baker.Pages.Count; page++)
+        {
+            foreach (ref PageTile tile in baker.Pages[page].Tiles.AsSpan())
+            {
+                tile.IsVisible = !tile.Bounds.IsEmpty && IsInside(tile.Bounds, sides);
+            }
+        }
+    }
+
+    private static bool IsInside(Box box, ReadOnlySpan<Vector4> planes)
+    {
+        foreach (Vector4 plane in planes)
+        {
+            if (Vector4.Dot(plane, new Vector4(box.Center, 1)) + 0.5f * Vector3.Dot(Vector3.Abs(plane.AsVector3()), box.Size) < 0)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,45 @@
+using Kiln.Geometry;
+
+namespace Kiln.Systems;
+
+/// <summary>One packing of a mesh's charts, shared by the instances that have about the same scale.</summary>
+/// <param name="entry">The mesh.</param>
+/// <param name="packing">Where its charts lie.</param>
+/// <param name="texelMeters">The size of a texel on those instances.</param>
+internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float texelMeters)
+{
+    private readonly Lazy<TexelMap> map = new(() => new TexelMap(
+        entry.Charts.SplitMesh.Indices, packing.Uvs, entry.Charts.ChartOfTriangle, packing.Width, packing.Height, packing.Margin));
+
+    public int Id { get; set; }
+
+    public int Users { get; set; }
+
+    public MeshEntry Entry => entry;
+
+    public LightmapLayout Packing => packing;
+
+    public float TexelMeters => texelMeters;
+
+    public TexelMap Map => map.Value;
+
+    /// <summary>The mesh's own second UVs, over a rectangle of a given size.</summary>
+    public static MeshLayout Authored(MeshEntry entry, int width, int height, int margin, float texelMeters) =>
+        new(entry, new LightmapLayout { Uvs = entry.Charts.SplitMesh.SecondUvs.ToArray(), Width = width, Height = height, Margin = margin }, texelMeters);
+
+    /// <summary>Whether each triangle has texels behind it: it does if any triangle of its chart is two-sided, so that charts stay whole.</summary>
+    public bool[] FindBacks()
+    {
+        int[] chartOfTriangle = entry.Charts.ChartOfTriangle;
+        bool[] charts = new bool[entry.Charts.ChartCount];
+        foreach (MeshPart part in entry.Mesh.Parts.Where(static part => part.Material.TwoSided))
+        {
+            foreach (int chart in chartOfTriangle.AsSpan(part.FirstTriangle, part.TriangleCount))
+            {
+                charts[chart] = true;
+            }
+        }
+
+        return Array.ConvertAll(chartOfTriangle, chart => charts[chart]);
+    }
+}

@@ -1,0 +1,132 @@
+using Kiln.Ecs;
+using Kiln.Geometry;
+
+namespace Kiln.Systems;
+
+/// <summary>A mesh, and what is worked out from it once for all its instances. Each part is made when first needed, on any thread.</summary>
+internal sealed class MeshEntry
+{
+    private readonly Lazy<MeshTree> tree;
+    private readonly Lazy<Vector3> areaByAxis;
+    private Lazy<MeshCharts> charts;
+
+    public MeshEntry(Mesh mesh)
+    {
+        (Mesh, Bounds) = (mesh, mesh.ComputeBounds());
+        tree = new(() => new MeshTree(mesh));
+        charts = new(() => MeshCharts.Build(mesh));
+        areaByAxis = new(MeasureArea);
+    }
+
+    public Mesh Mesh { get; }
+
+    public Box Bounds { get; }
+
+    public MeshTree Tree => tree.Value;
+
+    public MeshCharts Charts => charts.Value;
+
+    public bool HasTwoSidedPart
+    {
+        get
+        {
+            for (int part = 0; part < Mesh.Parts.Count; part++)
+            {
+                if (Mesh.Parts[part].Material.TwoSided)
+                {
+                    return true;
+                }
+            }
+
+            return false;
+        }
+    }
+
+    /// <summary>Takes the second UVs for the lightmap layout without checking them, because light has been baked for them.</summary>
+    public void TrustSecondUvs() => charts = charts.IsValueCreated && charts.Value.IsAuthored ? charts : new(() => MeshCharts.Adopt(Mesh));
+
+    /// <summary>The surface area after a stretch. It is exact for faces along the axes, and close for the rest.</summary>
+    public float EstimateArea(Vector3 stretch) =>
+        Vector3.Dot(areaByAxis.Value, new Vector3(stretch.Y * stretch.Z, stretch.X * stretch.Z, stretch.X * stretch.Y));
+
+    private Vector3 MeasureArea()
+    {
+        ReadOnlySpan<Vector3> positions = Mesh.Positions.Span;
+        ReadOnlySpan<int> indices = Mesh.Indices.Span;
+        Vector3 sum = Vector3.Zero;
+        for (int corner = 0; corner < indices.Length; corner += 3)
+        {
+            Vector3 first = positions[indices[corner]];
+            Vector3 normal = Vector3.Cross(positions[indices[corner + 1]] - first, positions[indices[corner + 2]] - first);
+            sum += normal * normal / MathF.Max(2 * normal.Length(), 1e-30f);
+        }
+
+        return sum;
+    }
+}
+
+/// <summary>An engine's meshes and their lightmap layouts. No handle or layout number is ever reused, so others may cache by them.</summary>
+internal sealed class MeshLibrary
+{
+    private readonly List<MeshEntry?> entries = [null];
+    private readonly Dictionary<Mesh, MeshHandle> handles = [];
+    private readonly Dictionary<int, MeshLayout> layouts = [];
+    private int lastLayout;
+
+    /// <summary>Every handle's id is less.</summary>
+    public int IdLimit => entries.Count;
+
+    public Mesh this[MeshHandle handle] => EntryOf(handle).Mesh;
+
+    public MeshHandle Add(Mesh mesh)
+    {
+        if (!handles.TryGetValue(mesh, out MeshHandle handle))
+        {
+            MeshValidation.ThrowIfInvalid(mesh);
+            handles[mesh] = handle = new MeshHandle(entries.Count);
+            entries.Add(new MeshEntry(mesh));
+        }
+
+        return handle;
+    }
+
+    public void Remove(MeshHandle handle)
+    {
+        handles.Remove(this[handle]);
+        entries[handle.Id] = null;
+    }
+
+    public MeshEntry? Find(MeshHandle handle) => (uint)handle.Id < entries.Count ? entries[handle.Id] : null;
+
+    public MeshEntry EntryOf(MeshHandle handle) =>
+        Find(handle) ?? throw new InvalidOperationException($"Mesh {handle.Id} is not one of this engine's. Add the mesh to the engine, and use the handle that it returns.");
+
+    public Box BoundsOf(MeshHandle handle) => EntryOf(handle).Bounds;
+
+    /// <summary>The mesh with its vertices split at the borders of its charts, as it is drawn when lit per pixel.</summary>
+    public Mesh SplitMeshOf(MeshHandle handle) => EntryOf(handle).Charts.SplitMesh;
+
+    /// <summary>For <see cref="LightmapPlacement.Layout"/>: a coordinate for each split vertex.</summary>
+    public ReadOnlyMemory<Vector2> LightmapUvsOf(int layout) => layouts[layout].Packing.Uvs;
+
+    public MeshLayout LayoutOf(int layout) => layouts[layout];
+
+    public bool HasLayout(int layout) => layouts.ContainsKey(layout);
+
+    /// <summary>Counts one more instance of a layout, and numbers it on its first use.</summary>
+    public void Retain(MeshLayout layout)
+    {
+        if (layout.Users++ == 0)
+        {
+            layouts[layout.Id = ++lastLayout] = layout;
+        }
+    }
+
+    public void Release(MeshLayout layout)
+    {
+        if (--layout.Users == 0)
+        {
+            layouts.Remove(layout.Id);
+        }
+    }
+}
