@@ -32,6 +32,17 @@ internal sealed class MeshTree
 
     public WideTree Tree { get; }
 
+    public Material MaterialOf(int triangle)
+    {
+        int part = 0;
+        while (triangle >= Mesh.Parts[part].FirstTriangle + Mesh.Parts[part].TriangleCount)
+        {
+            part++;
+        }
+
+        return Mesh.Parts[part].Material;
+    }
+
     /// <summary>Finds the nearest triangle, from either side.</summary>
     public bool Raycast(Vector3 origin, Vector3 direction, float maxDistance, out TriangleHit hit)
     {

@@ -25,6 +25,15 @@ internal readonly struct PlacedTree
         Vector3.TransformNormal(direction, LocalFromWorldAxes),
         maxDistance,
         out hit);
+
+    /// <summary>The interpolated unit normal in the world, on the side that was hit.</summary>
+    public Vector3 ShadingNormal(in TriangleHit hit)
+    {
+        ReadOnlySpan<int> corners = Tree.Mesh.Indices.Span.Slice(3 * hit.Triangle, 3);
+        ReadOnlySpan<Vector3> normals = Tree.Mesh.Normals.Span;
+        Vector3 local = normals[corners[0]] * hit.Weights.X + normals[corners[1]] * hit.Weights.Y + normals[corners[2]] * hit.Weights.Z;
+        return Vector3.Normalize(Vector3.TransformNormal(hit.IsBack ? -local : local, Matrix4x4.Transpose(LocalFromWorldAxes)));
+    }
 }
 
 /// <summary>The upper level of the two-level hierarchy: a tree over placed meshes. Moving one rebuilds this, and no mesh's tree.</summary>

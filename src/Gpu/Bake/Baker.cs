@@ -200,6 +200,18 @@ internal sealed class Baker : IDisposable
         }
     }
 
+    /// <summary>Publishes one layer by itself and untinted, for saving, or with null all of them again.</summary>
+    public void ShowAlone(BakeLayer? alone)
+    {
+        if (layers.Count > 1)
+        {
+            Vector3[] tints = [.. layers.Select(static layer => layer.Tint)];
+            layers.ForEach(layer => layer.Tint = alone is null ? layer.Tint : layer == alone ? Vector3.One : Vector3.Zero);
+            Republish();
+            layers.ForEach(layer => layer.Tint = tints[layers.IndexOf(layer)]);
+        }
+    }
+
     /// <summary>Sums and publishes every page again, from the denoised light that each layer already has.</summary>
     public void Republish()
     {

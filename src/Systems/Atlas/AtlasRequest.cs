@@ -23,12 +23,14 @@ internal readonly record struct AtlasRequest(MeshHandle Mesh, LightingPolicy Pol
 
         // A default struct has a scale of 0.
         float resolution = lighting.ResolutionScale is > 0 and < float.PositiveInfinity ? lighting.ResolutionScale : 1;
-        Matrix4x4 matrix = world.Read<WorldTransform>(entity).WorldFromLocal;
-        Vector3 stretch = new Vector3(Step(matrix.X), Step(matrix.Y), Step(matrix.Z)) * resolution;
+        Vector3 scale = ScaleOf(world.Read<WorldTransform>(entity).WorldFromLocal);
+        Vector3 stretch = new Vector3(Step(scale.X), Step(scale.Y), Step(scale.Z)) * resolution;
         return new AtlasRequest(mesh, LightingPolicy.Pixel, stretch, resolution, hasBack, world.TryGet(entity, out LightmapGroup group) ? group.Id : 0);
 
-        static float Step(Vector4 axis) => MathF.Pow(2, MathF.Round(4 * MathF.Log2(MathF.Max(axis.AsVector3().Length(), 1e-9f))) / 4);
+        static float Step(float scale) => MathF.Pow(2, MathF.Round(4 * MathF.Log2(MathF.Max(scale, 1e-9f))) / 4);
     }
+
+    public static Vector3 ScaleOf(in Matrix4x4 matrix) => new(matrix.X.Length(), matrix.Y.Length(), matrix.Z.Length());
 }
 
 /// <summary>What an instance asked for, and what it got.</summary>

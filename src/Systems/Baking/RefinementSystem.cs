@@ -11,13 +11,13 @@ internal sealed class RefinementSystem(Baker baker, BakeSettings settings)
 
     public BakeProgress Progress => new(baker.IsSettled ? 1 : MathF.Min(baker.Scheduler.Progress, 0.99f), baker.IsSettled, baker.Statistics.Rays);
 
-    /// <param name="clipFromWorld">The camera's, or null if there is none and all tiles count as seen.</param>
-    public void Update(Matrix4x4? clipFromWorld)
+    /// <param name="view">Null if there is no camera, and then all tiles count as seen.</param>
+    public void Update(CameraView? view)
     {
         Configure(showsPreview: true);
         if (!baker.IsSettled)
         {
-            MarkVisibleTiles(clipFromWorld);
+            MarkVisibleTiles(view);
         }
 
         baker.Refine(settings.BudgetMilliseconds, waits: false);
@@ -27,6 +27,7 @@ internal sealed class RefinementSystem(Baker baker, BakeSettings settings)
     {
         Configure(showsPreview: false);
         MarkVisibleTiles(null);
+        baker.Refine(0, waits: true);
         while (!baker.IsSettled && !(stop.IsCancellationRequested && baker.Scheduler.IsAllLit))
         {
             baker.Refine(BlockingStepMilliseconds, waits: true);
@@ -43,10 +44,11 @@ internal sealed class RefinementSystem(Baker baker, BakeSettings settings)
         baker.Scheduler.KeepsWitnesses = settings.PreparesForChanges;
     }
 
-    private void MarkVisibleTiles(Matrix4x4? clipFromWorld)
+    private void MarkVisibleTiles(CameraView? view)
     {
-        Matrix4x4 rows = Matrix4x4.Transpose(clipFromWorld ?? default);
-        ReadOnlySpan<Vector4> sides = [rows.W + rows.X, rows.W - rows.X, rows.W + rows.Y, rows.W - rows.Y];
+        ReadOnlySpan<Vector4> sides = view is { } seen
+            ? [Side(seen, seen.Right, seen.HalfSize.X), Side(seen, -seen.Right, seen.HalfSize.X), Side(seen, seen.Up, seen.HalfSize.Y), Side(seen, -seen.Up, seen.HalfSize.Y)]
+            : [];
         for (int page = 0; page < baker.Pages.Count; page++)
         {
             foreach (ref PageTile tile in baker.Pages[page].Tiles.AsSpan())
@@ -54,6 +56,12 @@ internal sealed class RefinementSystem(Baker baker, BakeSettings settings)
                 tile.IsVisible = !tile.Bounds.IsEmpty && IsInside(tile.Bounds, sides);
             }
         }
+    }
+
+    private static Vector4 Side(in CameraView view, Vector3 inward, float halfSize)
+    {
+        Vector3 normal = view.IsOrthographic ? inward : inward + view.Forward * halfSize;
+        return new Vector4(normal, (view.IsOrthographic ? halfSize : 0) - Vector3.Dot(normal, view.Position));
     }
 
     private static bool IsInside(Box box, ReadOnlySpan<Vector4> planes)

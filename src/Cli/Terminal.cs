@@ -1,0 +1,47 @@
+using Kiln.Systems;
+using Spectre.Console;
+
+namespace Kiln.Cli;
+
+/// <summary>Where a command writes: results to standard output, and progress and messages to standard error.</summary>
+internal sealed class Terminal(TextWriter output, TextWriter error, bool isInteractive)
+{
+    private readonly HashSet<string> warned = [];
+
+    public TextWriter Output => output;
+
+    public TextWriter Error => error;
+
+    /// <summary>Names come from users' files, and must not be able to send the terminal commands.</summary>
+    public static string Printable(string text) => string.Concat(text.Select(static character => char.IsControl(character) && character != '\n' ? '\uFFFD' : character));
+
+    public void Say(string message) => error.WriteLine(Printable(message));
+
+    /// <summary>Prints those that it has not printed before.</summary>
+    public void Warn(IEnumerable<string> warnings)
+    {
+        foreach (string warning in warnings.Where(warned.Add))
+        {
+            Say($"kiln: warning: {warning}");
+        }
+    }
+
+    /// <summary>Bakes, with a progress bar if someone is watching.</summary>
+    public BakeProgress Bake(Engine engine, CancellationToken stop)
+    {
+        BakeProgress result = isInteractive ? BakeWithBar(engine, stop) : engine.Bake(_ => Warn(engine.Warnings), stop);
+        Warn(engine.Warnings);
+        return result;
+    }
+
+    private BakeProgress BakeWithBar(Engine engine, CancellationToken stop) => AnsiConsole
+        .Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(error), Interactive = InteractionSupport.Yes })
+        .Progress()
+        .AutoClear(true)
+        .Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new ElapsedTimeColumn())
+        .Start(context =>
+        {
+            ProgressTask task = context.AddTask("Unwrapping", maxValue: 1);
+            return engine.Bake(progress => (task.Value, task.Description) = (progress.Fraction, $"Baking, {progress.Rays / 1e6:F1} million rays"), stop);
+        });
+}

@@ -1,0 +1,125 @@
+using Kiln.Assets;
+using Kiln.Ecs;
+using Kiln.Geometry;
+using Kiln.Gpu;
+
+namespace Kiln.Systems;
+
+/// <summary>Puts a saved bake's pages and placements into an engine that has just spawned its level.</summary>
+internal static class BakeLoader
+{
+    public static void Place(Engine engine, AtlasSystem placements, SavedBake bake, LoadedLevel loaded)
+    {
+        placements.AcceptSettings();
+        bool isKilns = IsKilns(bake, engine.Baker);
+        foreach (SavedPage page in bake.Pages)
+        {
+            engine.Atlas.AddFixedPage(isKilns ? new LightmapPage(engine.Baker.AddPage(page.Color.Width, page.Color.Height)) : Upload(engine, page));
+        }
+
+        foreach ((LevelNode node, int channel) in bake.ShadowmaskChannels)
+        {
+            engine.Lights.Channels[loaded.EntityOf(node)] = channel;
+        }
+
+        Dictionary<(MeshEntry, int, int, int), MeshLayout> layouts = [];
+        ILookup<(int, Ecs.TexelRectangle), LevelNode> sharers = bake.Level.Nodes
+            .Where(node => node is { Mesh: not null, Placement: not null } && !engine.World.Has<Dynamic>(loaded.EntityOf(node)))
+            .ToLookup(static node => (node.Placement!.Value.Page, node.Placement.Value.Rectangle));
+        foreach (IGrouping<(int Page, Ecs.TexelRectangle Front), LevelNode> nodes in sharers)
+        {
+            AtlasRegion region = RegionOf(nodes, bake.Pages[nodes.Key.Page].Color, isKilns);
+            engine.Atlas.AddFixedRegion(region);
+            foreach (LevelNode node in nodes)
+            {
+                MeshEntry entry = engine.Meshes.EntryOf(engine.AddMesh(node.Mesh!));
+                (int width, int height, int margin) = (region.Front.Width, region.Front.Height, region.Front.X - region.X);
+                MeshLayout? layout = null;
+                if (node.Placement!.Value.Policy == LightingPolicy.Pixel && !layouts.TryGetValue((entry, width, height, margin), out layout))
+                {
+                    entry.TrustSecondUvs();
+                    float density = (bake.TexelsPerMeter > 0 ? bake.TexelsPerMeter : 1) * engine.World.Read<Lighting>(loaded.EntityOf(node)).ResolutionScale;
+
+                    // Where the density was lowered to fit, texels are at least as large as the rectangle makes them.
+                    float leastMeters = MathF.Sqrt(entry.EstimateArea(AtlasRequest.ScaleOf(node.ComputeWorldFromLocal())) / Math.Max(width * height, 1));
+                    layouts[(entry, width, height, margin)] = layout = MeshLayout.Authored(entry, width, height, margin, MathF.Max(1 / density, leastMeters));
+                }
+
+                placements.Adopt(loaded.EntityOf(node), region, layout, node.Placement.Value);
+            }
+        }
+    }
+
+    /// <summary>Call when the baker has the level, so that it takes this light for that level's.</summary>
+    public static void Light(Engine engine, SavedBake bake)
+    {
+        Baker baker = engine.Baker;
+        if (bake.Pages.Count == 0 || engine.Pages[0].Baked is null)
+        {
+            return;
+        }
+
+        baker.Scheduler.AcceptLevel();
+        for (int index = 0; index < bake.Pages.Count; index++)
+        {
+            SavedPage saved = bake.Pages[index];
+            foreach (Sheet sheet in engine.Pages[index].Baked!.Sheets)
+            {
+                if ((sheet.Layer.Group == 0 ? new SavedLayer(saved.Color, saved.Direction) : saved.Groups.AsReadOnly().GetValueOrDefault(sheet.Layer.Group)) is { } layer)
+                {
+                    BakeTransfer.Load(sheet, layer.Color, layer.Direction, saved.Shadowmask, baker.Scheduler.Version);
+                }
+            }
+        }
+
+        baker.Republish();
+        if (!bake.Converged && !BakeTransfer.TryRestoreState(baker, bake.State))
+        {
+            engine.Warn("The bake was stopped early, and its samples cannot be used, so it starts over.");
+        }
+
+        baker.Scheduler.Survey();
+    }
+
+    /// <summary>Whether the pages are in whole tiles and within the limits, with images that all match, as the baker leaves them.</summary>
+    private static bool IsKilns(SavedBake bake, Baker baker) =>
+        bake.TexelsPerMeter > 0
+        && bake.Pages.Sum(static page => (long)page.Color.Pixels.Length) <= baker.MaxTexels
+        && bake.Pages.All(static page =>
+            (page.Color.Width | page.Color.Height) % TileJob.Side == 0
+            && page.Color.Pixels.Length <= BakePage.MaxSize * BakePage.MaxSize
+            && page.Groups.Values.All(layer => layer.Color.Pixels.Length == page.Color.Pixels.Length)
+            && page.Groups.Values.Select(static layer => layer.Direction).Concat([page.Direction, page.Shadowmask])
+                .All(image => image is null || (image.Width, image.Height) == (page.Color.Width, page.Color.Height)));
+
+    private static AtlasRegion RegionOf(IGrouping<(int Page, Ecs.TexelRectangle Front), LevelNode> nodes, FloatImage page, bool isKilns)
+    {
+        (int x, int y, int width, int height) = nodes.Key.Front;
+        int backTexels = (int)MathF.Round(nodes.First().Placement!.Value.BackOffset.X * page.Width);
+
+        // An authored layout that reaches its edge was given a texel of margin.
+        Vector2 size = new(width, height);
+        bool hasMargin = isKilns && x > 0 && y > 0 && x + backTexels + width < page.Width && y + height < page.Height && (backTexels > 0
+            ? backTexels == width + 2
+            : nodes.Any(node => node.Placement!.Value.Policy == LightingPolicy.Pixel && node.Mesh!.SecondUvs.ToArray().Any(ReachesEdge)));
+        int margin = hasMargin ? 1 : 0;
+        bool hasBack = backTexels == width + 2 * margin && x + backTexels + width <= page.Width;
+        return new AtlasRegion(width, height, margin, hasBack) { Page = nodes.Key.Page, X = x - margin, Y = y - margin };
+
+        bool ReachesEdge(Vector2 uv) => Vector2.LessThanAny(Vector2.Min(uv, Vector2.One - uv) * size, new Vector2(0.49f));
+    }
+
+    private static LightmapPage Upload(Engine engine, SavedPage page)
+    {
+        Vector4[] texels = page.Color.Pixels.ToArray();
+        for (int texel = 0; texel < texels.Length; texel++)
+        {
+            texels[texel] = new Vector4(texels[texel].AsVector3() / Baker.LuxPerUnit, 0);
+        }
+
+        return new LightmapPage(
+            Texture2D.FromImage(engine.Device, new FloatImage(page.Color.Width, page.Color.Height, texels), label: "imported lightmap"),
+            page.Direction is null ? null : Texture2D.FromImage(engine.Device, page.Direction, srgb: false, "imported lightmap direction"),
+            page.Shadowmask is null ? null : Texture2D.FromImage(engine.Device, page.Shadowmask, srgb: false, "imported shadowmask"));
+    }
+}

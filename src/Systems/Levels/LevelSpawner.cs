@@ -1,0 +1,85 @@
+using Kiln.Assets;
+using Kiln.Ecs;
+using Kiln.Geometry;
+
+namespace Kiln.Systems;
+
+/// <summary>Turns a level's nodes into entities, with a component for each choice that its names and settings make.</summary>
+internal sealed class LevelSpawner(Engine engine, Permutations permutations)
+{
+    /// <summary>More siblings than this are a scatter of props, not one room split by material.</summary>
+    private const int MaxDetectedGroupSize = 256;
+
+    private int lastGroup;
+
+    /// <param name="level">What to spawn.</param>
+    /// <param name="isBaked">Whether its nodes have placements, which then decide the policies and the groups.</param>
+    public LoadedLevel Spawn(Level level, bool isBaked)
+    {
+        World world = engine.World;
+        LoadedLevel loaded = new(level);
+        IReadOnlyList<ResolvedInstance> instances = level.ResolveInstances();
+        foreach (LevelNode node in level.Nodes)
+        {
+            Entity entity = node.Parent is null ? world.Create(node.Transform) : world.Create(node.Transform, new Parent(loaded.EntityOf(node.Parent)));
+            loaded.Add(node, entity);
+            AddIf(node.Light is not null, entity, node.Light.GetValueOrDefault() with { Profile = node.Profile is null ? default : engine.AddProfile(node.Profile) });
+            AddIf(node.Camera is not null, entity, node.Camera.GetValueOrDefault());
+            AddIf(node.ParsedName.IsMarker, entity, default(Marker));
+        }
+
+        foreach (ResolvedInstance instance in instances)
+        {
+            Entity entity = loaded.EntityOf(instance.Node);
+            LightmapPlacement? placement = isBaked ? instance.Node.Placement : null;
+            world.Add(entity, new Instance(engine.AddMesh(instance.Node.Mesh!)));
+            world.Add(entity, instance.Lighting with { Policy = placement?.Policy ?? instance.Lighting.Policy });
+            AddIf(instance.Fade != default, entity, new Fade(instance.Fade.StartPixels, instance.Fade.EndPixels));
+            AddIf(instance.IsDynamic, entity, default(Dynamic));
+            AddIf(instance.IsCollidable, entity, default(Collidable));
+            AddIf(instance.Node.ParsedName.IsInstance, entity, new Pathfinding(instance.Pathfinding));
+            AddIf(instance.IsHidden || !instance.IsActivePermutation, entity, default(Hidden));
+            if (instance is { Region: { } region, Permutation: { } variant })
+            {
+                world.Add(entity, permutations.Register(region, variant, instance.IsActivePermutation));
+            }
+        }
+
+        foreach (IEnumerable<ResolvedInstance> group in isBaked ? BakedGroups(instances) : LightmapGroups(instances))
+        {
+            lastGroup--;
+            foreach (ResolvedInstance member in group)
+            {
+                world.Add(loaded.EntityOf(member.Node), new LightmapGroup(lastGroup));
+            }
+        }
+
+        return loaded;
+    }
+
+    private static IEnumerable<IEnumerable<ResolvedInstance>> BakedGroups(IReadOnlyList<ResolvedInstance> instances) => instances
+        .Where(static instance => instance.Node.Placement is { Policy: LightingPolicy.Pixel })
+        .GroupBy(static instance => (instance.Node.Placement!.Value.Page, instance.Node.Placement.Value.Rectangle))
+        .Where(static group => group.Count() > 1);
+
+    /// <summary>Those that the settings name, and siblings whose authored layouts interlock. Separate layouts each fill the square, and so never do.</summary>
+    private IEnumerable<IEnumerable<ResolvedInstance>> LightmapGroups(IReadOnlyList<ResolvedInstance> instances)
+    {
+        ResolvedInstance[] lit = [.. instances.Where(static instance => instance is { Lighting.Policy: LightingPolicy.Pixel, IsDynamic: false })];
+        IEnumerable<IEnumerable<ResolvedInstance>> detected = lit
+            .Where(static instance => instance.LightmapGroup is null && !instance.Node.Mesh!.SecondUvs.IsEmpty)
+            .GroupBy(static instance => instance.Node.Parent)
+            .Where(siblings => siblings.Count() is > 1 and <= MaxDetectedGroupSize && MeshCharts.TryShareLayout(
+                [.. siblings.Select(sibling => (engine.Meshes.EntryOf(engine.AddMesh(sibling.Node.Mesh!)).Charts, Vector3.One))], 256, out _, out _));
+        return lit.Where(static instance => instance.LightmapGroup is not null).GroupBy(static instance => instance.LightmapGroup).Concat(detected);
+    }
+
+    private void AddIf<T>(bool condition, Entity entity, T component)
+        where T : unmanaged
+    {
+        if (condition)
+        {
+            engine.World.Add(entity, component);
+        }
+    }
+}

@@ -1,0 +1,57 @@
+using Kiln.Ecs;
+using Kiln.Geometry;
+
+namespace Kiln.Systems;
+
+/// <summary>A bilinear read of a page, and its weight. Under every lighting policy, the light at a point is a sum of these.</summary>
+internal readonly record struct LightmapTap(Vector2 Uv, float Weight)
+{
+    public const int MaxCount = ProbeBasis.Count;
+
+    /// <summary>The reads that give the irradiance at a hit.</summary>
+    /// <param name="placed">What was hit.</param>
+    /// <param name="hit">Where.</param>
+    /// <param name="placement">Where its light is.</param>
+    /// <param name="splitIndices">For the pixel policy, the corners of the mesh's triangles in <paramref name="lightmapUvs"/>.</param>
+    /// <param name="lightmapUvs">For the pixel policy, the instance's layout.</param>
+    /// <param name="pageSize">In texels.</param>
+    /// <param name="taps">Room for <see cref="MaxCount"/>.</param>
+    public static Span<LightmapTap> At(
+        in PlacedTree placed, TriangleHit hit, in LightmapPlacement placement, ReadOnlySpan<int> splitIndices, ReadOnlySpan<Vector2> lightmapUvs, Vector2 pageSize, Span<LightmapTap> taps)
+    {
+        Mesh mesh = placed.Tree.Mesh;
+        if (hit.IsBack && !placed.Tree.MaterialOf(hit.Triangle).TwoSided)
+        {
+            return [];
+        }
+
+        Vector2 side = hit.IsBack ? placement.BackOffset : Vector2.Zero;
+        switch (placement.Policy)
+        {
+            case LightingPolicy.Pixel:
+                ReadOnlySpan<int> corners = splitIndices.Slice(3 * hit.Triangle, 3);
+                Vector2 uv = lightmapUvs[corners[0]] * hit.Weights.X + lightmapUvs[corners[1]] * hit.Weights.Y + lightmapUvs[corners[2]] * hit.Weights.Z;
+                taps[0] = new LightmapTap(uv * placement.ScaleOffset.AsVector2() + new Vector2(placement.ScaleOffset.Z, placement.ScaleOffset.W) + side, 1);
+                return taps[..1];
+            case LightingPolicy.Vertex:
+                for (int corner = 0; corner < 3; corner++)
+                {
+                    taps[corner] = new LightmapTap(CenterOf(mesh.Indices.Span[3 * hit.Triangle + corner], placement) / pageSize + side, hit.Weights[corner]);
+                }
+
+                return taps[..3];
+            default:
+                Vector3 normal = placed.ShadingNormal(hit);
+                for (int texel = 0; texel < ProbeBasis.Count; texel++)
+                {
+                    float cosine = Vector3.Dot(ProbeBasis.Normals[texel], normal);
+                    taps[texel] = new LightmapTap(CenterOf(texel, placement) / pageSize, (-1.5f + cosine * (3 + 7.5f * cosine)) / ProbeBasis.Count);
+                }
+
+                return taps[..ProbeBasis.Count];
+        }
+    }
+
+    private static Vector2 CenterOf(int texel, in LightmapPlacement placement) =>
+        new(placement.Rectangle.X + texel % placement.Rectangle.Width + 0.5f, placement.Rectangle.Y + texel / placement.Rectangle.Width + 0.5f);
+}
