@@ -13,7 +13,11 @@ internal static class BakeCommand
     {
         ["exr"] = (LightmapEncoding.Linear, LinearPageFormat.Exr),
         ["hdr"] = (LightmapEncoding.Linear, LinearPageFormat.Hdr),
-        //FORMATS
+        ["rgbm"] = (LightmapEncoding.RgbmLinear, default),
+        ["rgbm-gamma"] = (LightmapEncoding.RgbmGamma, default),
+        ["rgbm-8"] = (LightmapEncoding.Rgbm8, default),
+        ["double-ldr"] = (LightmapEncoding.DoubleLdrLinear, default),
+        ["double-ldr-gamma"] = (LightmapEncoding.DoubleLdrGamma, default),
     };
 
     public static Command Create(Terminal terminal)

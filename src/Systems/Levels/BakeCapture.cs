@@ -17,7 +17,7 @@ internal sealed class BakeCapture
     {
         this.engine = engine;
         Level? source = engine.Levels.Count > 0 ? engine.Levels[0].Level : null;
-        Level level = new() { Name = source?.Name ?? "", Path = source?.Path, Sky = engine.Sky, Settings = source?.Settings.Clone() ?? new LevelSettings() };
+        Level level = new() { Name = source?.Name ?? "", Path = source?.Path, Sky = engine.Sky, Settings = Copy(source?.Settings ?? new()) };
         foreach (Material material in source?.Materials ?? [])
         {
             level.Materials.Add(material);
@@ -36,6 +36,8 @@ internal sealed class BakeCapture
         capture.AddPages();
         return capture.bake;
     }
+
+    private static LevelSettings Copy(LevelSettings settings) => LevelSettings.Parse(new JsonSource("settings", JsonMap.Write(settings).ToString()));
 
     private void AddNodes()
     {
