@@ -43,7 +43,7 @@ fn surfaceAt(instance: u32, triangle: u32, weights: vec2f) -> SurfacePoint {
     let record = instanceRecord(instance);
     let tables = heap[record + INSTANCE_SURFACE].xy;
     let tags = vec3u(triangles[triangle].a.w, triangles[triangle].b.w, triangles[triangle].c.w);
-    let material = tables.x + ((tags.x >> 24u) | (tags.y >> 24u << 8u)) * MATERIAL_SIZE;
+    let material = tables.x + ((tags.x >> 24u) | ((tags.y >> 24u) << 8u)) * MATERIAL_SIZE;
     var base = heapFloats(material);
     let emissionAndFlags = heap[material + 1u];
     var emission = bitcast<vec3f>(emissionAndFlags.xyz);

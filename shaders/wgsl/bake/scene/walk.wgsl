@@ -80,7 +80,7 @@ fn visitNextNode(walk: ptr<function, Walk>, maxDistance: f32) {
         stack[(*walk).depth] = children;
         (*walk).depth++;
     }
-    let below = vec2u((*walk).root + node.links.x, ranksFromSlots(hit >> 24u, (*walk).octant) | (node.links.z >> 24u << 8u));
+    let below = vec2u((*walk).root + node.links.x, ranksFromSlots(hit >> 24u, (*walk).octant) | ((node.links.z >> 24u) << 8u));
     (*walk).children = select(children, below, descends);
     (*walk).firstPrimitive = node.links.y;
     (*walk).contents = node.links.z;
