@@ -57,7 +57,7 @@ fn chooseLamp(path: ptr<function, Path>, normal: vec3f, ignoredInstance: u32) ->
 }
 
 fn emissionSeen(path: Path, hit: Hit, emission: vec3f) -> vec3f {
-    let isSampled = (heap[instanceRecord(hit.instance) + INSTANCE_TREE].z & INSTANCE_IN_LIGHT_TREE) != 0u;
+    let isSampled = (heapWords(instanceRecord(hit.instance) + INSTANCE_TREE).z & INSTANCE_IN_LIGHT_TREE) != 0u;
     let projectedArea = abs(dot(triangleAreaNormal(hit.instance, hit.triangle), path.direction));
     return emission * select(1.0, 1.0 - sampledShare(hitDistance(hit), projectedArea, path.cosine), isSampled);
 }

@@ -79,7 +79,7 @@ internal sealed class Baker : IDisposable
         BakePage page = new(device, width, height, texelCount);
         pages.Add(page);
         texelCount += page.TexelCount;
-        shared = shared with { Resolved = shared.Resolved.GrowTo(8L * texelCount) };
+        shared = shared with { Resolved = Grow(shared.Resolved, 8L * texelCount) };
         if (shared.Scratch.Size < 32L * page.TexelCount)
         {
             shared.Scratch.Dispose();
@@ -89,7 +89,7 @@ internal sealed class Baker : IDisposable
 
         foreach (BakeLayer layer in layers)
         {
-            layer.Cache = layer.Cache.GrowTo(8L * texelCount);
+            layer.Cache = Grow(layer.Cache, 8L * texelCount);
             AddSheet(page, layer);
         }
 
@@ -251,6 +251,16 @@ internal sealed class Baker : IDisposable
         }
 
         Array.ForEach([shared.Jobs, shared.Resolved, shared.Scratch, shared.OtherScratch], static buffer => buffer.Dispose());
+    }
+
+    private GpuBuffer Grow(GpuBuffer buffer, long bytes)
+    {
+        using GpuBuffer old = buffer;
+        using GpuEncoder encoder = device.BeginCommands(old.Label);
+        GpuBuffer larger = Storage(old.Label, bytes);
+        encoder.Copy(old, 0, larger, 0, old.Size);
+        encoder.Submit();
+        return larger;
     }
 
     private GpuBuffer Storage(string label, long bytes) => new(device, label, bytes, BufferUsage.Storage);

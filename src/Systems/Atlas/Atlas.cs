@@ -1,7 +1,6 @@
 using Kiln.Ecs;
 using Kiln.Geometry;
 using Kiln.Gpu;
-using TexelRectangle = Kiln.Ecs.TexelRectangle;
 
 namespace Kiln.Systems;
 

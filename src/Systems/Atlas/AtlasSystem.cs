@@ -164,7 +164,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
 
     private LightmapPlacement PlacementOf(AtlasEntry entry)
     {
-        Ecs.TexelRectangle front = entry.Region.Front;
+        TexelRectangle front = entry.Region.Front;
         Vector2 size = new(atlas.Pages[entry.Region.Page].Color.Width, atlas.Pages[entry.Region.Page].Color.Height);
         return new LightmapPlacement
         {

@@ -126,7 +126,7 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
             lightmapUvs[layout.Id] = uvs = mesh.AddLightmapUvs(layout.Entry.Charts.SplitMesh.Indices.Span, layout.Packing.Uvs);
         }
 
-        Ecs.TexelRectangle front = entry.Region.Front;
+        TexelRectangle front = entry.Region.Front;
         int first = page.FirstTexel + front.Y * page.Width + front.X, back = entry.Region.HasBack ? first + entry.Region.SideWidth : -1;
         return instance with { LightmapUvs = uvs, Texels = new TraceTexels(first, back, page.Width, (ushort)front.Width, (ushort)front.Height) };
     }
@@ -136,7 +136,7 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
         foreach (int layout in lightmapUvs.Keys.Where(layout => !meshes.HasLayout(layout)).ToList())
         {
             lightmapUvs.Remove(layout, out HeapRange uvs);
-            baker.Scene.Buffers.Heap.Free(uvs);
+            baker.Scene.Heap.Free(uvs);
         }
 
         // Probes look for air in the level as it now is.

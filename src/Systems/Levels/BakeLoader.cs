@@ -23,10 +23,10 @@ internal static class BakeLoader
         }
 
         Dictionary<(MeshEntry, int, int, int), MeshLayout> layouts = [];
-        ILookup<(int, Ecs.TexelRectangle), LevelNode> sharers = bake.Level.Nodes
+        ILookup<(int, TexelRectangle), LevelNode> sharers = bake.Level.Nodes
             .Where(node => node is { Mesh: not null, Placement: not null } && !engine.World.Has<Dynamic>(loaded.EntityOf(node)))
             .ToLookup(static node => (node.Placement!.Value.Page, node.Placement.Value.Rectangle));
-        foreach (IGrouping<(int Page, Ecs.TexelRectangle Front), LevelNode> nodes in sharers)
+        foreach (IGrouping<(int Page, TexelRectangle Front), LevelNode> nodes in sharers)
         {
             AtlasRegion region = RegionOf(nodes, bake.Pages[nodes.Key.Page].Color, isKilns);
             engine.Atlas.AddFixedRegion(region);
@@ -92,7 +92,7 @@ internal static class BakeLoader
             && page.Groups.Values.Select(static layer => layer.Direction).Concat([page.Direction, page.Shadowmask])
                 .All(image => image is null || (image.Width, image.Height) == (page.Color.Width, page.Color.Height)));
 
-    private static AtlasRegion RegionOf(IGrouping<(int Page, Ecs.TexelRectangle Front), LevelNode> nodes, FloatImage page, bool isKilns)
+    private static AtlasRegion RegionOf(IGrouping<(int Page, TexelRectangle Front), LevelNode> nodes, FloatImage page, bool isKilns)
     {
         (int x, int y, int width, int height) = nodes.Key.Front;
         int backTexels = (int)MathF.Round(nodes.First().Placement!.Value.BackOffset.X * page.Width);

@@ -19,12 +19,12 @@ fn noLight() -> LightSample {
 }
 
 fn loadLight(record: u32) -> Light {
-    let first = heap[record];
+    let first = heapWords(record);
     let second = heapFloats(record + 1u);
     let third = heapFloats(record + 2u);
-    let fourth = heap[record + 3u];
+    let fourth = heapWords(record + 3u);
     let fifth = heapFloats(record + 4u);
-    let sixth = heap[record + 5u];
+    let sixth = heapWords(record + 5u);
     return Light(
         bitcast<vec3f>(first.xyz), first.w, second.xyz, second.w, third.xyz, third.w, bitcast<vec3f>(fourth.xyz), fourth.w,
         fifth.xy, fifth.z, fifth.w, sixth.x, sixth.y, sixth.z, i32(sixth.w));
@@ -105,10 +105,10 @@ fn sampledShare(distance: f32, projectedArea: f32, receiverCosine: f32) -> f32 {
 
 // The record is three corners in the world, whose fourth words are the instance and the triangle.
 fn sampleEmitter(record: u32, position: vec3f, normal: vec3f, ignoredInstance: u32, point: vec2f) -> LightSample {
-    let first = heap[record];
-    let second = heap[record + 1u];
+    let first = heapWords(record);
+    let second = heapWords(record + 1u);
     let a = cornerPosition(first);
-    let edges = mat2x3f(cornerPosition(second) - a, cornerPosition(heap[record + 2u]) - a);
+    let edges = mat2x3f(cornerPosition(second) - a, cornerPosition(heapWords(record + 2u)) - a);
     let weights = sampleTriangle(point);
     let toLight = a - position + edges * weights;
     let distance = max(length(toLight), 1e-6);
@@ -119,7 +119,7 @@ fn sampleEmitter(record: u32, position: vec3f, normal: vec3f, ignoredInstance: u
     let projectedArea = select(max(facingArea, 0.0), abs(facingArea), surface.isTwoSided);
 
     // No ray can hit a surface that lets all light through, so there sampling accounts for everything.
-    let isHit = (heap[record + 2u].w & 1u) == 0u;
+    let isHit = (heapWords(record + 2u).w & 1u) == 0u;
     let share = select(1.0, surface.opacity * sampledShare(distance, projectedArea, dot(normal, direction)), isHit);
     let irradiance = surface.emission * select(share * projectedArea / (distance * distance), 0.0, first.w == ignoredInstance);
 

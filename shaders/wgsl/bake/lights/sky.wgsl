@@ -22,7 +22,7 @@ fn sampleSkyHighlight(point: vec2f) -> LightSample {
         range = select(vec2u(middle + 1u, range.y), vec2u(range.x, middle), isBelow);
         shares = select(vec2f(share, shares.y), vec2f(shares.x, share), isBelow);
     }
-    let highlight = heap[scene.skyHighlights + range.x];
+    let highlight = heapWords(scene.skyHighlights + range.x);
     let within = vec2f(saturate((point.x - shares.x) / max(shares.y - shares.x, 1e-12)), point.y);
     let uv = (vec2f(vec2u(highlight.y & 0xffffu, highlight.y >> 16u)) + within) / scene.skyHighlightGrid;
     let azimuth = 2.0 * PI * (uv.x - 0.5 - scene.skyTurns);

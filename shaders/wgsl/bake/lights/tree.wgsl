@@ -18,7 +18,7 @@ struct Branch {
 
 fn weighBranch(node: u32, position: vec3f, normal: vec3f) -> Branch {
     let sphere = heapFloats(node);
-    let rest = heap[node + 1u];
+    let rest = heapWords(node + 1u);
     let toCenter = sphere.xyz - position;
     let distanceSquared = max(dot(toCenter, toCenter), 1e-8);
     let direction = toCenter * inverseSqrt(distanceSquared);

@@ -23,7 +23,7 @@ struct SurfacePoint {
 // The nearest pixel: many rays average it anyway. Colours are stored as square roots, which keeps the darks.
 fn readTexture(record: u32, uvs: vec4f) -> vec4f {
     let axes = heapFloats(record);
-    let image = heap[record + 2u];
+    let image = heapWords(record + 2u);
     let uv = select(uvs.xy, uvs.zw, (image.w & 16u) != 0u);
     let placed = uv.x * axes.xy + uv.y * axes.zw + heapFloats(record + 1u).xy;
     let wrap = (vec2u(image.w) >> vec2u(0u, 2u)) & vec2u(3u);
@@ -41,11 +41,11 @@ fn unpackRootColor(bits: u32) -> vec4f {
 // `weights` are those of the second and third corners.
 fn surfaceAt(instance: u32, triangle: u32, weights: vec2f) -> SurfacePoint {
     let record = instanceRecord(instance);
-    let tables = heap[record + INSTANCE_SURFACE].xy;
-    let tags = vec3u(triangles[triangle].a.w, triangles[triangle].b.w, triangles[triangle].c.w);
+    let tables = heapWords(record + INSTANCE_SURFACE).xy;
+    let tags = vec3u(heapWords(triangle).w, heapWords(triangle + 1u).w, heapWords(triangle + 2u).w);
     let material = tables.x + ((tags.x >> 24u) | ((tags.y >> 24u) << 8u)) * MATERIAL_SIZE;
     var base = heapFloats(material);
-    let emissionAndFlags = heap[material + 1u];
+    let emissionAndFlags = heapWords(material + 1u);
     var emission = bitcast<vec3f>(emissionAndFlags.xyz);
     let flags = emissionAndFlags.w;
 
@@ -54,7 +54,7 @@ fn surfaceAt(instance: u32, triangle: u32, weights: vec2f) -> SurfacePoint {
         var color = vec4f();
         let shares = vec3f(1.0 - weights.x - weights.y, weights);
         for (var corner = 0; corner < 3; corner++) {
-            let vertex = heap[tables.y + (tags[corner] & 0xffffffu)];
+            let vertex = heapWords(tables.y + (tags[corner] & 0xffffffu));
             uvs += shares[corner] * vec4f(bitcast<vec2f>(vertex.xy), unpack2x16float(vertex.z));
             color += shares[corner] * unpackRootColor(vertex.w);
         }
@@ -86,8 +86,8 @@ struct AtlasPoint {
 
 fn atlasPointAt(instance: u32, triangle: u32, weights: vec2f, isBack: bool) -> AtlasPoint {
     let record = instanceRecord(instance);
-    let rectangle = heap[record + INSTANCE_RECTANGLE];
-    let corners = heap[heap[record + INSTANCE_SURFACE].z + triangle];
+    let rectangle = heapWords(record + INSTANCE_RECTANGLE);
+    let corners = heapWords((heapWords(record + INSTANCE_SURFACE).z + triangle) / TRIANGLE_SIZE);
     let uv = unpack2x16unorm(corners.x) * (1.0 - weights.x - weights.y)
         + unpack2x16unorm(corners.y) * weights.x + unpack2x16unorm(corners.z) * weights.y;
     let size = vec2f(vec2i(vec2u(rectangle.w & 0xffffu, rectangle.w >> 16u)));

@@ -1,5 +1,5 @@
 // The level as rays see it. TraceScene.cs writes all of it.
-// Three buffers hold everything, which leaves five of WebGPU's default eight to the kernels.
+// Everything is in one heap of 16-byte elements. GpuHeap.cs says why that is a texture.
 #include "bake/math.wgsl"
 
 struct Scene {
@@ -17,31 +17,20 @@ struct Scene {
     skyHighlightPower: f32,
 }
 
-// See WideNode.cs.
-struct Node {
-    originAndStep: vec4u,
-    links: vec4u,
-    grid: array<vec4u, 3>,
-}
-
-// Each corner's fourth word has its vertex's index in 24 bits. The top bytes of the first two are the mesh part.
-struct Triangle {
-    a: vec4u,
-    b: vec4u,
-    c: vec4u,
-}
-
 @group(2) @binding(0) var<uniform> scene: Scene;
-@group(2) @binding(1) var<storage, read> nodes: array<Node>;
-@group(2) @binding(2) var<storage, read> triangles: array<Triangle>;
-@group(2) @binding(3) var<storage, read> heap: array<vec4u>;
+@group(2) @binding(1) var heap: texture_2d<u32>;
+
+// GpuHeap.Width is 2^13.
+fn heapWords(place: u32) -> vec4u {
+    return textureLoad(heap, vec2u(place & 0x1fffu, place >> 13u), 0);
+}
 
 fn heapFloats(place: u32) -> vec4f {
-    return bitcast<vec4f>(heap[place]);
+    return bitcast<vec4f>(heapWords(place));
 }
 
 fn heapWord(start: u32, index: u32) -> u32 {
-    return heap[start + (index >> 2u)][index & 3u];
+    return heapWords(start + (index >> 2u))[index & 3u];
 }
 
 // The elements of an InstanceRecord. The first three are its frame.
@@ -71,6 +60,10 @@ fn instanceFrame(record: u32) -> Frame {
     return Frame(mat3x3f(x.xyz, y.xyz, z.xyz), vec3f(x.w, y.w, z.w));
 }
 
+// A triangle is three elements, and is known by the place of the first. Each corner's fourth word has its vertex's
+// index in 24 bits, and the top bytes of the first two are the mesh part.
+const TRIANGLE_SIZE = 3u;
+
 fn cornerPosition(corner: vec4u) -> vec3f {
     return bitcast<vec3f>(corner.xyz);
 }
@@ -78,8 +71,7 @@ fn cornerPosition(corner: vec4u) -> vec3f {
 // Points out of the front in the world, under a mirror too. Its length is the triangle's area.
 fn triangleAreaNormal(instance: u32, triangle: u32) -> vec3f {
     let record = instanceRecord(instance);
-    let corners = triangles[triangle];
-    let a = cornerPosition(corners.a);
-    let local = cross(cornerPosition(corners.b) - a, cornerPosition(corners.c) - a);
-    return instanceFrame(record).rows * local * (0.5 * bitcast<f32>(heap[record + INSTANCE_TREE].w));
+    let a = heapFloats(triangle).xyz;
+    let local = cross(heapFloats(triangle + 1u).xyz - a, heapFloats(triangle + 2u).xyz - a);
+    return instanceFrame(record).rows * local * (0.5 * bitcast<f32>(heapWords(record + INSTANCE_TREE).w));
 }

@@ -36,9 +36,9 @@ fn hitDistance(hit: Hit) -> f32 {
 // Plücker's test on corners relative to the ray's origin. Two triangles get exactly opposite values on the edge that
 // they share, so no ray slips between them. A miss has the rank FAR.
 fn intersect(instance: u32, triangle: u32, origin: vec3f, direction: vec3f) -> Hit {
-    let a = cornerPosition(triangles[triangle].a) - origin;
-    let b = cornerPosition(triangles[triangle].b) - origin;
-    let c = cornerPosition(triangles[triangle].c) - origin;
+    let a = heapFloats(triangle).xyz - origin;
+    let b = heapFloats(triangle + 1u).xyz - origin;
+    let c = heapFloats(triangle + 2u).xyz - origin;
     let sides = vec3f(dot(cross(c - b, c + b), direction), dot(cross(a - c, a + c), direction), dot(cross(b - a, b + a), direction));
     let sum = sides.x + sides.y + sides.z;
     let normal = cross(b - a, c - a);
@@ -55,7 +55,7 @@ fn intersect(instance: u32, triangle: u32, origin: vec3f, direction: vec3f) -> H
 fn traceInstance(instance: u32, ray: Ray, stackDepth: u32, hit: ptr<function, Hit>) {
     let record = instanceRecord(instance);
     let frame = instanceFrame(record);
-    let tree = heap[record + INSTANCE_TREE].xyz;
+    let tree = heapWords(record + INSTANCE_TREE).xyz;
     let direction = ray.direction * frame.rows;
     var walk = beginWalk(tree.x, (ray.origin - frame.origin) * frame.rows, direction, stackDepth);
     loop {
@@ -63,7 +63,7 @@ fn traceInstance(instance: u32, ray: Ray, stackDepth: u32, hit: ptr<function, Hi
             visitNextNode(&walk, (*hit).rank);
         }
         if walk.waitingPrimitives != 0u {
-            let found = intersect(instance, tree.y + takePrimitive(&walk), walk.origin, direction);
+            let found = intersect(instance, tree.y + TRIANGLE_SIZE * takePrimitive(&walk), walk.origin, direction);
             var stops = found.rank < (*hit).rank;
             if stops && (tree.z & INSTANCE_HAS_HOLES) != 0u {
                 let opacity = surfaceAt(instance, found.triangle, found.weights).opacity;

@@ -5,6 +5,18 @@
 // Two trees of WideTree.MaxDepth: a mesh's entries lie on top of the scene's.
 var<private> stack: array<vec2u, 32>;
 
+const NODE_SIZE = 5u;
+
+struct Node {
+    originAndStep: vec4u,
+    links: vec4u,
+    grid: array<vec4u, 3>,
+}
+
+fn loadNode(place: u32) -> Node {
+    return Node(heapWords(place), heapWords(place + 1u), array(heapWords(place + 2u), heapWords(place + 3u), heapWords(place + 4u)));
+}
+
 struct Walk {
     origin: vec3f,
     inverseDirection: vec3f,
@@ -60,7 +72,7 @@ fn visitNextNode(walk: ptr<function, Walk>, maxDistance: f32) {
         children = stack[(*walk).depth];
     }
     let slot = countOneBits(~children.y & (children.y - 1u)) ^ (*walk).octant;
-    let node = nodes[children.x + countOneBits((children.y >> 8u) & ((1u << slot) - 1u))];
+    let node = loadNode(children.x + NODE_SIZE * countOneBits((children.y >> 8u) & ((1u << slot) - 1u)));
     children.y &= children.y - 1u;
 
     let steps = bitcast<vec3f>(vec3u(node.originAndStep.w << 16u, node.originAndStep.w & 0xffff0000u, node.links.w));
@@ -80,7 +92,7 @@ fn visitNextNode(walk: ptr<function, Walk>, maxDistance: f32) {
         stack[(*walk).depth] = children;
         (*walk).depth++;
     }
-    let below = vec2u((*walk).root + node.links.x, ranksFromSlots(hit >> 24u, (*walk).octant) | ((node.links.z >> 24u) << 8u));
+    let below = vec2u((*walk).root + NODE_SIZE * node.links.x, ranksFromSlots(hit >> 24u, (*walk).octant) | ((node.links.z >> 24u) << 8u));
     (*walk).children = select(children, below, descends);
     (*walk).firstPrimitive = node.links.y;
     (*walk).contents = node.links.z;

@@ -12,7 +12,7 @@ internal sealed class LightSources(TraceScene scene, bool hasEmitters) : IDispos
     /// <summary>Up to this many lamps, each gets a ray in every sample and the result is exact. More go into the tree.</summary>
     private const int MaxListedLamps = 16;
 
-    private const int MaxStrata = 8, EmitterSize = 3;
+    private const int MaxStrata = 8;
 
     private readonly Dictionary<IesProfile, HeapRange> profiles = [];
     private readonly List<LightBounds> emitters = [];
@@ -26,7 +26,7 @@ internal sealed class LightSources(TraceScene scene, bool hasEmitters) : IDispos
     /// <summary>About how many rays a direct sample takes.</summary>
     public int RaysPerSample => Uniform.LampCount + Uniform.LightTreeStrata + 1;
 
-    private GpuHeap<Vector4> Heap => scene.Buffers.Heap;
+    private GpuHeap Heap => scene.Heap;
 
     public void SetLamps(ReadOnlySpan<Lamp> value)
     {
@@ -143,9 +143,9 @@ internal sealed class LightSources(TraceScene scene, bool hasEmitters) : IDispos
 
         if (candela > 0)
         {
-            uint link = LightBounds.IsEmitter | (uint)(records.Count * EmitterSize);
+            uint link = LightBounds.IsEmitter | (uint)(records.Count * TriangleRecord.HeapSize);
             emitters.Add(new LightBounds(new Box(a, a).Union(b).Union(c), Vector3.Normalize(areaNormal), material.TwoSided ? MathF.PI : 0, candela, link));
-            records.Add(new TriangleRecord(a, slot, b, instance.Mesh.Triangles.Start + place, c, material.CastsShadows ? 0 : 1));
+            records.Add(new TriangleRecord(a, slot, b, instance.Mesh.Triangles.Start + TriangleRecord.HeapSize * place, c, material.CastsShadows ? 0 : 1));
         }
     }
 }

@@ -35,7 +35,7 @@ internal sealed class LightTree
     private LightTree(int lightCount, int start) => (nodes, this.start) = (new Node[2 * (lightCount - 1)], start);
 
     /// <summary>Reorders the lights, replaces the tree in a range, and returns the root's link.</summary>
-    public static uint Upload(Span<LightBounds> lights, GpuHeap<Vector4> heap, ref HeapRange range)
+    public static uint Upload(Span<LightBounds> lights, GpuHeap heap, ref HeapRange range)
     {
         heap.Free(range);
         range = default;

@@ -11,7 +11,7 @@ internal readonly record struct SkyUniform(
 /// its power and casts clean shadows. What lies below is smooth enough for gather rays to find. The parts add up to the
 /// sky exactly, so neither technique needs the other's density.
 /// </summary>
-internal sealed class TraceSky(GpuHeap<Vector4> heap)
+internal sealed class TraceSky(GpuHeap heap)
 {
     private const int MaxHighlightWidth = 2048, MaxDimWidth = 256;
     private const float CutInMeans = 3;

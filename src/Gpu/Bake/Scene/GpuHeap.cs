@@ -1,21 +1,27 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Silk.NET.WebGPU;
 
 namespace Kiln.Gpu;
 
-/// <summary>Some elements of a <see cref="GpuHeap{T}"/>. The default value is none.</summary>
+/// <summary>Some elements of a <see cref="GpuHeap"/>. The default value is none.</summary>
 internal readonly record struct HeapRange(int Start, int Count);
 
-/// <summary>A storage buffer that hands out ranges, takes them back and grows. Element 0 is never given out, so that 0 can mean none.</summary>
-internal sealed class GpuHeap<T>(GpuDevice device, string label) : IDisposable
-    where T : unmanaged
+/// <summary>
+/// Hands out ranges of 16-byte elements, takes them back and grows. Element 0 is never given out, so that 0 can mean none.
+/// </summary>
+/// <remarks>
+/// It is a texture and not a storage buffer. That holds a gibibyte under WebGPU's default limits, where a binding holds an
+/// eighth. And lavapipe compiles each buffer read to a branch for every word of every thread, but a texture read to one call.
+/// </remarks>
+internal sealed class GpuHeap(GpuDevice device) : IDisposable
 {
+    public const int Width = 1 << 13, ElementBytes = 16;
+
     private readonly List<HeapRange> gaps = [];
     private int end = 1;
 
     /// <summary>Replaced when the heap grows.</summary>
-    public GpuBuffer Buffer { get; private set; } = new(device, label, 256 * Unsafe.SizeOf<T>(), BufferUsage.Storage);
+    public GpuTexture Texture { get; private set; } = Create(device, rows: 1);
 
     public HeapRange Allocate(int count)
     {
@@ -29,16 +35,20 @@ internal sealed class GpuHeap<T>(GpuDevice device, string label) : IDisposable
             }
         }
 
-        long neededBytes = ((long)end + count) * Unsafe.SizeOf<T>(), limitBytes = (long)device.Limits.MaxStorageBufferBindingSize;
-        if (neededBytes > limitBytes)
+        long rows = ((long)end + count + Width - 1) / Width, maxRows = device.Limits.MaxTextureDimension2D;
+        if (rows > maxRows)
         {
             throw new GpuException(
-                GpuErrorKind.OutOfMemory, $"The level is too large for this adapter: its {label} need {neededBytes >> 20} MiB, and the limit is {limitBytes >> 20} MiB.");
+                GpuErrorKind.OutOfMemory, $"The level is too large to trace: its triangles, materials and lights pass {maxRows * Width * ElementBytes >> 20} MiB.");
         }
 
-        if (neededBytes > Buffer.Size)
+        if (rows > Texture.Height)
         {
-            Buffer = Buffer.GrowTo(Math.Min(neededBytes + neededBytes / 2 & ~255, limitBytes));
+            using GpuTexture old = Texture;
+            using GpuEncoder encoder = device.BeginCommands(old.Label);
+            Texture = Create(device, (int)Math.Min(rows + rows / 2, maxRows));
+            encoder.Copy(old, Texture, Width, old.Height);
+            encoder.Submit();
         }
 
         end += count;
@@ -46,29 +56,41 @@ internal sealed class GpuHeap<T>(GpuDevice device, string label) : IDisposable
     }
 
     /// <summary>Allocates room for data of any type, and uploads it.</summary>
-    public HeapRange Add<TData>(ReadOnlySpan<TData> data)
-        where TData : unmanaged
+    public HeapRange Add<T>(ReadOnlySpan<T> data)
+        where T : unmanaged
     {
-        HeapRange range = Allocate((int)((MemoryMarshal.AsBytes(data).Length + (long)Unsafe.SizeOf<T>() - 1) / Unsafe.SizeOf<T>()));
+        HeapRange range = Allocate((MemoryMarshal.AsBytes(data).Length + ElementBytes - 1) / ElementBytes);
         Write(range.Start, data);
         return range;
     }
 
     /// <summary>Frees a range and puts new data in its stead.</summary>
-    public void Replace<TData>(ref HeapRange range, ReadOnlySpan<TData> data)
-        where TData : unmanaged
+    public void Replace<T>(ref HeapRange range, ReadOnlySpan<T> data)
+        where T : unmanaged
     {
         Free(range);
         range = default;
         range = Add(data);
     }
 
-    public void Write<TData>(int start, ReadOnlySpan<TData> data)
-        where TData : unmanaged
+    public void Write<T>(int start, ReadOnlySpan<T> data)
+        where T : unmanaged
     {
-        if (!data.IsEmpty)
+        // The rest of a row, then whole rows, then the start of one, then what is short of an element.
+        ReadOnlySpan<byte> bytes = MemoryMarshal.AsBytes(data);
+        while (bytes.Length >= ElementBytes)
         {
-            Buffer.Write(data, (long)start * Unsafe.SizeOf<T>());
+            int columns = Math.Min(bytes.Length / ElementBytes, Width - start % Width), rows = columns == Width ? bytes.Length / ElementBytes / Width : 1;
+            Texture.Write(bytes[..(columns * rows * ElementBytes)], start % Width, start / Width, columns, rows);
+            bytes = bytes[(columns * rows * ElementBytes)..];
+            start += columns * rows;
+        }
+
+        if (!bytes.IsEmpty)
+        {
+            Span<byte> last = stackalloc byte[ElementBytes];
+            bytes.CopyTo(last);
+            Texture.Write<byte>(last, start % Width, start / Width, 1, 1);
         }
     }
 
@@ -93,19 +115,8 @@ internal sealed class GpuHeap<T>(GpuDevice device, string label) : IDisposable
         }
     }
 
-    public void Dispose() => Buffer.Dispose();
-}
+    public void Dispose() => Texture.Dispose();
 
-internal static class StorageGrowth
-{
-    /// <summary>Returns a larger storage buffer with the same contents, and disposes this one.</summary>
-    public static GpuBuffer GrowTo(this GpuBuffer buffer, long bytes)
-    {
-        GpuBuffer larger = new(buffer.Device, buffer.Label, bytes, BufferUsage.Storage);
-        using GpuEncoder encoder = buffer.Device.BeginCommands(buffer.Label);
-        encoder.Copy(buffer, 0, larger, 0, buffer.Size);
-        encoder.Submit();
-        buffer.Dispose();
-        return larger;
-    }
+    private static GpuTexture Create(GpuDevice device, int rows) =>
+        new(device, "traced level", new TextureDescription(Width, rows, TextureFormat.Rgba32Uint, TextureUsage.TextureBinding));
 }

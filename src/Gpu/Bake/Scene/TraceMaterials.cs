@@ -6,7 +6,7 @@ namespace Kiln.Gpu;
 /// Writes materials for <c>bake/scene/material.wgsl</c>. Textures go into the heap, much reduced: bounce light averages
 /// them anyway, and a buffer holds any number of them with no binding each.
 /// </summary>
-internal sealed class TraceMaterials(GpuHeap<Vector4> heap)
+internal sealed class TraceMaterials(GpuHeap heap)
 {
     public const int RecordSize = 8;
     private const int MaxColorSize = 128, MaxCutOutSize = 512;

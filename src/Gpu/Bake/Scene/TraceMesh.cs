@@ -8,22 +8,22 @@ internal sealed class TraceMesh : IDisposable
     /// <summary>A corner has 24 bits for its vertex, and a triangle 16 for its part.</summary>
     public const int MaxVertices = 1 << 24, MaxParts = 1 << 16;
 
-    private readonly TraceBuffers buffers;
+    private readonly GpuHeap heap;
     private int materialsVersion = -1;
 
-    public TraceMesh(TraceBuffers buffers, MeshTree tree)
+    public TraceMesh(GpuHeap heap, MeshTree tree)
     {
-        (this.buffers, Tree) = (buffers, tree);
+        (this.heap, Tree) = (heap, tree);
         Mesh mesh = tree.Mesh;
         if (mesh.VertexCount > MaxVertices || mesh.Parts.Count > MaxParts)
         {
             throw new ArgumentException($"Mesh \"{mesh.Name}\" has more than {MaxVertices:N0} vertices or {MaxParts:N0} materials. Split it.");
         }
 
-        Nodes = buffers.Nodes.Add<WideNode>(tree.Tree.Nodes);
-        Triangles = buffers.Triangles.Add<TriangleRecord>(TriangleRecords(tree));
-        Vertices = mesh.Uvs.IsEmpty && mesh.Colors.IsEmpty ? default : buffers.Heap.Add<VertexRecord>(VertexRecords(mesh));
-        Materials = buffers.Heap.Allocate(mesh.Parts.Count * TraceMaterials.RecordSize);
+        Nodes = heap.Add<WideNode>(tree.Tree.Nodes);
+        Triangles = heap.Add<TriangleRecord>(TriangleRecords(tree));
+        Vertices = mesh.Uvs.IsEmpty && mesh.Colors.IsEmpty ? default : heap.Add<VertexRecord>(VertexRecords(mesh));
+        Materials = heap.Allocate(mesh.Parts.Count * TraceMaterials.RecordSize);
     }
 
     public MeshTree Tree { get; }
@@ -76,15 +76,15 @@ internal sealed class TraceMesh : IDisposable
             }
         }
 
-        return buffers.Heap.Add<uint>(words);
+        return heap.Add<uint>(words);
     }
 
     public void Dispose()
     {
-        buffers.Nodes.Free(Nodes);
-        buffers.Triangles.Free(Triangles);
-        buffers.Heap.Free(Vertices);
-        buffers.Heap.Free(Materials);
+        heap.Free(Nodes);
+        heap.Free(Triangles);
+        heap.Free(Vertices);
+        heap.Free(Materials);
     }
 
     /// <summary>The index of each triangle's part.</summary>
@@ -134,22 +134,8 @@ internal sealed class TraceMesh : IDisposable
     private readonly record struct VertexRecord(Vector2 Uv, uint SecondUv, uint Color);
 }
 
-/// <summary>See <c>Triangle</c> in <c>bake/scene/scene.wgsl</c>. The light tree keeps its emitters in the same shape.</summary>
-internal readonly record struct TriangleRecord(Vector3 A, int TagA, Vector3 B, int TagB, Vector3 C, int TagC);
-
-/// <summary>The three buffers of <c>bake/scene/scene.wgsl</c>.</summary>
-internal sealed class TraceBuffers(GpuDevice device) : IDisposable
+/// <summary>See <c>TRIANGLE_SIZE</c> in <c>bake/scene/scene.wgsl</c>. The light tree keeps its emitters in the same shape.</summary>
+internal readonly record struct TriangleRecord(Vector3 A, int TagA, Vector3 B, int TagB, Vector3 C, int TagC)
 {
-    public GpuHeap<WideNode> Nodes { get; } = new(device, "tree nodes");
-
-    public GpuHeap<TriangleRecord> Triangles { get; } = new(device, "triangles");
-
-    public GpuHeap<Vector4> Heap { get; } = new(device, "instances, materials and lights");
-
-    public void Dispose()
-    {
-        Nodes.Dispose();
-        Triangles.Dispose();
-        Heap.Dispose();
-    }
+    public const int HeapSize = 3;
 }

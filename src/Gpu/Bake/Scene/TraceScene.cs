@@ -34,19 +34,19 @@ internal sealed class TraceScene : IDisposable
     private HeapRange records, rootNodes, instanceOrder;
     private (int First, int End) staleSlots = (int.MaxValue, 0);
     private bool isTreeStale = true, areEmittersStale, isUniformStale = true;
-    private (GpuBuffer?, GpuBuffer?, GpuBuffer?) boundBuffers;
+    private GpuTexture? boundHeap;
     private GpuBindGroup? bindGroup;
 
     public TraceScene(GpuDevice device)
     {
-        Buffers = new TraceBuffers(device);
-        Materials = new TraceMaterials(Buffers.Heap);
-        Sky = new TraceSky(Buffers.Heap);
+        Heap = new GpuHeap(device);
+        Materials = new TraceMaterials(Heap);
+        Sky = new TraceSky(Heap);
         uniform = new GpuBuffer(device, "bake scene", 64, BufferUsage.Uniform);
-        Layout = device.Layout("bake scene", ShaderStage.Compute, Binding.Uniform, Binding.Read, Binding.Read, Binding.Read);
+        Layout = device.Layout("bake scene", ShaderStage.Compute, Binding.Uniform, Binding.Texture(TextureSampleType.Uint));
     }
 
-    public TraceBuffers Buffers { get; }
+    public GpuHeap Heap { get; }
 
     public TraceMaterials Materials { get; }
 
@@ -70,11 +70,11 @@ internal sealed class TraceScene : IDisposable
     {
         get
         {
-            if (bindGroup is null || boundBuffers != (Buffers.Nodes.Buffer, Buffers.Triangles.Buffer, Buffers.Heap.Buffer))
+            if (bindGroup is null || boundHeap != Heap.Texture)
             {
                 bindGroup?.Dispose();
-                boundBuffers = (Buffers.Nodes.Buffer, Buffers.Triangles.Buffer, Buffers.Heap.Buffer);
-                bindGroup = Layout.Bind(uniform, Buffers.Nodes.Buffer, Buffers.Triangles.Buffer, Buffers.Heap.Buffer);
+                boundHeap = Heap.Texture;
+                bindGroup = Layout.Bind(uniform, Heap.Texture);
             }
 
             return bindGroup;
@@ -85,7 +85,7 @@ internal sealed class TraceScene : IDisposable
 
     public TraceMesh AddMesh(MeshTree tree)
     {
-        TraceMesh mesh = new(Buffers, tree);
+        TraceMesh mesh = new(Heap, tree);
         mesh.RefreshMaterials(Materials);
         meshes.Add(mesh);
         return mesh;
@@ -105,8 +105,8 @@ internal sealed class TraceScene : IDisposable
         {
             Array.Resize(ref instances, Math.Max(2 * instances.Length, slot + 64));
             Array.Resize(ref placed, instances.Length);
-            Buffers.Heap.Free(records);
-            records = Buffers.Heap.Allocate(instances.Length * RecordSize);
+            Heap.Free(records);
+            records = Heap.Allocate(instances.Length * RecordSize);
             (staleSlots, isUniformStale) = ((0, instances.Length), true);
         }
 
@@ -148,8 +148,8 @@ internal sealed class TraceScene : IDisposable
         if (isTreeStale)
         {
             Tree = new SceneTree([.. placed]);
-            Buffers.Nodes.Replace<WideNode>(ref rootNodes, Tree.Tree.Nodes);
-            Buffers.Heap.Replace<int>(ref instanceOrder, Tree.Tree.Order);
+            Heap.Replace<WideNode>(ref rootNodes, Tree.Tree.Nodes);
+            Heap.Replace<int>(ref instanceOrder, Tree.Tree.Order);
         }
 
         UploadRecords();
@@ -162,7 +162,7 @@ internal sealed class TraceScene : IDisposable
     {
         bindGroup?.Dispose();
         uniform.Dispose();
-        Buffers.Dispose();
+        Heap.Dispose();
     }
 
     private void ChooseEmitters()
@@ -192,7 +192,7 @@ internal sealed class TraceScene : IDisposable
                 batch[index] = RecordOf(first + index);
             }
 
-            Buffers.Heap.Write<InstanceRecord>(records.Start + first * RecordSize, batch[..count]);
+            Heap.Write<InstanceRecord>(records.Start + first * RecordSize, batch[..count]);
         }
     }
 
@@ -216,7 +216,7 @@ internal sealed class TraceScene : IDisposable
             MathF.Abs(instance.WorldFromLocal.GetDeterminant()),
             mesh.Materials.Start,
             mesh.Vertices.Start,
-            instance.LightmapUvs.Start - mesh.Triangles.Start,
+            TriangleRecord.HeapSize * instance.LightmapUvs.Start - mesh.Triangles.Start,
             0,
             instance.Texels,
             instance.TintAndEmissionScale);
@@ -225,7 +225,7 @@ internal sealed class TraceScene : IDisposable
     private readonly record struct InstanceRecord(
         Vector4 FrameX, Vector4 FrameY, Vector4 FrameZ,
         int RootNode, int FirstTriangle, int Flags, float VolumeScale,
-        int Materials, int Vertices, int LightmapUvsLessFirstTriangle, int Padding,
+        int Materials, int Vertices, int LightmapUvsFromTriangle, int Padding,
         TraceTexels Texels,
         Vector4 TintAndEmissionScale);
 

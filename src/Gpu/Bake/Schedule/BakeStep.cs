@@ -124,7 +124,6 @@ internal sealed class BakeStep(GpuDevice device) : IDisposable
             {
                 costs.Learn((Work)kind, units[kind], milliseconds);
                 statistics.StepMilliseconds += milliseconds;
-                Trace.Add(kind, units[kind], milliseconds, tasks, jobs, jobCount); //TRACE
             }
         }
 
