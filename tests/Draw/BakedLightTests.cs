@@ -127,9 +127,9 @@ public sealed class BakedLightTests(GpuFixture gpu) : IDisposable
         studio.Light(studio.Add(Quad()));
         FloatImage image = studio.Render();
 
-        AssertNear((float)peak, At(image, 16), 0.006f);
-        AssertNear((float)(1 - peak) / 2, At(image, 15), 0.006f);
-        AssertNear((float)(1 - peak) / 2, At(image, 17), 0.006f);
+        AssertNear((float)peak, At(image, 16, 4), 0.006f);
+        AssertNear((float)(1 - peak) / 2, At(image, 15, 4), 0.006f);
+        AssertNear((float)(1 - peak) / 2, At(image, 17, 4), 0.006f);
     }
 
     [Theory]

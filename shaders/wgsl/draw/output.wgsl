@@ -5,12 +5,16 @@
 override IS_ENCODED: bool;
 override ENCODES_ITSELF: bool;
 
+// What to output so that the target ends up holding these values.
+fn storedAs(code: vec3f) -> vec4f {
+    return vec4f(select(code, linearFromSrgb(code), ENCODES_ITSELF), 1.0);
+}
+
 fn displayOutput(color: vec3f, pixel: vec2f) -> vec4f {
     if !IS_ENCODED {
         return vec4f(color, 1.0);
     }
 
     // Just under one code of noise breaks up bands, and leaves an exact code as it is.
-    let code = saturate(srgbFromLinear(color) + (dither(pixel) - 0.5) * (0.9 / 255.0));
-    return vec4f(select(code, linearFromSrgb(code), ENCODES_ITSELF), 1.0);
+    return storedAs(saturate(srgbFromLinear(color) + (dither(pixel) - 0.5) * (0.9 / 255.0)));
 }

@@ -1,4 +1,5 @@
 // Stretches the finished picture over a target of another size.
+#include "draw/output.wgsl"
 #include "draw/screen.wgsl"
 
 @group(0) @binding(0) var picture: texture_2d<f32>;
@@ -11,5 +12,5 @@ fn vertex(@builtin(vertex_index) index: u32) -> ScreenPoint {
 
 @fragment
 fn fragment(in: ScreenPoint) -> @location(0) vec4f {
-    return textureSampleLevel(picture, linear, in.uv, 0.0);
+    return storedAs(textureSampleLevel(picture, linear, in.uv, 0.0).rgb);
 }

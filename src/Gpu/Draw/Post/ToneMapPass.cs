@@ -46,20 +46,23 @@ internal sealed class ToneMapPass(GpuDevice device, GpuBindGroupLayout frameLayo
 
     private void Create(FrameTargets targets, TextureFormat format, bool compresses, bool isScaled)
     {
+        // Plain bytes filter faster than an sRGB format's, and are not converted there and back.
+        TextureFormat mapped = isScaled && TexelFormats.IsSrgb(format) ? TextureFormat.Rgba8Unorm : format;
         GpuBindGroupLayout layout = device.Layout("tone map", ShaderStage.Fragment, targets.ColorBinding, Binding.Uniform);
         toneMap.Group = layout.Bind(targets.Color, exposure);
         toneMap.Pipeline = targets.Shader("draw/tone_map.wgsl").RenderPipeline(new RenderPipelineDescription
         {
             Layouts = [frameLayout, layout],
-            Targets = [format],
-            Constants = [("COMPRESSES", compresses ? 1 : 0), .. DisplayFormats.Constants(format)],
+            Targets = [mapped],
+            Constants = [("COMPRESSES", compresses ? 1 : 0), .. DisplayFormats.Constants(mapped)],
         });
         if (isScaled)
         {
             layout = device.Layout("rescale", ShaderStage.Fragment, Binding.Texture(), Binding.Sampler);
-            unscaled = Texture2D.CreateRenderTarget(device, targets.Color.Width, targets.Color.Height, format, "unscaled picture");
+            unscaled = Texture2D.CreateRenderTarget(device, targets.Color.Width, targets.Color.Height, mapped, "unscaled picture");
             rescale.Group = layout.Bind(unscaled, device.Sampler(SamplerDescription.LinearClamp));
-            rescale.Pipeline = device.Shader("draw/rescale.wgsl").RenderPipeline(new RenderPipelineDescription { Layouts = [layout], Targets = [format] });
+            rescale.Pipeline = device.Shader("draw/rescale.wgsl").RenderPipeline(
+                new RenderPipelineDescription { Layouts = [layout], Targets = [format], Constants = DisplayFormats.Constants(format) });
         }
     }
 }
