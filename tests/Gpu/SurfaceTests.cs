@@ -53,10 +53,19 @@ public sealed partial class SurfaceTests(GpuFixture gpu)
 
         Assert.Equal(liveBefore, device.LiveResources);
 
-        // The device must have no more use for the display.
-        XCloseDisplay(display);
+        // The display may close now, so later work on the device must send it nothing. Each count costs one request itself.
+        long requests = CountRequests(display);
         using var target = Texture2D.CreateRenderTarget(device, 1, 1);
-        Assert.Equal([0, 0, 0, 0], target.ReadBytes().Pixels.ToArray());
+        target.ReadBytes();
+        target.ReadBytes();
+        Assert.Equal(requests + 1, CountRequests(display));
+        XCloseDisplay(display);
+    }
+
+    private static long CountRequests(nint display)
+    {
+        XSync(display, 0);
+        return XNextRequest(display);
     }
 
     private static long PixelAt(nint display, nint window, int x, int y)
@@ -97,6 +106,9 @@ public sealed partial class SurfaceTests(GpuFixture gpu)
 
     [LibraryImport(X11)]
     private static partial void XSync(nint display, int discard);
+
+    [LibraryImport(X11)]
+    private static partial nint XNextRequest(nint display);
 
     [LibraryImport(X11)]
     private static partial nint XGetImage(nint display, nint window, int x, int y, uint width, uint height, nint planes, int format);

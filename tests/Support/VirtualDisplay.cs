@@ -11,7 +11,9 @@ internal sealed class VirtualDisplay : IDisposable
     {
         // The server picks a free number, and prints it once it is ready.
         string[] arguments = ["-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0", $"{width}x{height}x24"];
-        server = Process.Start(new ProcessStartInfo("Xvfb", arguments) { RedirectStandardOutput = true })!;
+        server = Process.Start(new ProcessStartInfo("Xvfb", arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        // It complains of each number that it finds taken.
+        server.BeginErrorReadLine();
         Name = ":" + (server.StandardOutput.ReadLine() ?? throw new InvalidOperationException("Xvfb did not start."));
     }
 

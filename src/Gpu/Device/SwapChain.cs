@@ -178,8 +178,12 @@ internal sealed unsafe class SwapChain : GpuResource
         Api.SurfaceRelease(surface);
         isConfigured = false;
 
-        // The driver lets go of the window only when later work has finished, and the window may close as soon as this returns.
-        Api.QueueSubmit(Device.Queue, 0, (CommandBuffer**)null);
-        Device.Drain();
+        // The window may close as soon as this returns, but the driver's hold on it is dropped lazily:
+        // one submission has to finish, and the next one then collects what that freed.
+        for (int i = 0; i < 2; i++)
+        {
+            Api.QueueSubmit(Device.Queue, 0, (CommandBuffer**)null);
+            Device.Drain();
+        }
     }
 }
