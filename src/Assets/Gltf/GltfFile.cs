@@ -27,6 +27,12 @@ internal static class GltfFile
 
         byte[] ReadImage(string uri)
         {
+            if (uri.StartsWith(GltfTidier.BrokenImage, StringComparison.Ordinal))
+            {
+                warnings.Add($"A texture is left out: image {uri[GltfTidier.BrokenImage.Length..]} holds no PNG or JPEG data");
+                return [];
+            }
+
             try
             {
                 return InputFile.ReadBytes(Locate(uri, locate));

@@ -27,7 +27,7 @@ internal static class TransformFactors
             if (MathF.Abs(dot) > (sheared ? 1e-7f : ShearTolerance) * axes[i].Length() * axes[j].Length())
             {
                 sheared = true;
-                (float sin, float cos) = MathF.SinCos(0.5f * MathF.Atan2(2 * dot, axes[i].LengthSquared() - axes[j].LengthSquared()));
+                (float sin, float cos) = MathF.SinCos(0.5f * MathF.Atan(2 * dot / (axes[i].LengthSquared() - axes[j].LengthSquared())));
                 (axes[i], axes[j]) = (cos * axes[i] + sin * axes[j], cos * axes[j] - sin * axes[i]);
                 (turn[i], turn[j]) = (cos * turn[i] + sin * turn[j], cos * turn[j] - sin * turn[i]);
             }

@@ -1,0 +1,88 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace Kiln.Assets;
+
+/// <summary>
+/// Mends the harmless slips of scripts and exporters that SharpGLTF refuses even with its validation off: empty lists, undeclared
+/// extensions, "3.0" for a count, -1 for none, and broken embedded images. It is slow, so it runs only after a first read has failed.
+/// </summary>
+internal static class GltfTidier
+{
+    /// <summary>The URI that an image gets when it has no usable data.</summary>
+    public const string BrokenImage = "kiln-broken-image-";
+
+    private const string Quantization = "KHR_mesh_quantization";
+
+    public static byte[] Tidy(byte[] bytes)
+    {
+        bool binary = bytes.AsSpan().StartsWith("glTF"u8);
+        Range range = binary ? 20..(20 + BitConverter.ToInt32(bytes, 12)) : ..;
+        JsonObject root = JsonNode.Parse(Encoding.UTF8.GetString(bytes.AsSpan(range)).Trim('\uFEFF', '\0'))!.AsObject();
+        HashSet<string> extensions = [Quantization];
+        Tidy(root, extensions);
+        root["extensionsUsed"] = new JsonArray([.. extensions.Select(name => JsonValue.Create(name))]);
+
+        // The file's own have been checked already. Integer attributes are accepted only under this one.
+        root["extensionsRequired"] = new JsonArray(JsonValue.Create(Quantization));
+        foreach ((int index, JsonNode? image) in (root["images"]?.AsArray() ?? []).Index())
+        {
+            if (image!["bufferView"] is null && !IsUsable((string?)image["uri"]))
+            {
+                image["uri"] = BrokenImage + index;
+            }
+        }
+
+        byte[] json = Encoding.UTF8.GetBytes(root.ToJsonString());
+        json = [.. json, .. "   "u8[..(-json.Length & 3)]];
+        ReadOnlySpan<byte> rest = bytes.AsSpan(range.End);
+        uint[] header = [GltfFile.Magic, 2, (uint)(20 + json.Length + rest.Length), (uint)json.Length, GltfFile.JsonChunk];
+        return binary ? [.. MemoryMarshal.AsBytes<uint>(header), .. json, .. rest] : json;
+    }
+
+    /// <summary>Embedded data must start as a PNG or a JPEG does.</summary>
+    private static bool IsUsable(string? uri) => uri is { Length: > 0 } && (!uri.StartsWith("data:", StringComparison.OrdinalIgnoreCase)
+        || uri.StartsWith("data:image/png;base64,iVBOR", StringComparison.Ordinal)
+        || uri.StartsWith("data:image/jpeg;base64,/9j/", StringComparison.Ordinal)
+        || uri.Contains("stream;base64,iVBOR", StringComparison.Ordinal) || uri.Contains("stream;base64,/9j/", StringComparison.Ordinal));
+
+    private static void Tidy(JsonNode? node, HashSet<string> extensions)
+    {
+        if (node is JsonArray list)
+        {
+            list.ToList().ForEach(item => Tidy(item, extensions));
+        }
+        else if (node is JsonObject members)
+        {
+            extensions.UnionWith((members["extensions"] as JsonObject)?.Select(pair => pair.Key) ?? []);
+            foreach ((string key, JsonNode? value) in members.Where(pair => pair.Key != "extras").ToList())
+            {
+                if (MeansNothing(members, key, value))
+                {
+                    members.Remove(key);
+                }
+                else
+                {
+                    Tidy(value, extensions);
+                }
+            }
+        }
+        else if (Number(node) is { } number && double.IsInteger(number) && Math.Abs(number) < 1e15 && node!.ToJsonString().Contains('.'))
+        {
+            node.ReplaceWith((long)number);
+        }
+    }
+
+    private static bool MeansNothing(JsonObject parent, string key, JsonNode? value) => value is null or JsonArray { Count: 0 } || key switch
+    {
+        "material" or "mesh" or "skin" or "camera" or "indices" or "sampler" or "source" or "scene" => Number(value) == -1,
+        "rotation" => value is JsonArray parts && parts.All(part => Number(part) == 0),
+        "normalized" => Number(parent["componentType"]) == GltfBufferWriter.Float,
+        _ => false,
+    };
+
+    private static double? Number(JsonNode? node) =>
+        node?.GetValueKind() == JsonValueKind.Number && TextNumber.TryParse(node.ToJsonString(), out double value) ? value : null;
+}
