@@ -8,7 +8,8 @@ public class FuzzTests : ScratchFolder
 {
     private static readonly int s_rounds = int.TryParse(Environment.GetEnvironmentVariable("KILN_FUZZ_ROUNDS"), out int rounds) ? rounds : 200;
 
-    private static readonly string[] s_words = ["-1", "0", "1", "3", "1e38", "1e-44", "2147483647", "99999", "NaN", "\"\"", "null", "[]", "{}", "\"", ",", "\\u0000", "/*"];
+    private static readonly string[] s_words =
+        ["-1", "0", "1", "3", "1e38", "1e-44", "2147483647", "99999", "NaN", "\"\"", "null", "[]", "{}", "\"", ",", "\\u0000", "/*"];
 
     [Theory]
     [InlineData("settings-v1", "room.ass")]
@@ -62,7 +63,8 @@ public class FuzzTests : ScratchFolder
         foreach (Mesh mesh in level.ResolveInstances().Select(instance => instance.Node.Mesh!))
         {
             Assert.Equal(mesh.TriangleCount, mesh.Parts.Sum(part => part.TriangleCount));
-            Assert.All(mesh.Indices.ToArray(), index => Assert.True(float.IsFinite(mesh.Positions.Span[index].X) && mesh.Normals.Span[index].Length() is > 0.99f and < 1.01f));
+            Assert.All(mesh.Indices.ToArray(), index =>
+                Assert.True(float.IsFinite(mesh.Positions.Span[index].X) && mesh.Normals.Span[index].Length() is > 0.99f and < 1.01f));
         }
 
         Assert.All(level.Nodes, node => Assert.True(float.IsFinite(node.Transform.Rotation.W + (node.Profile?.Lumens ?? 0))));

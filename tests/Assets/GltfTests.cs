@@ -39,7 +39,8 @@ public class GltfTests : ScratchFolder
         var random = new Random(1);
         for (int i = 0; i < 200; i++)
         {
-            Matrix4x4 matrix = Matrix4x4.CreateScale(Next(), Next(), i % 10 == 0 ? 0 : Next()) * Matrix4x4.CreateFromYawPitchRoll(Next(), Next(), Next())
+            Matrix4x4 matrix =
+                Matrix4x4.CreateScale(Next(), Next(), i % 10 == 0 ? 0 : Next()) * Matrix4x4.CreateFromYawPitchRoll(Next(), Next(), Next())
                 * Matrix4x4.CreateScale(i % 2 == 0 ? Vector3.One : new Vector3(Next(), Next(), Next())) * Matrix4x4.CreateTranslation(1, 2, 3);
             Matrix4x4 rebuilt = TransformFactors.Split(matrix, out Transform? parent).ParentFromLocal * (parent?.ParentFromLocal ?? Matrix4x4.Identity);
             var point = new Vector3(Next(), Next(), Next());
@@ -56,7 +57,8 @@ public class GltfTests : ScratchFolder
         Level level = Load($$$$"""
             "nodes": [{"name": "%rock", "mesh": 0, "extensions": {"EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": 0}} }}], {{{{OneMesh}}}}
             """);
-        Assert.Equal(s_square, level.ResolveInstances().Select(instance => instance.WorldFromLocal.Translation).SelectMany(p => new[] { p.X, p.Y, p.Z }));
+        Assert.Equal(
+            s_square, level.ResolveInstances().Select(instance => instance.WorldFromLocal.Translation).SelectMany(p => new[] { p.X, p.Y, p.Z }));
     }
 
     [Fact]

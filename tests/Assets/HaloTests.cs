@@ -20,7 +20,8 @@ public class HaloTests : ScratchFolder
     public void EveryVersionGivesTheSameLevel(int version)
     {
         string still = version == 1 ? Identity + " 1 1" : Identity;
-        Level level = Load(version, [Triangle(version, weights: "1 0 1.0"), "\"SPHERE\" \"\" \"\" -1 1", "\"BOX\" \"\" \"\" -1 1 1 1", "\"PILL\" \"\" \"\" -1 1 1"],
+        Level level = Load(
+            version, [Triangle(version, weights: "1 0 1.0"), "\"SPHERE\" \"\" \"\" -1 1", "\"BOX\" \"\" \"\" -1 1 1 1", "\"PILL\" \"\" \"\" -1 1 1"],
             $"0 \"a;b\" 9 -1 0 {still} {still} 1", $"2 \"#frame\" 8 -1 0 {still} {still}", $"0 \"c\" 7 -1 0 {still} {still} 1");
         Assert.Equal(["a;b", "c"], level.ResolveInstances().Select(instance => instance.Node.Name));
         Mesh mesh = level.Nodes[0].Mesh!;
@@ -42,7 +43,8 @@ public class HaloTests : ScratchFolder
     [Fact]
     public void AnInstanceTakesItsXScaleAndStructureKeepsAllThree()
     {
-        Level level = Load(1, [Triangle(1)], $"0 \"%a\" 0 -1 0 0 0 0 1 0 0 0 2 3 4 {Identity} 1 1", $"0 \"b\" 0 -1 0 0 0 0 1 0 0 0 2 3 4 {Identity} 1 1");
+        Level level =
+            Load(1, [Triangle(1)], $"0 \"%a\" 0 -1 0 0 0 0 1 0 0 0 2 3 4 {Identity} 1 1", $"0 \"b\" 0 -1 0 0 0 0 1 0 0 0 2 3 4 {Identity} 1 1");
         Assert.Equal([new Vector3(2), new Vector3(2, 4, 3)], level.Nodes.Select(node => node.Transform.Scale));
     }
 
@@ -52,7 +54,8 @@ public class HaloTests : ScratchFolder
         LevelNode node = Level.Load(Fixture("settings-v1/room.ass")).FindNodes("spot")[0];
         Light light = node.Light!.Value;
         AssertNear(-Vector3.UnitY, Vector3.TransformNormal(-Vector3.UnitZ, node.ComputeWorldFromLocal()));
-        AssertNear(new Vector3(MathF.PI / 12, MathF.PI / 6, 5 * Meters), new Vector3(light.InnerConeRadians, light.OuterConeRadians, light.RangeMeters));
+        AssertNear(
+            new Vector3(MathF.PI / 12, MathF.PI / 6, 5 * Meters), new Vector3(light.InnerConeRadians, light.OuterConeRadians, light.RangeMeters));
     }
 
     [Theory]
@@ -61,7 +64,8 @@ public class HaloTests : ScratchFolder
     public void ALightsShapeAndAspectAreOptional(string tail)
     {
         string Light(string kind) => $"\"GENERIC_LIGHT\" \"\" \"\" \"{kind}\" 1 1 1 1 -1 -1 0 0 0 0 0 0 {tail}";
-        Level level = Load(7, [Light("DIRECT_LGT"), Light("AMBIENT_LGT")], $"0 \"sun\" 0 -1 0 {Identity} {Identity}", $"1 \"fill\" 0 -1 0 {Identity} {Identity}");
+        Level level =
+            Load(7, [Light("DIRECT_LGT"), Light("AMBIENT_LGT")], $"0 \"sun\" 0 -1 0 {Identity} {Identity}", $"1 \"fill\" 0 -1 0 {Identity} {Identity}");
         Assert.Equal((LightType.Sun, new Vector3(100 / MathF.PI)), (level.Nodes[0].Light!.Value.Type, level.Sky!.RadianceNits));
     }
 
@@ -100,7 +104,8 @@ public class HaloTests : ScratchFolder
         Level level = Load(2, [Triangle(2, @"C:\art\props.max", "crate"), Triangle(2, @"C:\art\props.max", "nest"), Triangle(2, "gone.max", "x")],
             Place(0, "%a"), Place(1, "%b"), Place(2, "%c"));
         Assert.Equal([2, 3, 1], level.Nodes.Select(node => MathF.Round(node.Mesh!.ComputeBounds().Max.X / Meters)));
-        Assert.Collection(level.Warnings, first => Assert.Contains("'deeper.ass' is nested", first), second => Assert.Contains("'gone.max' is missing", second));
+        Assert.Collection(
+            level.Warnings, first => Assert.Contains("'deeper.ass' is nested", first), second => Assert.Contains("'gone.max' is missing", second));
     }
 
     [Theory]

@@ -26,7 +26,8 @@ public class IesTests : ScratchFolder
     [InlineData("90 180 270", "1 1 2 2 3 3", new float[] { 4, 2, 4, 6 })]
     [InlineData("0 90 180 270 360", "1 1 2 2 3 3 4 4 1 1", new float[] { 2, 4, 6, 8 })]
     public void SymmetriesUnfold(string horizontal, string values, float[] expected) =>
-        Assert.Equal(expected, new[] { Vector3.UnitX, Vector3.UnitY, -Vector3.UnitX, -Vector3.UnitY }.Select(Parse(1, "0 180", horizontal, values).CandelaToward));
+        Assert.Equal(expected,
+            new[] { Vector3.UnitX, Vector3.UnitY, -Vector3.UnitX, -Vector3.UnitY }.Select(Parse(1, "0 180", horizontal, values).CandelaToward));
 
     [Theory]
     [InlineData(2)]
@@ -63,7 +64,8 @@ public class IesTests : ScratchFolder
     [InlineData("22.5", "50", "line 6: the vertical angle 45 is out of order")]
     [InlineData("2.5 4 1", "2.5 2000000000 1", "from 2 to 10000")]
     public void DamageIsPlaced(string from, string to, string message) =>
-        AssertRefused(() => IesFile.Load(Write("bad.ies", File.ReadAllText(Fixture("settings-v1/downlight.ies")).Replace(from, to))), "bad.ies", message);
+        AssertRefused(
+            () => IesFile.Load(Write("bad.ies", File.ReadAllText(Fixture("settings-v1/downlight.ies")).Replace(from, to))), "bad.ies", message);
 
     [Fact]
     public void EachGridHoldsTheFluxOfItsTable() => Assert.All(

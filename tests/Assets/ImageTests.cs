@@ -90,7 +90,8 @@ public class ImageTests : ScratchFolder
     public void ATemperatureHasItsPublishedChromaticityAndUnitLuminance(float kelvin, float x, float y)
     {
         Vector3 rgb = ColorTemperature.ToLinearRgb(kelvin);
-        Vector3 xyz = rgb.X * new Vector3(0.4124f, 0.2126f, 0.0193f) + rgb.Y * new Vector3(0.3576f, 0.7152f, 0.1192f) + rgb.Z * new Vector3(0.1805f, 0.0722f, 0.9505f);
+        Vector3 xyz = rgb.X * new Vector3(0.4124f, 0.2126f, 0.0193f) + rgb.Y * new Vector3(0.3576f, 0.7152f, 0.1192f)
+            + rgb.Z * new Vector3(0.1805f, 0.0722f, 0.9505f);
         AssertNear(new Vector3(x, y, 1), new Vector3(xyz.X / Vector3.Sum(xyz), xyz.Y / Vector3.Sum(xyz), xyz.Y), 6e-4f);
     }
 }

@@ -20,7 +20,8 @@ public class InstanceNameTests
     public void ANameSetsLightingAndFade(string name, LightingPolicy policy, float scale, float start, float end)
     {
         ResolvedInstance instance = Resolve(new LevelNode { Name = name, Mesh = Tetrahedron() });
-        Assert.Equal((new Lighting(policy, scale), new FadeRange(start, end), null), (instance.Lighting, instance.Fade, instance.Node.ParsedName.Problem));
+        Assert.Equal(
+            (new Lighting(policy, scale), new FadeRange(start, end), null), (instance.Lighting, instance.Fade, instance.Node.ParsedName.Problem));
     }
 
     [Theory]

@@ -129,7 +129,8 @@ public class SavedBakeTests : ScratchFolder
         var paint = new Material { Name = "paint", OcclusionTexture = new MaterialTexture(bytes) { UsesSecondUvs = true, WrapV = TextureWrap.Mirror } };
 
         // The last vertex is unused and the last triangle has no area. Both must stay.
-        Vector3[] positions = [new(0, 0, 0), new(0, 0, 1), new(1, 0, 1), new(1, 0, 0), new(9, 9, 9)], normals = [.. positions.Select(_ => Vector3.UnitY)];
+        Vector3[] positions = [new(0, 0, 0), new(0, 0, 1), new(1, 0, 1), new(1, 0, 0), new(9, 9, 9)],
+            normals = [.. positions.Select(_ => Vector3.UnitY)];
         int[] indices = [0, 1, 2, 0, 2, 3, 0, 0, 1];
         Vector2[] authored = [.. positions.Select(position => new Vector2(position.Z, position.X))];
         Mesh Variant(float scale) => new()
@@ -142,16 +143,20 @@ public class SavedBakeTests : ScratchFolder
             MaterialSecondUvs = authored,
         };
 
-        var placement = new LightmapPlacement { Rectangle = new(0, 0, 4, 3), ScaleOffset = new(0.1f, 0.2f, 0.3f, 0.4f), BackOffset = new(0, 0.25f), Layout = 2 };
+        var placement =
+            new LightmapPlacement { Rectangle = new(0, 0, 4, 3), ScaleOffset = new(0.1f, 0.2f, 0.3f, 0.4f), BackOffset = new(0, 0.25f), Layout = 2 };
         var floor = new LevelNode { Name = "floor", Mesh = Variant(0.5f), Placement = placement };
         var lamp = new LevelNode
         {
-            Light = new Light { Type = LightType.Disc, Mode = LightMode.Mixed, RadiusMeters = 0.3f, TemperatureKelvin = 3800, InnerConeRadians = 0.123f, Group = 3 },
+            Light = new Light { Type = LightType.Disc, Mode = LightMode.Mixed, RadiusMeters = 0.3f,
+                TemperatureKelvin = 3800, InnerConeRadians = 0.123f, Group = 3 },
             Profile = IesFile.Load(Fixture("settings-v1/downlight.ies")),
         };
         var level = new Level { Name = "sample", Sky = new Sky(Vector3.One) { Image = lux, RotationRadians = 1 }, Nodes = { floor, lamp } };
-        level.Nodes.Add(new LevelNode { Name = "%>copy", Parent = floor, Mesh = Variant(0.25f), Placement = placement with { Policy = LightingPolicy.Probe } });
-        level.Nodes.Add(new LevelNode { Camera = new Camera { OrthographicHeightMeters = 3 }, Transform = Transform.LookAt(Vector3.One, Vector3.Zero) });
+        level.Nodes.Add(
+            new LevelNode { Name = "%>copy", Parent = floor, Mesh = Variant(0.25f), Placement = placement with { Policy = LightingPolicy.Probe } });
+        level.Nodes.Add(
+            new LevelNode { Camera = new Camera { OrthographicHeightMeters = 3 }, Transform = Transform.LookAt(Vector3.One, Vector3.Zero) });
         return new SavedBake(level)
         {
             Pages = { new SavedPage(lux) { Direction = bytes, Shadowmask = bytes, Groups = { [3] = new SavedLayer(lux, bytes) } } },
@@ -173,8 +178,10 @@ public class SavedBakeTests : ScratchFolder
         Assert.Equal(expected.State.ToArray(), actual.State.ToArray());
         Assert.Equal(2, actual.ShadowmaskChannels[actual.Level.Nodes[1]]);
         SavedPage page = Assert.Single(actual.Pages);
-        Assert.All([page.Color, page.Groups[3].Color, actual.Level.Sky!.Image!], image => Assert.Equal(expected.Pages[0].Color.Pixels.ToArray(), image.Pixels.ToArray()));
-        Assert.All([page.Direction!, page.Shadowmask!, page.Groups[3].Direction!], image => Assert.Equal(expected.Pages[0].Direction!.Pixels.ToArray(), image.Pixels.ToArray()));
+        Assert.All([page.Color, page.Groups[3].Color, actual.Level.Sky!.Image!], image =>
+            Assert.Equal(expected.Pages[0].Color.Pixels.ToArray(), image.Pixels.ToArray()));
+        Assert.All([page.Direction!, page.Shadowmask!, page.Groups[3].Direction!], image =>
+            Assert.Equal(expected.Pages[0].Direction!.Pixels.ToArray(), image.Pixels.ToArray()));
         Assert.Equal(actual.Level.Nodes[0].Mesh!.Positions, actual.Level.Nodes[2].Mesh!.Positions);
     }
 
@@ -193,11 +200,13 @@ public class SavedBakeTests : ScratchFolder
             yield return Join(node.Skin?.InverseBindMatrices ?? default) + string.Join(' ', node.Skin?.Joints.Select(level.Nodes.IndexOf) ?? []);
             if (node.Mesh is { } mesh)
             {
-                yield return (Join(mesh.Positions), Join(mesh.Normals), Join(mesh.Indices), Join(mesh.Uvs), Join(mesh.SecondUvs), Join(mesh.MaterialSecondUvs));
+                yield return (Join(mesh.Positions), Join(mesh.Normals), Join(mesh.Indices), Join(mesh.Uvs),
+                    Join(mesh.SecondUvs), Join(mesh.MaterialSecondUvs));
                 yield return (Join(mesh.Colors), Join(mesh.Tangents), Join(mesh.Joints));
                 foreach ((int first, int count, Material m) in mesh.Parts)
                 {
-                    yield return (first, count, m.Name, m.BaseColor, m.EmissionNits, m.Metallic, m.Roughness, m.AlphaMode, m.TwoSided, m.Visible, m.CastsShadows);
+                    yield return (first, count, m.Name, m.BaseColor, m.EmissionNits, m.Metallic,
+                        m.Roughness, m.AlphaMode, m.TwoSided, m.Visible, m.CastsShadows);
                     yield return (Texture(m.BaseColorTexture), Texture(m.OcclusionTexture), Texture(m.EmissionTexture));
                 }
             }
@@ -205,11 +214,13 @@ public class SavedBakeTests : ScratchFolder
 
         foreach (LevelAnimationChannel channel in level.Animations.SelectMany(animation => animation.Channels))
         {
-            yield return (level.Nodes.IndexOf(channel.Target), channel.Property, channel.Interpolation, Join(channel.TimesSeconds), Join(channel.Values));
+            yield return (level.Nodes.IndexOf(channel.Target), channel.Property, channel.Interpolation,
+                Join(channel.TimesSeconds), Join(channel.Values));
         }
 
         static string Join<T>(ReadOnlyMemory<T> values) => string.Join(' ', values.ToArray());
         static object? Texture(MaterialTexture? t) =>
-            t is null ? null : (t.Image.Width, t.UsesSecondUvs, t.WrapU, t.WrapV, t.Nearest, Vector2.Round(1000 * Vector2.Transform(new Vector2(2, 3), t.ImageFromUv)));
+            t is null ? null : (t.Image.Width, t.UsesSecondUvs, t.WrapU, t.WrapV, t.Nearest,
+                Vector2.Round(1000 * Vector2.Transform(new Vector2(2, 3), t.ImageFromUv)));
     }
 }

@@ -13,7 +13,8 @@ public class SettingsTests : ScratchFolder
         Assert.Empty(level.Warnings);
         Assert.Equal(new Sky(new Vector3(2, 3, 4)) { RotationRadians = MathF.PI / 2 }, level.Sky);
         Light spot = level.FindNodes("spot")[0].Light!.Value;
-        Assert.Equal((3800, LightMode.Mixed, LightFalloff.Bakery, 2, 200), (spot.TemperatureKelvin, spot.Mode, spot.Falloff, spot.Group, spot.Intensity));
+        Assert.Equal(
+            (3800, LightMode.Mixed, LightFalloff.Bakery, 2, 200), (spot.TemperatureKelvin, spot.Mode, spot.Falloff, spot.Group, spot.Intensity));
         LevelNode sconce = level.FindNodes("sconce")[0];
         Assert.Equal(("#socket", LightUnit.ProfileMultiplier, 1000), (sconce.Parent!.Name, sconce.Light!.Value.Unit, sconce.Profile!.PeakCandela));
         AssertNear(-Vector3.UnitY, Vector3.Transform(-Vector3.UnitZ, level.FindNodes("panel")[0].Transform.Rotation));
@@ -21,13 +22,15 @@ public class SettingsTests : ScratchFolder
 
         IReadOnlyList<ResolvedInstance> placed = level.ResolveInstances();
         Assert.Equal("room", placed[0].LightmapGroup);
-        Assert.Equal((new Lighting(LightingPolicy.Vertex, 2), new FadeRange(12, 6), false, 3), (placed[1].Lighting, placed[1].Fade, placed[1].IsActivePermutation, placed[1].Layer));
+        Assert.Equal((new Lighting(LightingPolicy.Vertex, 2), new FadeRange(12, 6), false, 3),
+            (placed[1].Lighting, placed[1].Fade, placed[1].IsActivePermutation, placed[1].Layer));
         Assert.Equal((new FadeRange(50, 40), true), (placed[2].Fade, placed[2].IsActivePermutation));
 
         LevelSettings settings = level.Settings;
         Assert.Equal((12.5f, false, 3.5f), (settings.Bake.TexelsPerMeter, settings.Bake.Denoise, settings.ExposureEv100));
         Assert.Equal(new Vector3(0, 1.5f, 0), settings.ReflectionProbes[0].Position);
-        Assert.Equal((MathF.PI / 4, ReceiverSearch.Box, ReceiverSearch.List), (settings.Decals[0].AngleClipRadians, settings.Decals[0].Search, settings.Decals[1].Search));
+        Assert.Equal((MathF.PI / 4, ReceiverSearch.Box, ReceiverSearch.List),
+            (settings.Decals[0].AngleClipRadians, settings.Decals[0].Search, settings.Decals[1].Search));
         Assert.Equal(new ReceiverEntry("%(whole door)panel", "floor"), settings.Decals[1].Receivers[1]);
         Assert.Equal(250, level.GetDecalMaterial(settings.Decals[1]).EmissionNits.X);
     }
@@ -45,7 +48,8 @@ public class SettingsTests : ScratchFolder
     [InlineData("{\"lights\": {\"a\": {\"group\": \"hall\"}}}", "'lightGroups' has no 'hall'")]
     [InlineData("{\"bake\": {\"pageSize\": 1e9}}", "from 32 to 8192")]
     [InlineData("{\"bake\": {", "cut short")]
-    public void MistakesAreNamed(string text, string message) => AssertRefused(() => LevelSettings.Load(Write("a.kiln.json", text)), "a.kiln.json", message);
+    public void MistakesAreNamed(string text, string message) =>
+        AssertRefused(() => LevelSettings.Load(Write("a.kiln.json", text)), "a.kiln.json", message);
 
     [Fact]
     public void DeepNestingIsRefused() => AssertRefused(() => LevelSettings.Load(Write("a.json", "{\"a\":" + new string('[', 100_000))), "nesting");
@@ -87,9 +91,11 @@ public class SettingsTests : ScratchFolder
         string text = File.ReadAllText(level.SaveSettings());
 
         Level again = Level.Load(In("room.ass"));
-        Assert.Equal(level.Nodes.Select(node => (node.Name, node.Light, node.Transform)), again.Nodes.Select(node => (node.Name, node.Light, node.Transform)));
+        Assert.Equal(
+            level.Nodes.Select(node => (node.Name, node.Light, node.Transform)), again.Nodes.Select(node => (node.Name, node.Light, node.Transform)));
         Assert.Equal(JsonMap.Write(level.Settings).ToString(), JsonMap.Write(again.Settings).ToString());
-        Assert.All(["// Every kind", "// dusk, from the café", "/* The one in the level. */", "2700, // warm", "// It glows.", "\"porch\""], kept => Assert.Contains(kept, text));
+        Assert.All(["// Every kind", "// dusk, from the café", "/* The one in the level. */", "2700, // warm", "// It glows.", "\"porch\""], kept =>
+            Assert.Contains(kept, text));
     }
 
     [Fact]

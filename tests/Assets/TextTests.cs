@@ -60,5 +60,6 @@ public class TextTests : ScratchFolder
     [InlineData("x,y,z,dx,dy,dz\n1,2,3,0,0,0", "line 2: the direction is zero")]
     [InlineData("x;y;z;dx;dy;dz\n1.234;2,5;3;0;1;0", "thousands")]
     [InlineData("dx,dy,dz,x,y,w\n0,1,0,1,2,3", "the header must name")]
-    public void ABadRayFileNamesThePlace(string text, string message) => AssertRefused(() => RayFile.Load(Write("rays.csv", text)), "rays.csv", message);
+    public void ABadRayFileNamesThePlace(string text, string message) =>
+        AssertRefused(() => RayFile.Load(Write("rays.csv", text)), "rays.csv", message);
 }

@@ -98,7 +98,8 @@ internal sealed class BakeFolder : IDisposable
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
             {
-                throw new InputException(directory, File.Exists(directory) ? "this is a file, and a bake needs a folder" : $"cannot write here: {error.Message}", error);
+                throw new InputException(
+                    directory, File.Exists(directory) ? "this is a file, and a bake needs a folder" : $"cannot write here: {error.Message}", error);
             }
         }
     }
@@ -120,7 +121,8 @@ internal sealed class BakeFolder : IDisposable
         }
         catch (InputException error)
         {
-            throw new InputException(directory, $"it has a manifest that is not this Kiln's to replace; move that, or choose another folder. {error.Message}", error);
+            throw new InputException(
+                directory, $"it has a manifest that is not this Kiln's to replace; move that, or choose another folder. {error.Message}", error);
         }
     }
 

@@ -37,7 +37,8 @@ internal sealed class BakeManifest : IJsonMapped
 
     public void Map(JsonMap map)
     {
-        map.Require(FormatName.Equals(map.Text("format", FormatName), StringComparison.OrdinalIgnoreCase), "format", $"'format' must be \"{FormatName}\"");
+        map.Require(
+            FormatName.Equals(map.Text("format", FormatName), StringComparison.OrdinalIgnoreCase), "format", $"'format' must be \"{FormatName}\"");
         map.Version(CurrentVersion, "this bake is");
         Name = map.Text("name", Name);
         Level = map.Text("level", Level);

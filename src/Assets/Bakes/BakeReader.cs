@@ -11,11 +11,14 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
 
     public static SavedBake Read(string location)
     {
-        string path = File.Exists(location) && location.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? location : Path.Combine(location, BakeFolder.ManifestName);
+        string path = File.Exists(location) && location.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
+            ? location
+            : Path.Combine(location, BakeFolder.ManifestName);
         BakeFolder.Recover(Path.GetDirectoryName(path)!);
         return File.Exists(path)
             ? new BakeReader(path, BakeManifest.Load(path)).Read()
-            : throw new InputException(location, Path.Exists(location) ? $"this is not a bake: it has no {BakeFolder.ManifestName}" : "there is no such folder");
+            : throw new InputException(
+                location, Path.Exists(location) ? $"this is not a bake: it has no {BakeFolder.ManifestName}" : "there is no such folder");
     }
 
     /// <summary>Returns what is wrong with a placement, or null.</summary>
@@ -23,9 +26,11 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
     {
         (int x, int y, int width, int height) = placement.Rectangle;
         return (uint)placement.Page >= pages.Count ? $"it is on page {placement.Page}, and there are {pages.Count} pages, counted from 0"
-            : (x | y | width | height) < 0 || x + width > pages[placement.Page].Color.Width || y + height > pages[placement.Page].Color.Height ? "its rectangle leaves the page"
+            : (x | y | width | height) < 0 || x + width > pages[placement.Page].Color.Width || y + height > pages[placement.Page].Color.Height
+                ? "its rectangle leaves the page"
             : placement.Policy == LightingPolicy.Pixel && mesh.SecondUvs.IsEmpty ? "its mesh has no TEXCOORD_1 to lay out the lightmap"
-            : placement.Policy == LightingPolicy.Vertex && width * height < mesh.VertexCount ? "its rectangle has fewer texels than its mesh has vertices"
+            : placement.Policy == LightingPolicy.Vertex && width * height < mesh.VertexCount
+                ? "its rectangle has fewer texels than its mesh has vertices"
             : placement.Policy == LightingPolicy.Probe && width * height < 12 ? "its rectangle is too small for a probe"
             : null;
     }
@@ -63,12 +68,15 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
         {
             LevelNode node = Find(level, instance, "mesh", node => node.Mesh is not null && node.Placement is null);
             LightmapPlacement placement = Complete(instance, pages);
-            node.Placement = Check(placement, node.Mesh!, pages) is { } problem ? throw new InputException(path, $"instance '{node.Name}': {problem}") : placement;
+            node.Placement = Check(placement, node.Mesh!, pages) is { } problem
+                ? throw new InputException(path, $"instance '{node.Name}': {problem}")
+                : placement;
         }
 
         foreach (BakeManifest.MixedLight light in manifest.MixedLights)
         {
-            bake.ShadowmaskChannels[Find(level, light, "light", node => node.Light is not null && !bake.ShadowmaskChannels.ContainsKey(node))] = light.Channel;
+            bake.ShadowmaskChannels[Find(level, light, "light", node => node.Light is not null && !bake.ShadowmaskChannels.ContainsKey(node))] =
+                light.Channel;
         }
 
         return bake;
@@ -83,7 +91,8 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
             SavedLayer layer = page.Groups[group.Group] = ReadLayer(group);
             if ((layer.Color.Width, layer.Color.Height) != (main.Color.Width, main.Color.Height))
             {
-                throw new InputException(Beside(group.Color!), $"a light group's layer must be the size of its page, {main.Color.Width} by {main.Color.Height}");
+                throw new InputException(
+                    Beside(group.Color!), $"a light group's layer must be the size of its page, {main.Color.Width} by {main.Color.Height}");
             }
         }
 
@@ -125,7 +134,8 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
             var size = new Vector2(pages[placement.Page].Color.Width, pages[placement.Page].Color.Height);
             Vector2 from = new(placement.ScaleOffset.Z, placement.ScaleOffset.W), to = from + placement.ScaleOffset.AsVector2();
             Vector2 least = Vector2.Round(Vector2.Clamp(Vector2.Min(from, to), Vector2.Zero, Vector2.One) * size, MidpointRounding.ToNegativeInfinity);
-            Vector2 extent = Vector2.Round(Vector2.Clamp(Vector2.Max(from, to), Vector2.Zero, Vector2.One) * size, MidpointRounding.ToPositiveInfinity) - least;
+            Vector2 extent =
+                Vector2.Round(Vector2.Clamp(Vector2.Max(from, to), Vector2.Zero, Vector2.One) * size, MidpointRounding.ToPositiveInfinity) - least;
             placement.Rectangle = new Ecs.TexelRectangle((int)least.X, (int)least.Y, (int)extent.X, (int)extent.Y);
         }
 

@@ -77,7 +77,8 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
         {
             if (node.Light is { } light)
             {
-                var entry = new LightEntry { IesFile = node.Profile is { Source.IsEmpty: false } profile ? Copy(profile, "profile", ".ies", profile.Source) : null };
+                string? ies = node.Profile is { Source.IsEmpty: false } profile ? Copy(profile, "profile", ".ies", profile.Source) : null;
+                var entry = new LightEntry { IesFile = ies };
                 entry.Record(light);
                 settings.Lights[_nodes.KeyOf(node)] = entry;
             }
@@ -105,7 +106,12 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
         {
             ArgumentOutOfRangeException.ThrowIfNegativeOrZero(group);
             string stem = $"page-{index}-group-{group}";
-            entry.Groups.Add(new BakeManifest.Layer { Group = group, Color = AddColor(stem, layer.Color), Direction = AddPng($"{stem}-direction", layer.Direction) });
+            entry.Groups.Add(new BakeManifest.Layer
+            {
+                Group = group,
+                Color = AddColor(stem, layer.Color),
+                Direction = AddPng($"{stem}-direction", layer.Direction),
+            });
         }
 
         return entry;
@@ -120,7 +126,8 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
 
     /// <summary>Carries a file along once, under a name of ours with the original's extension.</summary>
     private string Copy(object identity, string stem, string original, ReadOnlyMemory<byte> bytes) =>
-        _copied.GetValueOrDefault(identity) ?? (_copied[identity] = Add(stem, Path.GetExtension(original).ToLowerInvariant(), stream => stream.Write(bytes.Span)));
+        _copied.GetValueOrDefault(identity)
+            ?? (_copied[identity] = Add(stem, Path.GetExtension(original).ToLowerInvariant(), stream => stream.Write(bytes.Span)));
 
     private string Add(string stem, string extension, Action<Stream> write)
     {

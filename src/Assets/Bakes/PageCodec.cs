@@ -62,7 +62,8 @@ internal sealed record PageCodec(LightmapEncoding Encoding, float LuxPerUnit)
         if (Encoding != LightmapEncoding.Linear)
         {
             return ImageFile.IsEightBit(bytes)
-                ? ImageFile.Widen(ImageFile.Decode(path, bytes), texel => new Vector4(Encoding.Decode(texel) * LuxPerUnit, Encoding.IsRgbm() ? 1 : texel.W))
+                ? ImageFile.Widen(
+                    ImageFile.Decode(path, bytes), texel => new Vector4(Encoding.Decode(texel) * LuxPerUnit, Encoding.IsRgbm() ? 1 : texel.W))
                 : throw new InputException(path, "the manifest gives an 8-bit encoding, but this is not a PNG or JPEG image");
         }
 

@@ -66,7 +66,8 @@ public sealed class SavedBake(Level level)
     internal ReadOnlyMemory<byte> State { get; set; }
 
     /// <summary>Whether a path is a bake's folder or its manifest, and not a level file.</summary>
-    public static bool IsBake(string path) => Directory.Exists(path) || Path.GetFileName(path).Equals(BakeFolder.ManifestName, StringComparison.OrdinalIgnoreCase);
+    public static bool IsBake(string path) =>
+        Directory.Exists(path) || Path.GetFileName(path).Equals(BakeFolder.ManifestName, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Reads a bake from its folder, or from its manifest's path.</summary>
     /// <exception cref="InputException">A file is missing or corrupt, or a newer version of Kiln wrote it.</exception>

@@ -68,7 +68,8 @@ public static partial class RayFile
             foreach (char separator in lines[line].StartsWith('#') && !lines[line].Contains("dx", StringComparison.OrdinalIgnoreCase) ? "" : ";\t|, ")
             {
                 List<string> cells = Split(lines[line], separator);
-                int[] columns = [.. s_columns.Select(name => cells.FindIndex(cell => cell.TrimStart('#', ' ').Equals(name, StringComparison.OrdinalIgnoreCase)))];
+                int[] columns =
+                    [.. s_columns.Select(name => cells.FindIndex(cell => cell.TrimStart('#', ' ').Equals(name, StringComparison.OrdinalIgnoreCase)))];
                 if (!columns.Contains(-1))
                 {
                     return new Layout(line + 1, separator, columns, cells.Count);
@@ -78,7 +79,8 @@ public static partial class RayFile
                 if (cells.Count(cell => TextNumber.TryParse(cell, out _)) is >= 3 and int numbers && 2 * numbers > cells.Count)
                 {
                     List<string> header = line == 0 ? [] : Split(lines[line - 1], separator);
-                    bool misnamed = header.Index().Any(cell => Array.IndexOf(s_columns, cell.Item.ToLowerInvariant()) is >= 0 and int place && place != cell.Index);
+                    bool misnamed =
+                        header.Index().Any(cell => Array.IndexOf(s_columns, cell.Item.ToLowerInvariant()) is >= 0 and int place && place != cell.Index);
                     return misnamed
                         ? throw new InputException(path, $"line {line}: the header must name the columns x, y, z, dx, dy and dz")
                         : new Layout(line, separator, [0, 1, 2, 3, 4, 5], Math.Max(header.Count, s_columns.Length));

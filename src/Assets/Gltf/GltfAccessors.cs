@@ -30,7 +30,9 @@ internal static class GltfAccessors
         }
 
         int bad = MemoryMarshal.Cast<int, uint>(indices.AsSpan()).IndexOfAnyInRange((uint)vertexCount, uint.MaxValue);
-        return bad < 0 ? indices : throw new InvalidDataException($"accessor {accessor.LogicalIndex} names vertex {(uint)indices[bad]} of {vertexCount}");
+        return bad < 0
+            ? indices
+            : throw new InvalidDataException($"accessor {accessor.LogicalIndex} names vertex {(uint)indices[bad]} of {vertexCount}");
     }
 
     /// <summary>Whether it holds anything but the zeros that glTF implies for an accessor with no data.</summary>

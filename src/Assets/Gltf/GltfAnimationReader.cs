@@ -61,14 +61,16 @@ internal static class GltfAnimationReader
 
         return channel.TargetNodePath switch
         {
-            Schema.PropertyPath.translation => ReadKeys(target, AnimatedProperty.Position, channel.GetTranslationSampler(), value => new Vector4(value, 0)),
+            Schema.PropertyPath.translation =>
+                ReadKeys(target, AnimatedProperty.Position, channel.GetTranslationSampler(), value => new Vector4(value, 0)),
             Schema.PropertyPath.rotation => ReadKeys(target, AnimatedProperty.Rotation, channel.GetRotationSampler(), value => value.AsVector4()),
             Schema.PropertyPath.scale => ReadKeys(target, AnimatedProperty.Scale, channel.GetScaleSampler(), value => new Vector4(value, 0)),
             _ => null,
         };
     }
 
-    private static LevelAnimationChannel? ReadKeys<T>(LevelNode target, AnimatedProperty property, Schema.IAnimationSampler<T> sampler, Func<T, Vector4> widen)
+    private static LevelAnimationChannel? ReadKeys<T>(
+        LevelNode target, AnimatedProperty property, Schema.IAnimationSampler<T> sampler, Func<T, Vector4> widen)
     {
         List<float> times = [];
         List<Vector4> values = [];

@@ -5,7 +5,9 @@ using Kiln.Geometry;
 
 namespace Kiln.Assets;
 
-/// <summary>The binary chunk of a GLB file, with its views and accessors. Memory is written once however many meshes share it, and never copied.</summary>
+/// <summary>
+/// The binary chunk of a GLB file, with its views and accessors. Memory is written once however many meshes share it, and never copied.
+/// </summary>
 internal sealed class GltfBufferWriter
 {
     public const int UnsignedShort = 5123, UnsignedInt = 5125, Float = 5126;

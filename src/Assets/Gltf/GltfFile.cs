@@ -78,7 +78,8 @@ internal static class GltfFile
         static uint Word(ReadOnlySpan<byte> bytes, int offset) => BinaryPrimitives.ReadUInt32LittleEndian(bytes[offset..]);
     }
 
-    private static void CheckJson(string path, ReadOnlySpan<byte> json, int binaryBytes, Func<string, string> locate, Dictionary<string, byte[]> buffers)
+    private static void CheckJson(
+        string path, ReadOnlySpan<byte> json, int binaryBytes, Func<string, string> locate, Dictionary<string, byte[]> buffers)
     {
         if (!json.TrimStart(" \t\r\n"u8).StartsWith("{"u8))
         {
@@ -119,7 +120,8 @@ internal static class GltfFile
         string? version = asset.ValueKind == JsonValueKind.Object && asset.TryGetProperty("version", out JsonElement text) ? text.ToString() : null;
         if (version?.StartsWith('2') != true)
         {
-            throw new InputException(path, version is null ? "this is not glTF: it has no asset.version" : $"this is glTF {version}, and Kiln reads glTF 2");
+            throw new InputException(
+                path, version is null ? "this is not glTF: it has no asset.version" : $"this is glTF {version}, and Kiln reads glTF 2");
         }
 
         for (int i = 0; declared.ValueKind == JsonValueKind.Array && i < declared.GetArrayLength(); i++)

@@ -9,7 +9,8 @@ internal sealed class GltfMaterialReader
     /// <summary>What a pane of clear glass lets through, after its two surfaces have reflected their share.</summary>
     private const float GlassTransmittance = 0.92f;
 
-    private static readonly string[] s_texturedChannels = ["BaseColor", "Diffuse", "MetallicRoughness", "Normal", "Occlusion", "Emissive", "Transmission"];
+    private static readonly string[] s_texturedChannels =
+        ["BaseColor", "Diffuse", "MetallicRoughness", "Normal", "Occlusion", "Emissive", "Transmission"];
 
     private readonly Material[] _materials;
     private readonly int[] _secondUvSets;
@@ -67,7 +68,8 @@ internal sealed class GltfMaterialReader
         return images;
     }
 
-    private static Schema.Image? ImageOf(Schema.MaterialChannel? channel) => channel?.Texture is { } texture ? texture.FallbackImage ?? texture.PrimaryImage : null;
+    private static Schema.Image? ImageOf(Schema.MaterialChannel? channel) =>
+        channel?.Texture is { } texture ? texture.FallbackImage ?? texture.PrimaryImage : null;
 
     private Material Read(Schema.Material source)
     {
@@ -75,7 +77,8 @@ internal sealed class GltfMaterialReader
         {
             Name = source.Name ?? "",
             TwoSided = source.DoubleSided,
-            AlphaMode = source.Alpha switch { Schema.AlphaMode.MASK => AlphaMode.Mask, Schema.AlphaMode.BLEND => AlphaMode.Blend, _ => AlphaMode.Opaque },
+            AlphaMode =
+                source.Alpha switch { Schema.AlphaMode.MASK => AlphaMode.Mask, Schema.AlphaMode.BLEND => AlphaMode.Blend, _ => AlphaMode.Opaque },
             AlphaCutoff = source.AlphaCutoff,
         };
         if ((source.FindChannel("Diffuse") ?? source.FindChannel("BaseColor")) is { } color)
@@ -144,7 +147,8 @@ internal sealed class GltfMaterialReader
             UsesSecondUvs = set > 0,
             ImageFromUv = transform is null
                 ? Matrix3x2.Identity
-                : Matrix3x2.CreateScale(transform.Scale) * Matrix3x2.CreateRotation(-transform.Rotation) * Matrix3x2.CreateTranslation(transform.Offset),
+                : Matrix3x2.CreateScale(transform.Scale) * Matrix3x2.CreateRotation(-transform.Rotation)
+                    * Matrix3x2.CreateTranslation(transform.Offset),
             WrapU = Wrap(sampler?.WrapS),
             WrapV = Wrap(sampler?.WrapT),
             Nearest = sampler?.MagFilter == Schema.TextureInterpolationFilter.NEAREST,

@@ -11,8 +11,9 @@ internal sealed class GltfMaterialWriter(Utf8JsonWriter json, GltfBufferWriter b
     private readonly OrderedDictionary<(int Image, int Sampler), int> _textures = [];
 
     public static bool UsesSecondUvs(Material material) =>
-        material.BaseColorTexture?.UsesSecondUvs == true || material.MetallicRoughnessTexture?.UsesSecondUvs == true || material.NormalTexture?.UsesSecondUvs == true
-        || material.OcclusionTexture?.UsesSecondUvs == true || material.EmissionTexture?.UsesSecondUvs == true;
+        material.BaseColorTexture?.UsesSecondUvs == true || material.MetallicRoughnessTexture?.UsesSecondUvs == true
+        || material.NormalTexture?.UsesSecondUvs == true || material.OcclusionTexture?.UsesSecondUvs == true
+        || material.EmissionTexture?.UsesSecondUvs == true;
 
     public void Write(IReadOnlyCollection<Material> materials)
     {

@@ -100,7 +100,8 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
             Colors = Attribute<Vector4>(primitive, "COLOR_0", positions.Length),
             Tangents = Attribute<Vector4>(primitive, "TANGENT", positions.Length),
         };
-        if (SecondUvSet(primitive) is > 1 and int set && Attribute<Vector2>(primitive, $"TEXCOORD_{set}", positions.Length) is var uvs && uvs != run.SecondUvs)
+        if (SecondUvSet(primitive) is > 1 and int set && Attribute<Vector2>(primitive, $"TEXCOORD_{set}", positions.Length) is var uvs
+            && uvs != run.SecondUvs)
         {
             run.MaterialSecondUvs = uvs;
         }

@@ -117,7 +117,8 @@ internal sealed class GltfReader
                 ref int parent = ref parents[child.LogicalIndex];
                 parent = parent < 0 || parent == node.LogicalIndex
                     ? node.LogicalIndex
-                    : throw new InvalidDataException($"its child, node {child.LogicalIndex}, is also a child of node {parent}: a parent cycle or a shared node");
+                    : throw new InvalidDataException(
+                        $"its child, node {child.LogicalIndex}, is also a child of node {parent}: a parent cycle or a shared node");
             }
         }
 
@@ -251,7 +252,8 @@ internal sealed class GltfReader
 
     private static Light ReadLight(Schema.PunctualLight source)
     {
-        var light = new Light { Color = source.Color, Intensity = source.Intensity, RangeMeters = source.Range is > 0 and < float.MaxValue ? source.Range : 0 };
+        var light =
+            new Light { Color = source.Color, Intensity = source.Intensity, RangeMeters = source.Range is > 0 and < float.MaxValue ? source.Range : 0 };
         if (source.LightType == Schema.PunctualLightType.Directional)
         {
             (light.Type, light.Unit, light.RangeMeters) = (LightType.Sun, LightUnit.Lux, 0);
@@ -263,7 +265,8 @@ internal sealed class GltfReader
             light.InnerConeRadians = Math.Clamp(source.InnerConeAngle, 0, light.OuterConeRadians);
         }
 
-        return Vector3.GreaterThanOrEqualAll(light.Color, Vector3.Zero) && light.Intensity >= 0 && float.IsFinite(Vector3.Sum(light.Color) * light.Intensity)
+        return Vector3.GreaterThanOrEqualAll(light.Color, Vector3.Zero) && light.Intensity >= 0
+            && float.IsFinite(Vector3.Sum(light.Color) * light.Intensity)
             ? light
             : throw new InvalidDataException("its light's colour or intensity is negative or not finite");
     }

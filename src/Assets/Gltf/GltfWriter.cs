@@ -147,7 +147,8 @@ internal sealed class GltfWriter
     {
         List<(string Name, int Accessor)> attributes = [("POSITION", _buffer.Add(mesh.Positions, "VEC3", bounds: mesh.ComputeBounds))];
         bool thirdSet = !mesh.MaterialSecondUvs.IsEmpty || mesh.Parts.Any(part => GltfMaterialWriter.UsesSecondUvs(part.Material));
-        ReadOnlyMemory<Vector2>[] sets = [mesh.Uvs, mesh.SecondUvs, !thirdSet ? default : mesh.MaterialSecondUvs.IsEmpty ? mesh.SecondUvs : mesh.MaterialSecondUvs];
+        ReadOnlyMemory<Vector2>[] sets =
+            [mesh.Uvs, mesh.SecondUvs, !thirdSet ? default : mesh.MaterialSecondUvs.IsEmpty ? mesh.SecondUvs : mesh.MaterialSecondUvs];
         for (int set = 0; set <= Array.FindLastIndex(sets, uvs => !uvs.IsEmpty); set++)
         {
             attributes.Add(($"TEXCOORD_{set}", sets[set].IsEmpty ? _buffer.AddZeros(mesh.VertexCount) : _buffer.Add(sets[set], "VEC2")));
@@ -163,7 +164,8 @@ internal sealed class GltfWriter
         _json.WriteName(mesh.Name);
         _json.WriteObjects("primitives", [.. mesh.Parts.Where(part => part.TriangleCount > 0)], part =>
         {
-            _json.WriteNumber("indices", _buffer.Add(mesh.Indices.Slice(3 * part.FirstTriangle, 3 * part.TriangleCount), "SCALAR", GltfBufferWriter.UnsignedInt));
+            _json.WriteNumber(
+                "indices", _buffer.Add(mesh.Indices.Slice(3 * part.FirstTriangle, 3 * part.TriangleCount), "SCALAR", GltfBufferWriter.UnsignedInt));
             _json.WriteNumber("material", _materials.Intern(part.Material));
             using JsonWriting.Scope scope = _json.Open("attributes");
             attributes.ForEach(attribute => _json.WriteNumber(attribute.Name, attribute.Accessor));
@@ -241,7 +243,8 @@ internal sealed class GltfWriter
             _json.WriteNumber("sampler", sampler++);
             using JsonWriting.Scope scope = _json.Open("target");
             _json.WriteNumber("node", _nodes.NumberOf(channel.Target));
-            _json.WriteString("path", channel.Property switch { AnimatedProperty.Position => "translation", AnimatedProperty.Rotation => "rotation", _ => "scale" });
+            _json.WriteString(
+                "path", channel.Property switch { AnimatedProperty.Position => "translation", AnimatedProperty.Rotation => "rotation", _ => "scale" });
         });
         _json.WriteObjects("samplers", animation.Channels, channel =>
         {

@@ -19,7 +19,8 @@ internal static partial class AssMaterial
         string plain = CopyNumber().Replace(InstanceName.ReadPermutation(name) is null ? name : name[(name.IndexOf(')') + 1)..], "");
         string[] words = plain.Split(' ', StringSplitOptions.RemoveEmptyEntries);
         string symbols = string.Concat(words.Where(word => !IsProperty(word)).Select(SymbolsAround)) + string.Concat(
-            Values(strings, "BM_FLAGS").Take(1).SelectMany(flags => flags.Zip(FlagSymbols)).Where(flag => flag.First == '1').Select(flag => flag.Second));
+            Values(strings, "BM_FLAGS").Take(1).SelectMany(flags => flags.Zip(FlagSymbols))
+                .Where(flag => flag.First == '1').Select(flag => flag.Second));
 
         // Every reserved name is a sky opening, a portal, a seam, a volume or a barrier.
         bool absent = words.Any(word => word.TrimStart([.. AllSymbols]).StartsWith('+')) || Has("@*$;<|~");
@@ -38,7 +39,8 @@ internal static partial class AssMaterial
         };
 
         bool Has(string any) => symbols.AsSpan().ContainsAny(any);
-        float? Property(string key) => Array.Find(words, word => word.StartsWith(key, StringComparison.OrdinalIgnoreCase)) is { } found ? Number(found[key.Length..]) : null;
+        float? Property(string key) =>
+            Array.Find(words, word => word.StartsWith(key, StringComparison.OrdinalIgnoreCase)) is { } found ? Number(found[key.Length..]) : null;
     }
 
     private static bool IsProperty(string word) => word is [not '+', _, ':', ..];

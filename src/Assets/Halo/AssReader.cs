@@ -43,7 +43,9 @@ internal sealed class AssReader(Level level)
             LevelNode? parent = instance.Parent < 0 ? root : nodes[instance.Parent];
             bool hasChildren = parents.Contains(index);
             AssScene? whole = null;
-            AssObject? shape = instance.Shape is { ReferencePath.Length: > 0 } standIn ? Follow(scene, standIn, root is not null, out whole) : instance.Shape;
+            AssObject? shape = instance.Shape is { ReferencePath.Length: > 0 } standIn
+                ? Follow(scene, standIn, root is not null, out whole)
+                : instance.Shape;
             Mesh? mesh = shape?.Mesh is { } candidate && IsDrawn(instance.Name, candidate, hasChildren, scene) ? candidate : null;
 
             Transform local = AsHaloPlacesIt(instance.Local, instance.Name);
@@ -102,7 +104,9 @@ internal sealed class AssReader(Level level)
             return null;
         }
 
-        AssObject? shape = target is null ? null : (Named(target, other => other == name) ?? Named(target, other => Bare(other).Equals(Bare(name), StringComparison.OrdinalIgnoreCase)));
+        AssObject? shape = target is null
+            ? null
+            : (Named(target, other => other == name) ?? Named(target, other => Bare(other).Equals(Bare(name), StringComparison.OrdinalIgnoreCase)));
         if (isNested || shape is { ReferencePath.Length: > 0 })
         {
             Warn($"The external reference to '{shape?.ReferencePath ?? reference}' is nested inside another, and is not followed. Its stand-in is used.");
@@ -114,11 +118,14 @@ internal sealed class AssReader(Level level)
 
         return shape is { Mesh: not null } or { Light: not null } ? shape : standIn;
 
-        static AssObject? Named(AssScene scene, Func<string, bool> matches) => Array.Find(scene.Instances, other => other.Shape is not null && matches(other.Name))?.Shape;
+        static AssObject? Named(AssScene scene, Func<string, bool> matches) =>
+            Array.Find(scene.Instances, other => other.Shape is not null && matches(other.Name))?.Shape;
         static string Bare(string name) => name.TrimStart([.. "%!?>+-*&^<|"]);
     }
 
-    /// <summary>The path is from the artist's machine, and often names a .max or .blend file, so an export of that name beside the level counts too.</summary>
+    /// <summary>
+    /// The path is from the artist's machine, and often names a .max or .blend file, so an export of that name beside the level counts too.
+    /// </summary>
     private AssScene? OpenReference(string path, string reference)
     {
         if (_referenced.TryGetValue(reference, out AssScene? scene))
@@ -127,7 +134,9 @@ internal sealed class AssReader(Level level)
         }
 
         string exported = Path.ChangeExtension(reference.Replace('\\', '/').Replace('\0', '?'), ".ass");
-        string[] candidates = exported.StartsWith("//", StringComparison.Ordinal) ? [exported[2..], Path.GetFileName(exported)] : [exported, Path.GetFileName(exported)];
+        string[] candidates = exported.StartsWith("//", StringComparison.Ordinal)
+            ? [exported[2..], Path.GetFileName(exported)]
+            : [exported, Path.GetFileName(exported)];
         string? found = candidates.Select(candidate => InputFile.Beside(path, candidate)).FirstOrDefault(File.Exists);
         try
         {
@@ -157,7 +166,9 @@ internal sealed class AssReader(Level level)
     private LevelNode Add(string name, LevelNode? parent, Transform transform, AssScene scene)
     {
         var node = new LevelNode { Name = name, Parent = parent, Transform = transform };
-        level.Nodes.Add(TransformFactors.IsUsable(transform) ? node : throw new InputException(scene.Path, $"instance {TextFile.Quote(name)}: {TransformFactors.UnusableMessage}"));
+        level.Nodes.Add(TransformFactors.IsUsable(transform)
+            ? node
+            : throw new InputException(scene.Path, $"instance {TextFile.Quote(name)}: {TransformFactors.UnusableMessage}"));
         return node;
     }
 

@@ -65,7 +65,8 @@ internal sealed class AssScene
         if (Math.Max(looped, tooDeep) is >= 0 and int bad)
         {
             _tokens.Place = ("instance", bad);
-            throw _tokens.Error($"{TextFile.Quote(Instances[bad].Name)}: {(looped >= 0 ? Hierarchy.CycleMessage : Hierarchy.DepthMessage)}", offsets[bad]);
+            throw _tokens.Error(
+                $"{TextFile.Quote(Instances[bad].Name)}: {(looped >= 0 ? Hierarchy.CycleMessage : Hierarchy.DepthMessage)}", offsets[bad]);
         }
     }
 

@@ -81,7 +81,8 @@ internal sealed class AssTokens(string path, string text)
     public int Whole(string what, int least = int.MinValue, int most = int.MaxValue)
     {
         ReadOnlySpan<char> word = Word(what);
-        return !int.TryParse(word, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int value) ? throw Wrong(word, $"{what}, a whole number")
+        return !int.TryParse(word, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out int value)
+            ? throw Wrong(word, $"{what}, a whole number")
             : value < least || value > most ? throw Error(FormattableString.Invariant($"{what} is {value}, but must be from {least} to {most}"))
             : value;
     }
@@ -90,7 +91,9 @@ internal sealed class AssTokens(string path, string text)
     public int Count(string what, int limit, int wordsEach)
     {
         int count = Whole(what, 0, limit);
-        return 2L * count * wordsEach <= text.Length - _at ? count : throw Error($"the file is cut short: {what} is {count}, and there is no room for them");
+        return 2L * count * wordsEach <= text.Length - _at
+            ? count
+            : throw Error($"the file is cut short: {what} is {count}, and there is no room for them");
     }
 
     /// <summary>Where a value need not be finite, 3ds Max's "1.#QNAN" and the like read as NaN.</summary>
@@ -98,7 +101,8 @@ internal sealed class AssTokens(string path, string text)
     {
         ReadOnlySpan<char> word = Word(what);
         return TextNumber.TryParse(word, out double value) && (!finite || Math.Abs(value) <= Limits.Coordinate) ? (float)value
-            : !finite && (word.Contains('#') || double.TryParse(word, CultureInfo.InvariantCulture, out _) || word.EndsWith("inf", StringComparison.OrdinalIgnoreCase)) ? float.NaN
+            : !finite && (word.Contains('#') || double.TryParse(word, CultureInfo.InvariantCulture, out _)
+                || word.EndsWith("inf", StringComparison.OrdinalIgnoreCase)) ? float.NaN
             : throw Wrong(word, $"{what}, a finite number");
     }
 

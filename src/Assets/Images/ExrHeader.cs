@@ -56,7 +56,8 @@ internal sealed class ExrHeader
 
         if (Compression > ExrCompression.Piz)
         {
-            throw new InputException(path, $"Kiln does not read {Compression.ToString().ToUpperInvariant()} compression; save it with ZIP, PIZ, RLE or none");
+            throw new InputException(
+                path, $"Kiln does not read {Compression.ToString().ToUpperInvariant()} compression; save it with ZIP, PIZ, RLE or none");
         }
 
         Limits.CheckImage(path, width, height);

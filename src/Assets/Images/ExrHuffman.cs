@@ -14,7 +14,8 @@ internal static class ExrHuffman
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Decode(ReadOnlySpan<byte> packed, Span<ushort> words)
     {
-        if (packed.Length < HeaderBytes || MemoryMarshal.Cast<byte, int>(packed) is not [>= 0 and int first, <= LastSymbol and int repeat, ..] || first > repeat)
+        if (packed.Length < HeaderBytes
+            || MemoryMarshal.Cast<byte, int>(packed) is not [>= 0 and int first, <= LastSymbol and int repeat, ..] || first > repeat)
         {
             throw Corrupt();
         }

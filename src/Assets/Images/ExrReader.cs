@@ -53,12 +53,15 @@ internal static class ExrReader
     /// <summary>The channels for red, green, blue and alpha (or -1): the plain ones, or else the first layer's, or else grey.</summary>
     private static int[] ChooseChannels(string path, List<ExrChannel> channels)
     {
-        string layer = Find("R") >= 0 ? "" : channels.Find(channel => channel.Name.EndsWith(".R", StringComparison.OrdinalIgnoreCase)).Name?[..^1] ?? "";
+        string layer = Find("R") >= 0
+            ? ""
+            : channels.Find(channel => channel.Name.EndsWith(".R", StringComparison.OrdinalIgnoreCase)).Name?[..^1] ?? "";
         int[] sources = [Find(layer + "R"), Find(layer + "G"), Find(layer + "B"), Find(layer + "A")];
         int grey = channels.Count == 1 ? 0 : Find("Y");
         return sources is [>= 0, >= 0, >= 0, _] ? sources
             : grey >= 0 ? [grey, grey, grey, sources[3]]
-            : throw new InputException(path, $"the image has no R, G and B channels, only {string.Join(", ", channels.Select(channel => channel.Name))}");
+            : throw new InputException(
+                path, $"the image has no R, G and B channels, only {string.Join(", ", channels.Select(channel => channel.Name))}");
 
         int Find(string name) => channels.FindIndex(channel => channel.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
     }

@@ -53,7 +53,8 @@ internal static class ExrWriter
 
         static byte[] Word(int value) => BitConverter.GetBytes(value);
         static byte[] Channel(char name) => [(byte)name, 0, .. Word((int)ExrSampleType.Float), .. Word(0), .. Word(1), .. Word(1)];
-        static byte[] Attribute(string name, string type, byte[] value) => [.. Encoding.ASCII.GetBytes($"{name}\0{type}\0"), .. Word(value.Length), .. value];
+        static byte[] Attribute(string name, string type, byte[] value) =>
+            [.. Encoding.ASCII.GetBytes($"{name}\0{type}\0"), .. Word(value.Length), .. value];
     }
 
     private static byte[] Pack(FloatImage image, int top)

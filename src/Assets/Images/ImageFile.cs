@@ -46,7 +46,8 @@ public static class ImageFile
         try
         {
             using var stream = new MemoryStream(bytes);
-            ImageInfo info = ImageInfo.FromStream(stream) ?? throw new InputException(path, "the image's header is corrupt, or its kind is one that Kiln does not read");
+            ImageInfo info = ImageInfo.FromStream(stream)
+                ?? throw new InputException(path, "the image's header is corrupt, or its kind is one that Kiln does not read");
             Limits.CheckImage(path, info.Width, info.Height);
             ImageResult result = ImageResult.FromMemory(bytes, ColorComponents.RedGreenBlueAlpha);
             return new ByteImage(result.Width, result.Height, result.Data) { Encoded = bytes };

@@ -19,8 +19,8 @@ internal static class RadianceFile
             }
         }
 
-        string size = Line(path, ref bytes);
-        if (size.Split(' ', StringSplitOptions.RemoveEmptyEntries) is not [("-Y" or "+Y") and var down, var rows, ("+X" or "-X") and var across, var columns]
+        string[] size = Line(path, ref bytes).Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        if (size is not [("-Y" or "+Y") and var down, var rows, ("+X" or "-X") and var across, var columns]
             || !int.TryParse(rows, CultureInfo.InvariantCulture, out int height) || !int.TryParse(columns, CultureInfo.InvariantCulture, out int width))
         {
             throw new InputException(path, "the header does not end with a size such as '-Y 512 +X 1024'");
@@ -161,7 +161,8 @@ internal static class RadianceFile
             }
             else
             {
-                while (count < window.Length && !(count + 2 < window.Length && window[count] == window[count + 1] && window[count] == window[count + 2]))
+                while (count < window.Length
+                    && !(count + 2 < window.Length && window[count] == window[count + 1] && window[count] == window[count + 2]))
                 {
                     count++;
                 }

@@ -112,14 +112,16 @@ public readonly record struct InstanceName
     }
 
     private InstanceName ReadResolution(ReadOnlySpan<char> text) =>
-        text.IndexOf(')') is > 0 and int close && TextNumber.TryParse(text[..close], out double scale) && (float)scale is > 0 and <= GreatestResolutionScale
+        text.IndexOf(')') is > 0 and int close && TextNumber.TryParse(text[..close], out double scale)
+            && (float)scale is > 0 and <= GreatestResolutionScale
             ? this with { ResolutionScale = (float)scale }
             : Fault($"brackets after the name must hold a resolution scale above 0 and up to {GreatestResolutionScale}, as in %!crate(4)");
 
     private InstanceName ReadFade(ReadOnlySpan<char> text) =>
         TakeNumber(ref text) is not { } start || !text.StartsWith('-') || TakeNumber(ref text, skip: 1) is not { } end
             ? Fault("a fade is two sizes in pixels, as in %rock@30-20")
-            : start < end ? Fault("a fade must start at a greater size than it ends, as in %rock@30-20") : this with { Fade = new FadeRange(start, end) };
+            : start < end
+                ? Fault("a fade must start at a greater size than it ends, as in %rock@30-20") : this with { Fade = new FadeRange(start, end) };
 
     private static float? TakeNumber(ref ReadOnlySpan<char> text, int skip = 0)
     {

@@ -102,7 +102,8 @@ internal sealed class InstanceResolver
             .ToDictionary(region => region.Key, region =>
             {
                 string? asked = _settings.Permutations.FirstOrDefault(pair => Same(pair.Key, region.Key)).Value;
-                return region.FirstOrDefault(name => Same(name, asked)) ?? region.FirstOrDefault(name => Same(name, "default") || Same(name, "base")) ?? region.First();
+                return region.FirstOrDefault(name => Same(name, asked))
+                    ?? region.FirstOrDefault(name => Same(name, "default") || Same(name, "base")) ?? region.First();
             });
         for (int i = 0; i < instances.Count; i++)
         {

@@ -31,7 +31,9 @@ internal sealed class JsonMap
             JsonItem member = item.Children[i];
             if (!map._asked.Contains(member.Key!) && !map._asked.Contains(member.Key!, StringComparer.OrdinalIgnoreCase) && member.Key != "$schema")
             {
-                string advice = Spelling.Suggest(member.Key!, map._asked) is { Length: > 0 } near ? near : $" The keys here are {string.Join(", ", map._asked)}.";
+                string advice = Spelling.Suggest(member.Key!, map._asked) is { Length: > 0 } near
+                    ? near
+                    : $" The keys here are {string.Join(", ", map._asked)}.";
                 throw source.Error(member.EntryStart, $"{TextFile.Quote(member.Key)} is not a setting.{advice}");
             }
 
@@ -133,7 +135,8 @@ internal sealed class JsonMap
             return value;
         }
 
-        return item.Text is [var first, ..] && char.IsLetter(first) && !item.Text.Contains(',') && Enum.TryParse(item.Text, ignoreCase: true, out T choice)
+        return item.Text is [var first, ..] && char.IsLetter(first) && !item.Text.Contains(',')
+            && Enum.TryParse(item.Text, ignoreCase: true, out T choice)
             ? choice
             : throw Expected(item, $"one of {string.Join(", ", Enum.GetNames<T>().Select(Word))}");
 
@@ -154,10 +157,11 @@ internal sealed class JsonMap
         Field(key, value is { } v ? Item(v.X, v.Y, v.Z, v.W) : null) is { } item ? AsVector(item, item.Numbers.Length == 4 ? 4 : 3, 0, 1) : value;
 
     /// <summary>An object with no fields is left out, unless its presence is itself the setting.</summary>
-    public T? Object<T>(string key, T? value, bool inline = false, bool keepEmpty = false) where T : class, IJsonMapped, new() =>
-        Field(key, value is not null && !IsReading && Write(value, inline) is var written && (keepEmpty || written.Children.Count > 0) ? written : null) is { } item
-            ? AsObject<T>(item)
-            : value;
+    public T? Object<T>(string key, T? value, bool inline = false, bool keepEmpty = false) where T : class, IJsonMapped, new()
+    {
+        JsonItem? written = value is null || IsReading ? null : Write(value, inline);
+        return Field(key, keepEmpty || written?.Children.Count > 0 ? written : null) is { } item ? AsObject<T>(item) : value;
+    }
 
     public void List<T>(string key, IList<T> values, Func<JsonItem, T> read, Func<T, JsonItem> write)
     {
@@ -178,7 +182,7 @@ internal sealed class JsonMap
     {
         if (Field(key, values.Count == 0 ? null : new JsonItem(JsonKind.Object) { Children = [.. values.Select(Member)] }) is { } item)
         {
-            foreach (JsonItem child in item.Kind == JsonKind.Object ? item.Children : throw Expected(item, "an object in braces, with an entry for each name"))
+            foreach (JsonItem child in item.Kind == JsonKind.Object ? item.Children : throw Expected(item, "an object of names in braces"))
             {
                 if (!values.TryAdd(child.Key!, read(child)))
                 {
@@ -195,13 +199,15 @@ internal sealed class JsonMap
         }
     }
 
-    public void Named<T>(string key, IDictionary<string, T> values) where T : IJsonMapped, new() => Named(key, values, AsObject<T>, value => Write(value));
+    public void Named<T>(string key, IDictionary<string, T> values) where T : IJsonMapped, new() =>
+        Named(key, values, AsObject<T>, value => Write(value));
 
     public T AsObject<T>(JsonItem item) where T : IJsonMapped, new() => Read(_source!, item, new T());
 
     public string AsText(JsonItem item) => item.Kind == JsonKind.Text ? item.Text : throw Expected(item, "text in double quotes");
 
-    public IReadOnlyList<JsonItem> AsList(JsonItem item) => item.Kind == JsonKind.List ? item.Children : throw Expected(item, "a list of entries in square brackets");
+    public IReadOnlyList<JsonItem> AsList(JsonItem item) =>
+        item.Kind == JsonKind.List ? item.Children : throw Expected(item, "a list of entries in square brackets");
 
     /// <summary>Components past the count are 1.</summary>
     public Vector4 AsVector(JsonItem item, int count, double least = -Limits.Coordinate, double most = Limits.Coordinate)

@@ -46,7 +46,8 @@ internal sealed class JsonPatch(string text)
         JsonItem? Match(JsonItem tree, JsonItem member) => tree.Find(member.Key!) is { } found && file.Find(found.Key!) == member ? found : null;
         (JsonItem?, JsonItem?)[] changes = [.. file.Children.Select(member => (Match(before, member), Match(after, member)))];
         HashSet<JsonItem?> placed = [.. changes.Select(change => change.Item2)];
-        bool IsNew(JsonItem member) => !placed.Contains(member) && (member.Key == "version" || before.Find(member.Key!) is not { } old || old.Key != member.Key || !Same(old, member));
+        bool IsNew(JsonItem member) => !placed.Contains(member)
+            && (member.Key == "version" || before.Find(member.Key!) is not { } old || old.Key != member.Key || !Same(old, member));
         Rebuild(file, changes, [.. after.Children.Where(IsNew)], indent);
     }
 
@@ -54,7 +55,8 @@ internal sealed class JsonPatch(string text)
     private void Elements(JsonItem file, IReadOnlyList<JsonItem> before, IReadOnlyList<JsonItem> after, string indent)
     {
         int kept = before.Zip(after).TakeWhile(pair => Same(pair.First, pair.Second)).Count(), lost = Math.Max(before.Count - after.Count, 0);
-        (JsonItem?, JsonItem?)[] changes = [.. before.Select((old, i) => ((JsonItem?)old, i < kept ? after[i] : i < kept + lost ? null : after[i - lost]))];
+        (JsonItem?, JsonItem?)[] changes =
+            [.. before.Select((old, i) => ((JsonItem?)old, i < kept ? after[i] : i < kept + lost ? null : after[i - lost]))];
         Rebuild(file, changes, [.. after.Skip(before.Count)], indent);
     }
 

@@ -49,10 +49,14 @@ public sealed partial class Level
         return level;
     }
 
-    /// <summary>Works out how each node that has a mesh is lit, faded and collided with, from its name and <see cref="Settings"/>, in node order.</summary>
+    /// <summary>
+    /// Works out how each node that has a mesh is lit, faded and collided with, from its name and <see cref="Settings"/>, in node order.
+    /// </summary>
     public IReadOnlyList<ResolvedInstance> ResolveInstances() => InstanceResolver.Resolve(this);
 
-    /// <summary>The nodes that a name in the settings means: those of that name, or else in another letter case. "node 12" is the one at that index.</summary>
+    /// <summary>
+    /// The nodes that a name in the settings means: those of that name, or else in another letter case. "node 12" is the one at that index.
+    /// </summary>
     public IReadOnlyList<LevelNode> FindNodes(string name) => new NodeIndex(this).Find(name);
 
     /// <summary>The materials that a name in the settings means: those of that name, or else in another letter case.</summary>
@@ -64,7 +68,7 @@ public sealed partial class Level
 
     /// <summary>The listed materials, and then any others that meshes use.</summary>
     internal IEnumerable<Material> AllMaterials() =>
-        Materials.Concat(Nodes.Select(node => node.Mesh).OfType<Mesh>().Distinct().SelectMany(mesh => mesh.Parts, (_, part) => part.Material)).Distinct();
+        Materials.Union(Nodes.Select(node => node.Mesh).OfType<Mesh>().Distinct().SelectMany(mesh => mesh.Parts, (_, part) => part.Material));
 
     private void WarnOfMalformedNames()
     {

@@ -19,7 +19,8 @@ internal sealed class NodeIndex(Level level)
             found.RemoveAll(node => node.Name != name);
         }
         else if (found.Count == 0 && name.StartsWith(NumberPrefix, StringComparison.OrdinalIgnoreCase)
-            && int.TryParse(name.AsSpan(NumberPrefix.Length), NumberStyles.None, CultureInfo.InvariantCulture, out int number) && number < level.Nodes.Count)
+            && int.TryParse(name.AsSpan(NumberPrefix.Length), NumberStyles.None, CultureInfo.InvariantCulture, out int number)
+                && number < level.Nodes.Count)
         {
             found.Add(level.Nodes[number]);
         }

@@ -106,7 +106,9 @@ internal sealed class CandelaTable
             axis = axis.MirrorAtStart();
         }
 
-        return axis.Degrees[^1] - axis.Degrees[0] >= 360 ? axis : new Axis([.. axis.Degrees, axis.Degrees[0] + 360], [.. axis.Sources, axis.Sources[0]]);
+        return axis.Degrees[^1] - axis.Degrees[0] >= 360
+            ? axis
+            : new Axis([.. axis.Degrees, axis.Degrees[0] + 360], [.. axis.Sources, axis.Sources[0]]);
     }
 
     /// <summary>Angles, and where each one's values are in the file's table.</summary>

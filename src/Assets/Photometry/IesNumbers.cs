@@ -14,7 +14,8 @@ internal sealed class IesNumbers
         (_path, _text, _stop) = (path, text, text.Length..text.Length);
         for (int end; start < text.Length; start = end + 1)
         {
-            for (end = start; end < text.Length && !(char.IsWhiteSpace(text[end]) || text[end] is ';' or '\u001A' || (commasSeparate && text[end] == ','));)
+            end = start;
+            while (end < text.Length && !Separates(text[end]))
             {
                 end++;
             }
@@ -30,6 +31,8 @@ internal sealed class IesNumbers
                 break;
             }
         }
+
+        bool Separates(char letter) => char.IsWhiteSpace(letter) || letter is ';' or '\u001A' || (commasSeparate && letter == ',');
     }
 
     public int Count => _values.Count;

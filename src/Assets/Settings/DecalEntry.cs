@@ -32,7 +32,9 @@ public sealed class DecalEntry : IJsonMapped
     /// <summary>The node whose mesh is the projector, and which is then hidden. Null is a unit quad in the XY plane that projects down -Z.</summary>
     public string? Projector { get; set; }
 
-    /// <summary>The name of a level material, or null for one made of <see cref="Color"/>, <see cref="TextureFile"/> and <see cref="EmissionNits"/>.</summary>
+    /// <summary>
+    /// The name of a level material, or null for one made of <see cref="Color"/>, <see cref="TextureFile"/> and <see cref="EmissionNits"/>.
+    /// </summary>
     public string? Material { get; set; }
 
     /// <summary>Linear reflectance and alpha.</summary>

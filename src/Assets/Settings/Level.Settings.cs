@@ -16,7 +16,9 @@ public sealed partial class Level
         var index = new NodeIndex(this);
         bool shared = Settings.Lights.TryGetValue(node.Name, out LightEntry? entry) && entry.Marker is not null;
         string own = shared ? node.Name : index.KeyOf(node);
-        string key = Settings.Lights.ContainsKey(own) ? own : Settings.Lights.Keys.FirstOrDefault(name => index.Find(name).SequenceEqual([node])) ?? own;
+        string key = Settings.Lights.ContainsKey(own)
+            ? own
+            : Settings.Lights.Keys.FirstOrDefault(name => index.Find(name).SequenceEqual([node])) ?? own;
         entry = Settings.Lights.TryGetValue(key, out LightEntry? known) ? known : new LightEntry();
         entry.Record(node.Light ?? throw new ArgumentException($"The node '{node.Name}' has no light.", nameof(node)));
         entry.Transform = withTransform || entry.Transform is not null ? node.Transform : null;
@@ -27,7 +29,9 @@ public sealed partial class Level
     /// <summary>Copies a material's factors into <see cref="Settings"/>, under its name.</summary>
     public void RecordMaterial(Material material) => Settings.Materials[material.Name] = MaterialEntry.From(material);
 
-    /// <summary>Copies <see cref="Sky"/> into <see cref="Settings"/>. Its picture, if it has one, must have come from <see cref="ImageFile.LoadFloat"/>.</summary>
+    /// <summary>
+    /// Copies <see cref="Sky"/> into <see cref="Settings"/>. Its picture, if it has one, must have come from <see cref="ImageFile.LoadFloat"/>.
+    /// </summary>
     public void RecordSky()
     {
         if (Sky is { Image.SourcePath: null })
@@ -50,15 +54,18 @@ public sealed partial class Level
     /// <summary>Saves <see cref="Settings"/> beside the level's file, as <see cref="LevelSettings.Save"/> does, and returns where.</summary>
     public string SaveSettings()
     {
-        string path = LevelSettings.PathFor(Path ?? throw new InvalidOperationException("The level has no file for its settings to go beside. Set its Path."));
+        string path =
+            LevelSettings.PathFor(Path ?? throw new InvalidOperationException("The level has no file for its settings to go beside. Set its Path."));
         Settings.Save(path);
         return path;
     }
 
-    /// <summary>The level material that a decal's entry names, or else a new one from its colour, texture and emission. A missing texture adds a warning.</summary>
+    /// <summary>
+    /// The level material that a decal's entry names, or else a new one from its colour, texture and emission. A missing texture adds a warning.
+    /// </summary>
     public Material GetDecalMaterial(DecalEntry decal)
     {
-        if (decal.Material is { } name && FindMaterials(name).FirstOrDefault() is { } named)
+        if (decal.Material is { } name && FindMaterials(name) is [var named, ..])
         {
             return named;
         }

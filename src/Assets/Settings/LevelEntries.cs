@@ -162,7 +162,9 @@ public sealed class InstanceEntry : IJsonMapped
         ResolutionScale = map.Number("resolutionScale", ResolutionScale, 0.000_1, 1024);
         if (map.Vector("fade", Fade is var (start, end) ? new Vector2(start, end) : (Vector2?)null, 0) is { } fade && map.IsReading)
         {
-            Fade = fade.X >= fade.Y ? new FadeRange(fade.X, fade.Y) : throw map.Error("fade", "'fade' must start at a greater size than it ends, as in [30, 20]");
+            Fade = fade.X >= fade.Y
+                ? new FadeRange(fade.X, fade.Y)
+                : throw map.Error("fade", "'fade' must start at a greater size than it ends, as in [30, 20]");
         }
 
         Dynamic = map.Flag("dynamic", Dynamic);
@@ -205,6 +207,7 @@ public sealed class ReflectionProbeEntry : IJsonMapped
         Box = new Box(map.Vector("boxMin", Box.Min)!.Value, map.Vector("boxMax", Box.Max)!.Value);
         Position = position ?? Box.Center;
         BlendMeters = map.Number("blendDistance", BlendMeters)!.Value;
-        map.Require(Vector3.LessThanAll(Box.Min, Box.Max), "boxMax", "a reflection probe needs a 'boxMin' that is less than its 'boxMax' on every axis");
+        map.Require(
+            Vector3.LessThanAll(Box.Min, Box.Max), "boxMax", "a reflection probe needs a 'boxMin' that is less than its 'boxMax' on every axis");
     }
 }

@@ -89,7 +89,8 @@ public sealed class LevelSettings : IJsonMapped
         else
         {
             var file = new JsonSource(path, text);
-            text = JsonPatch.Apply(file, _stored is { } stored && stored.Path == Path.GetFullPath(path) ? stored.Tree : JsonMap.Write(Parse(file)), tree);
+            text =
+                JsonPatch.Apply(file, _stored is { } stored && stored.Path == Path.GetFullPath(path) ? stored.Tree : JsonMap.Write(Parse(file)), tree);
         }
 
         // A file that would not load must never replace one that does.
@@ -122,7 +123,8 @@ public sealed class LevelSettings : IJsonMapped
         map.Named("instances", Instances);
         map.Named("lightmapGroups", LightmapGroups, item => [.. map.AsList(item).Select(map.AsText)],
             names => new JsonItem(JsonKind.List) { Children = [.. names.Select(JsonMap.Item)] });
-        ProbeSizeLimitMeters = map.Number("probeSizeLimit", ProbeSizeLimitMeters == DefaultProbeSizeLimitMeters ? null : ProbeSizeLimitMeters) ?? DefaultProbeSizeLimitMeters;
+        ProbeSizeLimitMeters = map.Number("probeSizeLimit", ProbeSizeLimitMeters == DefaultProbeSizeLimitMeters ? null : ProbeSizeLimitMeters)
+            ?? DefaultProbeSizeLimitMeters;
         FadeStartPixels = map.Number("fadeStart", FadeStartPixels == 0 ? null : FadeStartPixels) ?? 0;
         FadeEndPixels = map.Number("fadeEnd", FadeEndPixels == 0 ? null : FadeEndPixels) ?? 0;
         map.Require(FadeStartPixels == 0 || FadeEndPixels <= FadeStartPixels, "fadeEnd", "'fadeEnd' must not be greater than 'fadeStart'");
@@ -140,7 +142,8 @@ public sealed class LevelSettings : IJsonMapped
             int index = LightGroups.ToList().FindIndex(entry => entry.Name.Equals(group.Text, StringComparison.OrdinalIgnoreCase));
             light.Group = index >= 0
                 ? index + 1
-                : throw map.Error(group, $"'lightGroups' has no {TextFile.Quote(group.Text)}.{Spelling.Suggest(group.Text, LightGroups.Select(entry => entry.Name))}");
+                : throw map.Error(group,
+                    $"'lightGroups' has no {TextFile.Quote(group.Text)}.{Spelling.Suggest(group.Text, LightGroups.Select(entry => entry.Name))}");
         }
 
         return light;

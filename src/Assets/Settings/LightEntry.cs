@@ -68,7 +68,8 @@ public sealed class LightEntry : IJsonMapped
     {
         var plain = new Light();
         (Type, Color, Intensity, Unit, RangeMeters) = (light.Type, light.Color, light.Intensity, light.Unit, light.RangeMeters);
-        bool cone = light.Type is not (LightType.Point or LightType.Sun) || (light.InnerConeRadians, light.OuterConeRadians) != (plain.InnerConeRadians, plain.OuterConeRadians);
+        bool cone = light.Type is not (LightType.Point or LightType.Sun)
+            || (light.InnerConeRadians, light.OuterConeRadians) != (plain.InnerConeRadians, plain.OuterConeRadians);
         (InnerConeRadians, OuterConeRadians) = cone ? (light.InnerConeRadians, light.OuterConeRadians) : ((float?)null, (float?)null);
         Mode = Unless(light.Mode, plain.Mode);
         TemperatureKelvin = Unless(light.TemperatureKelvin, plain.TemperatureKelvin);

@@ -99,7 +99,8 @@ internal sealed class SettingsApplier(Level level, string path)
 
     private void CheckPermutations()
     {
-        HashSet<string> known = new(level.ResolveInstances().Select(instance => $"{instance.Permutation} {instance.Region}"), StringComparer.OrdinalIgnoreCase);
+        HashSet<string> known =
+            new(level.ResolveInstances().Select(instance => $"{instance.Permutation} {instance.Region}"), StringComparer.OrdinalIgnoreCase);
         foreach ((string region, string permutation) in level.Settings.Permutations)
         {
             if (!known.Contains($"{permutation} {region}"))
