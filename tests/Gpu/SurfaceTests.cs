@@ -49,6 +49,12 @@ public sealed partial class SurfaceTests(GpuFixture gpu)
             Assert.Equal([255, 51, 0, 255], last.ReadBytes().Pixels[^4..].ToArray());
             surface.Present();
             Assert.True(SpinWait.SpinUntil(() => PixelAt(display, window, 47, 47) == 0xFF3300, TimeSpan.FromMinutes(1)));
+
+            // Disposal has more to do when the GPU is still busy.
+            using var large = Texture2D.CreateRenderTarget(device, 4096, 4096);
+            using GpuEncoder encoder = device.BeginCommands("busy");
+            encoder.BeginRenderPass("busy", new ColorAttachment(large, Vector4.One));
+            encoder.Submit();
         }
 
         Assert.Equal(liveBefore, device.LiveResources);
