@@ -20,6 +20,9 @@ public class TextTests : ScratchFolder
     }
 
     [Fact]
+    public void AStrayByteSpoilsOnlyItself() => Assert.Equal("déjà \uFFFD", TextFile.Decode([.. "déjà "u8, 0xE9]));
+
+    [Fact]
     public void TheLocaleChangesNothing()
     {
         string expected = Describe();
@@ -54,6 +57,7 @@ public class TextTests : ScratchFolder
 
     [Theory]
     [InlineData("", "empty")]
+    [InlineData("x,y,z,dx,dy,dz\n#N/A,2,3,0,1,0", "line 2, column x: '#N/A'")]
     [InlineData("x,y,z,dx,dy,dz\n1,5,2,3,0,1,0", "line 2: the row has 7 values for 6 columns; with decimal commas")]
     [InlineData("x,y,z,dx,dy,dz\n1,2,3,0,1", "line 2: the row has 5 values")]
     [InlineData("x,y,z,dx,dy,dz\n\n1,NaN,3,0,1,0", "line 3, column y: 'NaN'")]

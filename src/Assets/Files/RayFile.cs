@@ -30,7 +30,7 @@ public static partial class RayFile
         for (int line = layout.FirstRow; line < lines.Length; line++)
         {
             List<string> cells = Split(lines[line], layout.Separator);
-            if (cells.Count == 0 || cells[0].StartsWith('#') || (line > 0 && layout.FirstRow > 0 && lines[line] == lines[layout.FirstRow - 1]))
+            if (cells.Count == 0 || IsComment(lines[line]) || (line > 0 && layout.FirstRow > 0 && lines[line] == lines[layout.FirstRow - 1]))
             {
                 continue;
             }
@@ -65,7 +65,7 @@ public static partial class RayFile
         int headerWidth = 0;
         for (int line = 0; line < lines.Length; line++)
         {
-            foreach (char separator in lines[line].StartsWith('#') && !lines[line].Contains("dx", StringComparison.OrdinalIgnoreCase) ? "" : ";\t|, ")
+            foreach (char separator in IsComment(lines[line]) && !lines[line].Contains("dx", StringComparison.OrdinalIgnoreCase) ? "" : ";\t|, ")
             {
                 List<string> cells = Split(lines[line], separator);
                 int[] columns =
@@ -93,6 +93,9 @@ public static partial class RayFile
         throw new InputException(path, headerWidth == 0 ? "the file is empty" : "there is no header x,y,z,dx,dy,dz and no row of six numbers");
     }
 
+    /// <summary>A spreadsheet's #N/A or #DIV/0! is no comment: skipping its row would shift every answer after it.</summary>
+    private static bool IsComment(string line) => line.AsSpan().TrimStart() is ['#', ..] and not ['#', >= 'A' and <= 'Z', '/' or (>= 'A' and <= 'Z'), ..];
+
     /// <summary>Returns what is wrong with the cell, or null.</summary>
     private static string? ReadCell(string cell, char separator, bool decimalCommas, out float value)
     {
@@ -104,7 +107,7 @@ public static partial class RayFile
 
         bool read = TextNumber.TryParse(cell, out double number);
         value = (float)number;
-        return read ? null : "is not a finite number";
+        return read ? null : "is not a plain, finite number, with no unit or thousands separator";
     }
 
     /// <summary>Splits a line into trimmed, unquoted cells, without the empty ones at its end.</summary>

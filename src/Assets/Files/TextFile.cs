@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
 
@@ -34,6 +35,18 @@ internal static class TextFile
         [0xFF, 0xFE, ..] or [not 0, 0, ..] or [_, _, not 0, 0, not 0, 0, ..] => Encoding.Unicode,
         [0xFE, 0xFF, ..] or [0, ..] or [_, _, 0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
         [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
-        _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252)!,
+        _ => Utf8.IsValid(bytes) || IsMostlyUtf8(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252)!,
     };
+
+    /// <summary>One stray byte must not garble every other accent. Windows-1252 text hardly ever forms a valid sequence by chance.</summary>
+    private static bool IsMostlyUtf8(ReadOnlySpan<byte> bytes)
+    {
+        int balance = 0;
+        for (int length; !bytes.IsEmpty; bytes = bytes[length..])
+        {
+            balance += Rune.DecodeFromUtf8(bytes, out _, out length) != OperationStatus.Done ? -1 : length > 1 ? 1 : 0;
+        }
+
+        return balance > 0;
+    }
 }
