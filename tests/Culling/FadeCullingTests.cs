@@ -44,7 +44,8 @@ public sealed class FadeCullingTests
             : Matrix4x4.CreatePerspectiveFieldOfView(MathF.PI / 3, 2, 2, 40)));
         Plane[] planes = [.. new[] { m.W + m.X, m.W - m.X, m.W + m.Y, m.W - m.Y, m.Z, m.W - m.Z }.Select(plane => Plane.Normalize(new Plane(plane)))];
         float Next() => random.NextSingle() * 100 - 50;
-        WorldSphere[] spheres = [.. Enumerable.Range(0, 5003).Select(_ => new WorldSphere(new Vector3(Next(), Next(), Next()), 0.5f + 5 * random.NextSingle()))];
+        WorldSphere[] spheres = [.. Enumerable.Range(0, 5003)
+            .Select(_ => new WorldSphere(new Vector3(Next(), Next(), Next()), 0.5f + 5 * random.NextSingle()))];
         Fade[] fades = [.. spheres.Select((_, i) => i % 3 == 0 ? new Fade(2e9f, 1e9f) : new Fade(0.02f, 0.01f))];
         byte[] opacities = new byte[spheres.Length];
         FadeCulling.Cull(view, spheres, fades, default, opacities);
@@ -69,7 +70,9 @@ public sealed class FadeCullingTests
         for (int turn = 0; turn < 10; turn++)
         {
             system.Update(new CameraView(new Camera(), Matrix4x4.CreateRotationY(turn * MathF.PI), 100, 100));
-            Assert.Equal(entities.Select((_, i) => i == 0 ? 7 : i % 2 == turn % 2 ? 255 : 0), entities.Select(entity => (int)world.Read<Visibility>(entity).Opacity));
+            Assert.Equal(
+                entities.Select((_, i) => i == 0 ? 7 : i % 2 == turn % 2 ? 255 : 0),
+                entities.Select(entity => (int)world.Read<Visibility>(entity).Opacity));
         }
     }
 

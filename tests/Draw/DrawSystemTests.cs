@@ -101,7 +101,10 @@ public sealed class DrawSystemTests(GpuFixture gpu) : IDisposable
                         cell = (studio.Add(meshes[texel % 2], new Transform(place) { Scale = new Vector3(1f / Side) }), 1, 1);
                         break;
                     case 1: world.Destroy(cell.Entity); break;
-                    case 2: cell = cell with { Entity = studio.Light(cell.Entity, uvs: [.. Enumerable.Repeat(new Vector2(texel + 0.5f) / 8, 4)]), Light = texel / 8f }; break;
+                    case 2:
+                        studio.Light(cell.Entity, uvs: [.. Enumerable.Repeat(new Vector2(texel + 0.5f) / 8, 4)]);
+                        cell.Light = texel / 8f;
+                        break;
                     case 3: world.Remove<LightmapPlacement>(cell.Entity); cell.Light = 1; break;
                     case 4: world.Add(cell.Entity, new MaterialOverride { Tint = new Vector3(cell.Tint = texel / 8f) }); break;
                     case 5: world.Add<Hidden>(cell.Entity); break;
@@ -112,7 +115,8 @@ public sealed class DrawSystemTests(GpuFixture gpu) : IDisposable
 
             FloatImage image = studio.Render();
             Assert.All(cells, (cell, i) => AssertNear(
-                world.IsAlive(cell.Entity) && !world.Has<Hidden>(cell.Entity) ? cell.Light * (0.96f * cell.Tint + 0.04f) : 0, At(image, i % Side * 2, i / Side * 2)));
+                world.IsAlive(cell.Entity) && !world.Has<Hidden>(cell.Entity) ? cell.Light * (0.96f * cell.Tint + 0.04f) : 0,
+                At(image, i % Side * 2, i / Side * 2)));
         }
     }
 

@@ -121,7 +121,8 @@ internal sealed class Studio : IMeshSource, IDisposable
             direction = Own(Texture2D.FromImage(Device, new ByteImage(width, height, bytes), srgb: false));
         }
 
-        Pages = [.. Pages, new(Own(Texture2D.FromImage(Device, new FloatImage(width, height, texels))), direction, null, 16, LightmapEncoding.Linear, true)];
+        Texture2D color = Own(Texture2D.FromImage(Device, new FloatImage(width, height, texels)));
+        Pages = [.. Pages, new(color, direction, null, 16, LightmapEncoding.Linear, true)];
     }
 
     public void AddEvenPage(Vector3 light, Vector3? meanDirection = null) => AddPage(4, 4, (_, _) => new Vector4(light, 1), meanDirection);

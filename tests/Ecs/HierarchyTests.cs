@@ -46,7 +46,8 @@ public sealed class HierarchyTests
                 {
                     Assert.Equal(WorldFromLocal(entity), world.Read<WorldTransform>(entity).WorldFromLocal);
                     Assert.Equal(Enclose(entity, alive), world.TryGet(entity, out Bounds box) ? new Box(box.Min, box.Max) : Box.Empty);
-                    Assert.True(!world.TryGet(entity, out WorldSphere sphere) || sphere == BoundsSystem.SphereAround(new Box(box.Min, box.Max), WorldFromLocal(entity)));
+                    Assert.True(!world.TryGet(entity, out WorldSphere sphere)
+                        || sphere == BoundsSystem.SphereAround(new Box(box.Min, box.Max), WorldFromLocal(entity)));
                 }
             }
         }

@@ -33,7 +33,9 @@ public sealed class WorldTests
 
         Assert.Equal(model.Count, world.Size);
         Assert.All(model, pair => Assert.Equal(pair.Value, (
-            world.TryGet(pair.Key, out Number number) ? number.Value : null, world.TryGet(pair.Key, out long wide) ? wide : null, world.Has<Hidden>(pair.Key))));
+            world.TryGet(pair.Key, out Number number) ? number.Value : null,
+            world.TryGet(pair.Key, out long wide) ? wide : null,
+            world.Has<Hidden>(pair.Key))));
         Assert.Equal(model.Values.Count(row => row is { Number: not null, IsTagged: false }), world.CountEntities(Numbered.WithNone<Hidden>()));
         Assert.Equal(model.Values.Count(row => row.IsTagged || row.Wide is not null), world.CountEntities(new QueryDescription().WithAny<Hidden, long>()));
         foreach (Chunk chunk in world.Query(Numbered))

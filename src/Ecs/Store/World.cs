@@ -133,7 +133,7 @@ public sealed partial class World
         return slot.Chunk.FindColumn<T>()?.VersionOf(slot.Row) > since;
     }
 
-    /// <summary>Grows only when an entity enters, leaves or changes archetype within a query, so that other entities' comings and goings cost nothing.</summary>
+    /// <summary>Grows only when an entity enters or leaves one of a query's archetypes, so that other entities cost nothing.</summary>
     internal long StructuralVersionOf(in QueryDescription description)
     {
         long version = 0;

@@ -66,7 +66,7 @@ public static class FadeCulling
             ref byte result = ref MemoryMarshal.GetReference(opacities);
             for (nuint i = 0; i < (nuint)spheres.Length; i += (nuint)Vector<float>.Count)
             {
-                Lanes.LoadQuads(ref Unsafe.Add(ref sphere, 4 * i), out Vector<float> x, out Vector<float> y, out Vector<float> z, out Vector<float> radius);
+                Lanes.LoadQuads(ref Unsafe.Add(ref sphere, 4 * i), out var x, out var y, out var z, out var radius);
                 (x, y, z) = (x - eye.X, y - eye.Y, z - eye.Z);
                 Vector<float> depth = forward.Dot(x, y, z);
                 Vector<int> isInside = horizontal.Reaches(right.Dot(x, y, z), depth, radius) & vertical.Reaches(up.Dot(x, y, z), depth, radius)

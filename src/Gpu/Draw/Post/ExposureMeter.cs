@@ -39,7 +39,8 @@ internal sealed class ExposureMeter(GpuDevice device, GpuBindGroupLayout frameLa
         {
             GpuBindGroupLayout layout = device.Layout("meter", ShaderStage.Compute, targets.ColorBinding, Binding.Uniform, Binding.ReadWrite);
             bound.Group?.Dispose();
-            bound = (targets, targets.Shader("draw/meter.wgsl").ComputePipeline("main", [frameLayout, layout]), layout.Bind(targets.Color, metering, Buffer));
+            GpuComputePipeline pipeline = targets.Shader("draw/meter.wgsl").ComputePipeline("main", [frameLayout, layout]);
+            bound = (targets, pipeline, layout.Bind(targets.Color, metering, Buffer));
         }
 
         float blend = settings.AdaptationSeconds > 0 ? 1 - MathF.Exp(-elapsedSeconds / settings.AdaptationSeconds) : 1;

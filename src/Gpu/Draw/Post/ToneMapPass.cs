@@ -19,7 +19,8 @@ internal sealed class ToneMapPass(GpuDevice device, GpuBindGroupLayout frameLayo
             key = (targets, target.Format, compresses, isScaled);
         }
 
-        using (GpuRenderPass pass = encoder.BeginRenderPass("tone map", new ColorAttachment((unscaled ?? target).Texture.View(0), Vector4.Zero), timer: timer))
+        var output = new ColorAttachment((unscaled ?? target).Texture.View(0), Vector4.Zero);
+        using (GpuRenderPass pass = encoder.BeginRenderPass("tone map", output, timer: timer))
         {
             pass.SetPipeline(toneMap.Pipeline);
             pass.SetBindGroup(0, frame);

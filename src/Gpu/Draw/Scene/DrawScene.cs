@@ -43,7 +43,8 @@ internal sealed class DrawScene : IDisposable
         if (hasUvs && instance.LightmapUvs.Length != instance.Mesh.VertexCount)
         {
             throw new ArgumentException(
-                $"Mesh \"{instance.Mesh.Name}\" has {instance.Mesh.VertexCount} vertices, but {instance.LightmapUvs.Length} lightmap UVs.", nameof(instance));
+                $"Mesh \"{instance.Mesh.Name}\" has {instance.Mesh.VertexCount} vertices, but {instance.LightmapUvs.Length} lightmap UVs.",
+                nameof(instance));
         }
 
         records.Resize(Math.Max(Count, slot + 1));

@@ -23,10 +23,11 @@ internal sealed class MaterialImages : IDisposable
 
     public void Release((ByteImage, ImageKind) key) => textures.Release(key);
 
-    /// <summary>Anisotropic, except on a software adapter, where that costs several times the rest of the picture.</summary>
+    /// <summary>Anisotropic, except on a software adapter, which pays for each extra read.</summary>
     public GpuSampler SamplerFor(MaterialTexture? texture) => device.Sampler(texture is null
         ? SamplerDescription.LinearRepeat
-        : new(texture.Nearest ? FilterMode.Nearest : FilterMode.Linear, Wrap(texture.WrapU), Wrap(texture.WrapV), texture.Nearest || device.IsSoftware ? 1 : 8));
+        : texture.Nearest ? new(FilterMode.Nearest, Wrap(texture.WrapU), Wrap(texture.WrapV))
+        : new(FilterMode.Linear, Wrap(texture.WrapU), Wrap(texture.WrapV), Anisotropy: device.IsSoftware ? 1 : 8));
 
     public void Dispose() => Unused.Dispose();
 

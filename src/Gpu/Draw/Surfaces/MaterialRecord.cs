@@ -14,7 +14,8 @@ internal readonly struct MaterialRecord(Material material)
     public readonly float Metallic = Math.Clamp(material.Metallic, 0, 1), Roughness = Math.Clamp(material.Roughness, 0, 1);
     public readonly float NormalScale = material.NormalScale, OcclusionStrength = material.OcclusionStrength;
     public readonly UvTransform BaseColorUv = new(material.BaseColorTexture), MetallicRoughnessUv = new(material.MetallicRoughnessTexture);
-    public readonly UvTransform NormalUv = new(material.NormalTexture), OcclusionUv = new(material.OcclusionTexture), EmissionUv = new(material.EmissionTexture);
+    public readonly UvTransform NormalUv = new(material.NormalTexture), OcclusionUv = new(material.OcclusionTexture);
+    public readonly UvTransform EmissionUv = new(material.EmissionTexture);
 
     /// <summary>Its rows take both sets of coordinates, with zeros for the set that it ignores, so the shader needs no choice.</summary>
     [StructLayout(LayoutKind.Sequential, Size = 48)]

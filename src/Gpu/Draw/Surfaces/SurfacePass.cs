@@ -3,7 +3,7 @@ using Silk.NET.WebGPU;
 
 namespace Kiln.Gpu;
 
-/// <summary>Records the visible list as draw calls: one for each part of each batch, and for blended parts one for each unbroken stretch of a batch.</summary>
+/// <summary>Records the visible list as draw calls: one for each part of each batch, or of each unbroken stretch if it blends.</summary>
 internal sealed class SurfacePass : IDisposable
 {
     private readonly SurfacePipelines pipelines;
@@ -139,8 +139,8 @@ internal sealed class SurfacePass : IDisposable
                     isMeshBound = true;
                 }
 
-                var variant = new SurfaceVariant(features | material.Features | (offered & material.Wishes), lighting, page.Binding.Encoding, settings.View);
-                Bind(pass, pipelines[variant], page, material);
+                SurfaceFeatures all = features | material.Features | (offered & material.Wishes);
+                Bind(pass, pipelines[new SurfaceVariant(all, lighting, page.Binding.Encoding, settings.View)], page, material);
                 pass.DrawIndexed(3 * part.TriangleCount, count, 3 * part.FirstTriangle, firstInstance: first);
             }
         }

@@ -49,7 +49,9 @@ internal sealed class SurfacePipelines(GpuDevice device)
 
     /// <summary>Group 2.</summary>
     public GpuBindGroupLayout MaterialLayout { get; } = device.Layout(
-        "material", ShaderStage.Fragment, [Binding.Uniform, .. Enumerable.Range(0, DrawMaterial.MapCount).SelectMany(_ => new[] { Binding.Texture(), Binding.Sampler })]);
+        "material",
+        ShaderStage.Fragment,
+        [Binding.Uniform, .. Enumerable.Range(0, DrawMaterial.MapCount).SelectMany(_ => new[] { Binding.Texture(), Binding.Sampler })]);
 
     public GpuRenderPipeline this[SurfaceVariant variant] =>
         pipelines.TryGetValue(variant, out GpuRenderPipeline? pipeline) ? pipeline : pipelines[variant] = Compile(variant);
