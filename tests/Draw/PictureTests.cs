@@ -18,6 +18,7 @@ public sealed class PictureTests(GpuFixture gpu) : IDisposable
     [InlineData(TextureFormat.Rgba8Unorm, 1)]
     [InlineData(TextureFormat.Rgba8UnormSrgb, 1)]
     [InlineData(TextureFormat.Bgra8Unorm, 0.5f)]
+    [InlineData(TextureFormat.Rgba8UnormSrgb, 0.5f)]
     [InlineData(TextureFormat.Bgra8UnormSrgb, 2)]
     public void EveryTargetGetsSrgbOnceWithDitheredFractions(TextureFormat format, float renderScale)
     {

@@ -2,6 +2,8 @@
 #include "draw/output.wgsl"
 #include "draw/screen.wgsl"
 
+override IS_PICTURE_LINEAR: bool;
+
 @group(0) @binding(0) var picture: texture_2d<f32>;
 @group(0) @binding(1) var linear: sampler;
 
@@ -12,5 +14,6 @@ fn vertex(@builtin(vertex_index) index: u32) -> ScreenPoint {
 
 @fragment
 fn fragment(in: ScreenPoint) -> @location(0) vec4f {
-    return storedAs(textureSampleLevel(picture, linear, in.uv, 0.0).rgb);
+    let color = textureSampleLevel(picture, linear, in.uv, 0.0).rgb;
+    return select(storedAs(color), displayOutput(color, in.pixel.xy), IS_PICTURE_LINEAR);
 }

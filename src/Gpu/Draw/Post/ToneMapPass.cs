@@ -5,18 +5,23 @@ namespace Kiln.Gpu;
 /// <summary>Turns the HDR picture into the target's. At another render scale it does so at the drawn size, and stretches the result.</summary>
 internal sealed class ToneMapPass(GpuDevice device, GpuBindGroupLayout frameLayout, GpuBuffer exposure) : IDisposable
 {
-    private (FrameTargets? Targets, TextureFormat Format, bool Compresses, bool IsScaled) key;
+    private (FrameTargets? Targets, TextureFormat Format, TextureFormat Mapped, bool Compresses, bool IsScaled) key;
     private (GpuRenderPipeline Pipeline, GpuBindGroup Group) toneMap, rescale;
     private Texture2D? unscaled;
 
     public void Record(GpuEncoder encoder, GpuBindGroup frame, FrameTargets targets, Texture2D target, bool compresses, GpuTimer timer)
     {
         bool isScaled = targets.Color.Width != target.Width || targets.Color.Height != target.Height;
-        if (key != (targets, target.Format, compresses, isScaled))
+
+        // Shrinking averages pixels, which must happen before sRGB and dithering. Enlarging is for slow adapters, where plain bytes filter fastest.
+        TextureFormat mapped = targets.Color.Width > target.Width ? TextureFormat.Rgba16float
+            : isScaled && TexelFormats.IsSrgb(target.Format) ? TextureFormat.Rgba8Unorm
+            : target.Format;
+        if (key != (targets, target.Format, mapped, compresses, isScaled))
         {
             Dispose();
-            Create(targets, target.Format, compresses, isScaled);
-            key = (targets, target.Format, compresses, isScaled);
+            Create(targets, target.Format, mapped, compresses, isScaled);
+            key = (targets, target.Format, mapped, compresses, isScaled);
         }
 
         var output = new ColorAttachment((unscaled ?? target).Texture.View(0), Vector4.Zero);
@@ -45,10 +50,8 @@ internal sealed class ToneMapPass(GpuDevice device, GpuBindGroupLayout frameLayo
         (key, unscaled) = (default, null);
     }
 
-    private void Create(FrameTargets targets, TextureFormat format, bool compresses, bool isScaled)
+    private void Create(FrameTargets targets, TextureFormat format, TextureFormat mapped, bool compresses, bool isScaled)
     {
-        // Plain bytes filter faster than an sRGB format's, and are not converted there and back.
-        TextureFormat mapped = isScaled && TexelFormats.IsSrgb(format) ? TextureFormat.Rgba8Unorm : format;
         GpuBindGroupLayout layout = device.Layout("tone map", ShaderStage.Fragment, targets.ColorBinding, Binding.Uniform);
         toneMap.Group = layout.Bind(targets.Color, exposure);
         toneMap.Pipeline = targets.Shader("draw/tone_map.wgsl").RenderPipeline(new RenderPipelineDescription
@@ -62,8 +65,12 @@ internal sealed class ToneMapPass(GpuDevice device, GpuBindGroupLayout frameLayo
             layout = device.Layout("rescale", ShaderStage.Fragment, Binding.Texture(), Binding.Sampler);
             unscaled = Texture2D.CreateRenderTarget(device, targets.Color.Width, targets.Color.Height, mapped, "unscaled picture");
             rescale.Group = layout.Bind(unscaled, device.Sampler(SamplerDescription.LinearClamp));
-            rescale.Pipeline = device.Shader("draw/rescale.wgsl").RenderPipeline(
-                new RenderPipelineDescription { Layouts = [layout], Targets = [format], Constants = DisplayFormats.Constants(format) });
+            rescale.Pipeline = device.Shader("draw/rescale.wgsl").RenderPipeline(new RenderPipelineDescription
+            {
+                Layouts = [layout],
+                Targets = [format],
+                Constants = [("IS_PICTURE_LINEAR", mapped == TextureFormat.Rgba16float ? 1 : 0), .. DisplayFormats.Constants(format)],
+            });
         }
     }
 }
