@@ -17,6 +17,7 @@ public sealed partial class Engine : IDisposable
     /// <summary>Disposed last first.</summary>
     private readonly Stack<IDisposable> owned = [];
     private readonly TransformSystem transforms;
+    private float lastElapsedSeconds;
     private bool isDisposed;
 
     /// <summary>Makes an engine with nothing in it.</summary>
@@ -34,11 +35,13 @@ public sealed partial class Engine : IDisposable
         Lights = new LightSystem(World, profiles, Baker, Warn);
         refinement = new RefinementSystem(Baker, BakeSettings);
         transforms = new TransformSystem(World);
+        BoundsSystem bounds = new(World, Meshes.BoundsOf);
 
         // A frame flows one way, through these.
         AddAnimationSystems();
         AddSystem("transforms", _ => transforms.Update());
         AddPlacedDecalSystems();
+        AddSystem("bounds", _ => bounds.Update());
         AddSystem("lighting policy", _ => placements.Update());
         AddSystem("lights", _ => Lights.Update());
         AddProbePlacementSystems();
@@ -47,6 +50,7 @@ public sealed partial class Engine : IDisposable
         AddLiveLightmapSystems();
         AddProbeAssignmentSystems();
         AddDecalSystems();
+        AddDebugViewSystems();
         AddDrawSystems();
     }
 
@@ -84,7 +88,7 @@ public sealed partial class Engine : IDisposable
         }
     }
 
-    private partial void AddDrawSystems();
+    partial void AddDebugViewSystems();
 
     partial void AddAnimationSystems();
 

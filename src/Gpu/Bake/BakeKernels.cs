@@ -33,13 +33,13 @@ internal sealed class BakeKernels
     public const int Count = (int)Kernel.Publish + 1;
 
     private readonly GpuDevice device;
-    private readonly GpuBindGroupLayout sceneLayout;
+    private readonly TraceScene scene;
     private readonly (string File, string Entry, GpuBindGroupLayout Layout)[] kernels;
     private readonly GpuComputePipeline?[] pipelines = new GpuComputePipeline?[Count];
 
-    public BakeKernels(GpuDevice device, GpuBindGroupLayout sceneLayout)
+    public BakeKernels(GpuDevice device, TraceScene scene)
     {
-        (this.device, this.sceneLayout) = (device, sceneLayout);
+        (this.device, this.scene) = (device, scene);
         Binding read = Binding.Read, write = Binding.ReadWrite;
         Binding bytes = Binding.StorageTexture(TextureFormat.Rgba8Unorm), halves = Binding.StorageTexture(TextureFormat.Rgba16float);
         TileLayout = Layout(Binding.Uniform, Binding.DynamicReadWrite(TileJob.MaxPerDispatch * TileJob.Size), read, write);
@@ -71,6 +71,6 @@ internal sealed class BakeKernels
     public GpuBindGroupLayout LayoutOf(Kernel kernel) => kernels[(int)kernel].Layout;
 
     public GpuComputePipeline PipelineOf(Kernel kernel) => pipelines[(int)kernel] ??= device
-        .Shader($"bake/{kernels[(int)kernel].File}.wgsl")
-        .ComputePipeline(kernels[(int)kernel].Entry, Traces(kernel) ? [TileLayout, LayoutOf(kernel), sceneLayout] : [TileLayout, LayoutOf(kernel)]);
+        .Shader($"bake/{kernels[(int)kernel].File}.wgsl", Traces(kernel) ? scene.Heap.Sources : [])
+        .ComputePipeline(kernels[(int)kernel].Entry, Traces(kernel) ? [TileLayout, LayoutOf(kernel), scene.Layout] : [TileLayout, LayoutOf(kernel)]);
 }

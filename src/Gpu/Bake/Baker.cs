@@ -33,7 +33,7 @@ internal sealed class Baker : IDisposable
         this.device = device;
         Scene = new TraceScene(device);
         Scheduler = new Scheduler(pages);
-        kernels = new BakeKernels(device, Scene.Layout);
+        kernels = new BakeKernels(device, Scene);
         planner = new StepPlanner(costs = new CostModel(device.IsSoftware));
         shared = new SharedBuffers(
             Storage("bake jobs", (BakeStep.MaxJobs + TileJob.MaxPerDispatch) * TileJob.Size), Storage("resolved light", 8), Scratch(1), Scratch(1));
@@ -43,6 +43,8 @@ internal sealed class Baker : IDisposable
     public TraceScene Scene { get; }
 
     public Scheduler Scheduler { get; }
+
+    public BakeKernels Kernels => kernels;
 
     public IReadOnlyList<BakePage> Pages => pages;
 

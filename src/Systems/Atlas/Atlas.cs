@@ -51,6 +51,9 @@ internal sealed class Atlas(Baker baker) : IDisposable
     /// <summary>The texels of all regions.</summary>
     public long UsedTexels { get; private set; }
 
+    /// <summary>Grows when all pages and regions are dropped.</summary>
+    public int Generation { get; private set; }
+
     /// <summary>Adds a page whose regions have been laid out already. It takes no others.</summary>
     public int AddFixedPage(LightmapPage page)
     {
@@ -125,6 +128,7 @@ internal sealed class Atlas(Baker baker) : IDisposable
         pages.Clear();
         packers.Clear();
         UsedTexels = 0;
+        Generation++;
     }
 
     public void Dispose() => pages.ForEach(static page => page.Release());

@@ -6,7 +6,17 @@ namespace Kiln.Systems;
 public sealed partial class Engine
 {
     private (int Width, int Height) viewSize = (1280, 720);
-    private float lastElapsedSeconds;
+    private PageBinding[] pageBindings = [];
+    private DrawSystem? drawing;
+
+    /// <summary>Exposure, anti-aliasing and debug views.</summary>
+    public RenderSettings RenderSettings { get; } = new();
+
+    /// <summary>What the zeros of an instance's <see cref="Fade"/> stand for. Zeros here stand for <see cref="Fade.Default"/>.</summary>
+    public Fade LevelFade { get; set; }
+
+    /// <summary>Made on first use, since a bake with no picture needs none of it.</summary>
+    internal DrawSystem Drawing => drawing ??= Own(new DrawSystem(World, Device, Meshes, RenderSettings));
 
     /// <summary>The entity whose <see cref="Ecs.Camera"/> is drawn from, and whose view is refined first. Loading a level sets it if it names none.</summary>
     public Entity Camera { get; set; }
@@ -16,8 +26,28 @@ public sealed partial class Engine
     /// <exception cref="InvalidOperationException">There is no camera.</exception>
     public void Draw(Texture2D target) => Run(new Frame(lastElapsedSeconds, target), draws: true);
 
-    private partial void AddDrawSystems()
+    private void AddDrawSystems()
     {
+        CullingSystem culling = new(World);
+        AddSystem("fade culling", frame => culling.Update(ViewOf(frame), LevelFade), draws: true);
+        AddSystem("draw", DrawFrame, () => drawing?.Renderer.Timer.Milliseconds ?? 0, draws: true);
+    }
+
+    private void DrawFrame(Frame frame)
+    {
+        Array.Resize(ref pageBindings, Pages.Count);
+        for (int page = 0; page < pageBindings.Length; page++)
+        {
+            pageBindings[page] = Pages[page].Binding;
+        }
+
+        Drawing.Draw(ViewOf(frame), frame.Target!, pageBindings, Sky, frame.ElapsedSeconds > 0 ? frame.ElapsedSeconds : float.PositiveInfinity);
+    }
+
+    private CameraView ViewOf(Frame frame)
+    {
+        viewSize = (frame.Target!.Width, frame.Target.Height);
+        return CurrentView() ?? throw new InvalidOperationException("There is no camera. Set Camera to an entity with a Transform and a Camera, and update.");
     }
 
     private CameraView? CurrentView() =>

@@ -108,6 +108,8 @@ public sealed partial class Engine
         BakeSettings.MaximumSamples = Math.Min(settings.Bake.MaximumSamples ?? BakeSettings.MaximumSamples, 1 << 20);
         BakeSettings.Denoise = settings.Bake.Denoise ?? BakeSettings.Denoise;
         BakeSettings.PageSize = Math.Min(settings.Bake.PageSize ?? BakeSettings.PageSize, Gpu.BakePage.MaxSize);
+        RenderSettings.ExposureEv100 = settings.ExposureEv100 is { } ev100 ? MathF.Max(ev100, -20) : RenderSettings.ExposureEv100;
+        LevelFade = new Fade(settings.FadeStartPixels, settings.FadeEndPixels).Or(LevelFade);
         for (int group = 0; group < settings.LightGroups.Count; group++)
         {
             SetLightGroupTint(group + 1, settings.LightGroups[group].Tint);

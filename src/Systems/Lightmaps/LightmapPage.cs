@@ -1,3 +1,4 @@
+using Kiln.Geometry;
 using Kiln.Gpu;
 
 namespace Kiln.Systems;
@@ -23,6 +24,9 @@ public sealed class LightmapPage
 
     /// <summary>Null for a page that was baked elsewhere, and so does not refine.</summary>
     internal BakePage? Baked { get; }
+
+    /// <summary>What the renderer reads.</summary>
+    internal PageBinding Binding => new(Color, Direction, Shadowmask, LuxPerUnit, LightmapEncoding.Linear, AlphaAllowsBicubic: Baked is not null);
 
     /// <summary>Frees the textures of a page that was baked elsewhere. The baker frees its own.</summary>
     internal void Release()

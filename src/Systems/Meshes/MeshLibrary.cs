@@ -66,7 +66,7 @@ internal sealed class MeshEntry
 }
 
 /// <summary>An engine's meshes and their lightmap layouts. No handle or layout number is ever reused, so others may cache by them.</summary>
-internal sealed class MeshLibrary
+internal sealed class MeshLibrary : IMeshSource
 {
     private readonly List<MeshEntry?> entries = [null];
     private readonly Dictionary<Mesh, MeshHandle> handles = [];

@@ -1,6 +1,7 @@
 // The level as rays see it. TraceScene.cs writes all of it.
 // Everything is in one heap of 16-byte elements. GpuHeap.cs says why that is a texture.
 #include "bake/math.wgsl"
+#include "bake/scene/heap.wgsl"
 
 struct Scene {
     rootNode: u32,
@@ -18,11 +19,10 @@ struct Scene {
 }
 
 @group(2) @binding(0) var<uniform> scene: Scene;
-@group(2) @binding(1) var heap: texture_2d<u32>;
 
 // GpuHeap.Width is 2^13.
 fn heapWords(place: u32) -> vec4u {
-    return textureLoad(heap, vec2u(place & 0x1fffu, place >> 13u), 0);
+    return heapTexel(vec2u(place & 0x1fffu, place >> 13u));
 }
 
 fn heapFloats(place: u32) -> vec4f {

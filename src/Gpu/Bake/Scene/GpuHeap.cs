@@ -23,6 +23,15 @@ internal sealed class GpuHeap(GpuDevice device) : IDisposable
     /// <summary>Replaced when the heap grows.</summary>
     public GpuTexture Texture { get; private set; } = Create(device, rows: 1);
 
+    /// <summary>How shaders bind it.</summary>
+    public Binding Binding => IsReadAsStorage ? Binding.StorageTexture(TextureFormat.Rgba32Uint, StorageTextureAccess.ReadOnly) : Binding.Texture(TextureSampleType.Uint);
+
+    /// <summary>What a module that includes <c>bake/scene/heap.wgsl</c> must be compiled with.</summary>
+    public ShaderSource[] Sources => IsReadAsStorage ? [new ShaderSource("bake/scene/heap.wgsl", "#include \"bake/scene/heap_storage.wgsl\"")] : [];
+
+    /// <summary>Read-only storage textures are a language extension, which Dawn has.</summary>
+    private bool IsReadAsStorage => device.IsSoftware && device.Api.Context is Dawn.DawnContext;
+
     public HeapRange Allocate(int count)
     {
         for (int index = 0; index < gaps.Count; index++)
@@ -118,5 +127,5 @@ internal sealed class GpuHeap(GpuDevice device) : IDisposable
     public void Dispose() => Texture.Dispose();
 
     private static GpuTexture Create(GpuDevice device, int rows) =>
-        new(device, "traced level", new TextureDescription(Width, rows, TextureFormat.Rgba32Uint, TextureUsage.TextureBinding));
+        new(device, "traced level", new TextureDescription(Width, rows, TextureFormat.Rgba32Uint, TextureUsage.TextureBinding | TextureUsage.StorageBinding));
 }

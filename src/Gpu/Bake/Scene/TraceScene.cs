@@ -43,7 +43,7 @@ internal sealed class TraceScene : IDisposable
         Materials = new TraceMaterials(Heap);
         Sky = new TraceSky(Heap);
         uniform = new GpuBuffer(device, "bake scene", 64, BufferUsage.Uniform);
-        Layout = device.Layout("bake scene", ShaderStage.Compute, Binding.Uniform, Binding.Texture(TextureSampleType.Uint));
+        Layout = device.Layout("bake scene", ShaderStage.Compute, Binding.Uniform, Heap.Binding);
     }
 
     public GpuHeap Heap { get; }
