@@ -21,7 +21,7 @@ struct Signal {
 
 // Texels mix while they differ by less than about this many standard errors.
 const DIRECT_TOLERANCE = 2.0;
-const INDIRECT_TOLERANCE = 2.5;
+const INDIRECT_TOLERANCE = 3.5;
 
 // A link holds if both ends see it. A pushed texel stands among its neighbours though they cannot see its centre.
 fn mutualLinks(index: u32) -> u32 {
@@ -92,6 +92,9 @@ fn blur(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     let indirect = unpackLux(own.indirect);
     let moment = unpackLux(own.moment).xyz;
     let normal = unpack4x8snorm(own.normal).xyz;
+
+    // The kernel is 4 for the texel, 2 beside it and 1 at its corners, shared among those that are linked.
+    let unit = 1.0 / f32(4u + countOneBits(links) + countOneBits(links & 0x55u));
     var directInflow = Inflow();
     var indirectInflow = Inflow();
     var momentInflow = vec3f();
@@ -102,7 +105,7 @@ fn blur(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
         }
         let other = source[neighborIndex(index, direction, stride)];
         let turn = unpack4x8snorm(other.normal).xyz - normal;
-        let kernel = select(0.125, 0.0625, hasBit(direction, 0u)) * exp(-6.0 * dot(turn, turn));
+        let kernel = select(2.0 * unit, unit, hasBit(direction, 0u)) * exp(-6.0 * dot(turn, turn));
         let otherDirect = unpackLux(other.direct);
         let otherIndirect = unpackLux(other.indirect);
         let weight = kernel * agreement(indirect, otherIndirect, INDIRECT_TOLERANCE);

@@ -134,7 +134,7 @@ fn gather(receiver: Receiver, texel: vec2u, first: u32, count: u32) -> Sums {
         let isShadow = any(path.lamp.irradiance != vec3f());
         let isFirst = !path.isAlive && !isShadow;
         if isFirst {
-            path = beginPath(receiver, sobolAmongNeighbors(texel, sample, sheet.firstTexel), mixSeed(seed, sample));
+            path = beginPath(receiver, stratifiedAmongNeighbors(texel, sample, sheet.firstTexel), mixSeed(seed, sample));
             firstDirection = path.direction;
         }
 

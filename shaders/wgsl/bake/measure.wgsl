@@ -14,10 +14,11 @@ fn sumOfRows(row: u32, value: vec4f) -> vec4f {
     return rows[0] + rows[1] + rows[2] + rows[3] + rows[4] + rows[5] + rows[6] + rows[7];
 }
 
-// About how many texels the denoiser will average here. A sliver of a chart gets credit for covering so little.
+// About how many texels the denoiser will average here. The eye forgives noise where there is hardly any surface to
+// show it on, so a texel at an edge, or on a sliver, gets credit for that.
 fn support(index: u32) -> f32 {
-    let links = f32(countOneBits(linksOf(index)));
-    return (6.0 + 0.65 * links * links) / max(surfaceCoverage(surfaces[index].details), 0.25);
+    let details = surfaces[index].details;
+    return (8.0 + surfaceRoom(details)) / select(0.25, 1.0, linksOf(index) == 0xffu);
 }
 
 @compute @workgroup_size(8)
@@ -33,19 +34,21 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) row:
     let count = max(sums.w, 1.0);
     let means = sums / count;
 
-    var squares = vec2f();
+    var squares = vec3f();
     let base = means.y + sheet.faintLux + 1e-12;
     for (var index = first; index < first + 8u; index++) {
         if isLit(index) {
             let direct = directs[index];
             let directError = unpackLux(direct.mixedAndError).w / (base + max(means.x, directLuminance(direct)));
             let lit = base + directLuminance(direct);
-            squares += vec2f(directError * directError, indirectVariance(indirects[index]) / (support(index) * lit * lit));
+            let indirect = indirects[index];
+            let backShare = unpackHalves(indirect.directionAndBackShare).w;
+            squares += vec3f(directError * directError, indirectVariance(indirect) / (support(index) * lit * lit), backShare);
         }
     }
-    let errors = sqrt(sumOfRows(row, vec4f(squares, 0.0, 0.0)) / count);
+    let rest = sumOfRows(row, vec4f(squares, 0.0)) / count;
     if row == 0u {
-        jobs[job.x].means = means;
-        jobs[job.x].errors = errors;
+        jobs[job.x].means = vec4f(means.xyz, rest.z);
+        jobs[job.x].errors = sqrt(rest);
     }
 }

@@ -44,17 +44,18 @@ fn sobol(index: u32, seed: u32) -> vec2f {
 }
 
 // A point that is stratified against those of nearby texels too, so that the denoiser's average of them is far more
-// exact than one of independent samples (after Ahmed and Wonka). Samples 2^r to 2^(r+1) of a 32 by 32 block of texels
-// are one Sobol set, dealt out along a Z curve.
-fn sobolAmongNeighbors(texel: vec2u, sample: u32, seed: u32) -> vec2f {
+// exact than one of independent samples. Samples 2^r to 2^(r+1) each take one cell of a grid over the square. A block of
+// 32 by 32 texels takes the cells in the same order, so its rays run side by side through the tree, and spreads one
+// Sobol set over each cell, dealt out along a Z curve (after Ahmed and Wonka).
+fn stratifiedAmongNeighbors(texel: vec2u, sample: u32, seed: u32) -> vec2f {
     var spread = texel & vec2u(31u);
     spread = (spread | (spread << vec2u(4u))) & vec2u(0x10fu);
     spread = (spread | (spread << vec2u(2u))) & vec2u(0x133u);
     spread = (spread | (spread << vec2u(1u))) & vec2u(0x155u);
+    let blockSeed = mixSeed(seed, (texel.x >> 5u) | ((texel.y >> 5u) << 16u));
     let round = firstLeadingBit(sample | 1u);
-    let first = select(1u << round, 0u, sample == 0u);
-    let block = (texel.x >> 5u) | ((texel.y >> 5u) << 8u) | (first << 16u);
-    return sobol(((spread.x | (spread.y << 1u)) << round) + sample - first, mixSeed(seed, block));
+    let cells = vec2f(vec2i(1) << vec2u(round / 2u, (round + 1u) / 2u));
+    return (floor(sobol(sample, blockSeed) * cells) + sobol(spread.x | (spread.y << 1u), mixSeed(blockSeed, sample + 3u))) / cells;
 }
 
 // Its density is cos / pi.

@@ -125,18 +125,32 @@ internal sealed class TexelMap
                 }
             }
 
-            Texels[index] = Finish(Texels[index], draft, new Vector2(x + 0.5f, y + 0.5f), neighbors);
+            int across = 1 + Run(drafts, index, -1, x) + Run(drafts, index, 1, Width - 1 - x);
+            int down = 1 + Run(drafts, index, -Width, y) + Run(drafts, index, Width, Height - 1 - y);
+            Texels[index] = Finish(Texels[index], draft, new Vector2(x + 0.5f, y + 0.5f), neighbors, across * down);
         }
     }
 
-    private Texel Finish(Texel texel, in Draft draft, Vector2 center, uint neighbors)
+    /// <summary>How far the chart goes on from a texel, up to the distance that the denoiser gives weight to.</summary>
+    private static int Run(Draft[] drafts, int index, int step, int limit)
+    {
+        int length = 0;
+        while (length < Math.Min(limit, 6) && drafts[index + (length + 1) * step].IsCovered && drafts[index + (length + 1) * step].Chart == drafts[index].Chart)
+        {
+            length++;
+        }
+
+        return length;
+    }
+
+    private Texel Finish(Texel texel, in Draft draft, Vector2 center, uint neighbors, int room)
     {
         // A gutter with nothing to copy, beside a hair-thin chart, is lit itself.
         TexelKind kind = draft.IsCovered || neighbors == 0 ? TexelKind.Surface : TexelKind.Gutter;
         float coverage = MathF.Min(draft.Overlap.Z, 1);
         if (coverage > 0.97f)
         {
-            return texel with { Footprint = new TexelFootprint(kind, neighbors, 1, Vector2.Zero) };
+            return texel with { Footprint = new TexelFootprint(kind, neighbors, 1, Vector2.Zero, room) };
         }
 
         TexelTriangle triangle = TriangleAt(texel.Triangle);
@@ -148,7 +162,7 @@ internal sealed class TexelMap
         }
 
         Vector2 uncoveredCenter = center - draft.CoveredCenter * coverage / (1 - coverage);
-        return new Texel(texel.Triangle, weights, new TexelFootprint(kind, neighbors, coverage, uncoveredCenter - triangle.PointAt(weights)));
+        return new Texel(texel.Triangle, weights, new TexelFootprint(kind, neighbors, coverage, uncoveredCenter - triangle.PointAt(weights), room));
     }
 
     /// <param name="Triangle">Which triangle to sample.</param>

@@ -41,7 +41,7 @@ internal readonly struct TexelSurface
         steps0 = Packing.Halves(columnStep.X, columnStep.Y);
         steps1 = Packing.Halves(columnStep.Z, rowStep.X);
         steps2 = Packing.Halves(rowStep.Y, rowStep.Z);
-        details = footprint.Bits | (uint)Math.Clamp(bulgeTexels * 16 + 0.5f, 0, 63) << 14;
+        details = footprint.Bits | (uint)Math.Min(MathF.Sqrt(MathF.Max(bulgeTexels, 0)) * 7.5f + 0.5f, 15) << 14;
     }
 
     /// <summary>One normal of a probe, whose rays pass through one instance, or through none for -1.</summary>
@@ -71,10 +71,13 @@ internal readonly struct TexelFootprint
     /// <param name="neighbors">A bit for each direction, in eighths of a turn from +X toward +Y, where the chart covers the next texel.</param>
     /// <param name="coverage">The share of the texel that the chart covers.</param>
     /// <param name="beyond">From the sampled point to the middle of the uncovered part, in texels.</param>
-    public TexelFootprint(TexelKind kind, uint neighbors, float coverage, Vector2 beyond)
+    /// <param name="room">How many of the chart's texels lie within the denoiser's reach.</param>
+    public TexelFootprint(TexelKind kind, uint neighbors, float coverage, Vector2 beyond, int room = 1)
     {
+        uint roomClass = room < 9 ? 0u : room < 27 ? 1u : room < 80 ? 2u : 3u;
         Vector2 sixteenths = Vector2.Round(Vector2.Clamp(beyond * 16, new Vector2(-31), new Vector2(31)));
-        Bits = (uint)kind | neighbors << 2 | (uint)(coverage * 15 + 0.5f) << 10 | ((uint)(int)sixteenths.X & 63) << 20 | (uint)(int)sixteenths.Y << 26;
+        Bits = (uint)kind | neighbors << 2 | (uint)(coverage * 15 + 0.5f) << 10 | roomClass << 18
+            | ((uint)(int)sixteenths.X & 63) << 20 | (uint)(int)sixteenths.Y << 26;
     }
 
     public TexelKind Kind => (TexelKind)(Bits & 3);

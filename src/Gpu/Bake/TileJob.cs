@@ -36,6 +36,6 @@ internal struct TileJob
 
     public uint Rays;
     public float DirectChange;
-    public float MeanDirectLux, MeanIndirectLux, Witness, Padding;
+    public float MeanDirectLux, MeanIndirectLux, Witness, BackShare;
     public float DirectError, IndirectError;
 }

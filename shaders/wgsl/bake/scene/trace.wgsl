@@ -46,10 +46,10 @@ fn intersect(instance: u32, triangle: u32, origin: vec3f, direction: vec3f) -> H
     let distance = dot(normal, a) / facing;
 
     // The compiler may round the two copies of an edge differently, which this slack covers.
-    let inside = -greatest(-sides * sign(sum)) >= -1e-6 * abs(sum);
-    let meets = inside && sum != 0.0 && facing != 0.0 && distance >= 0.0;
+    let shares = sides * (1.0 / sum);
+    let meets = all(shares >= vec3f(-1e-6)) & (sum != 0.0) & (facing != 0.0) & (distance >= 0.0);
     let rank = select(FAR, distance * select(1.0, BACK_FACE_HANDICAP, facing > 0.0), meets);
-    return Hit(instance, triangle, rank, sides.yz / sum, facing > 0.0, 0.0);
+    return Hit(instance, triangle, rank, shares.yz, facing > 0.0, 0.0);
 }
 
 fn traceInstance(instance: u32, ray: Ray, stackDepth: u32, hit: ptr<function, Hit>) {

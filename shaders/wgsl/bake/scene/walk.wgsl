@@ -7,6 +7,9 @@ var<private> stack: array<vec2u, 32>;
 
 const NODE_SIZE = 5u;
 
+// A box counts as hit if it is missed by this many units in the last place.
+const ROUNDING_STEPS = 16;
+
 struct Node {
     originAndStep: vec4u,
     links: vec4u,
@@ -38,19 +41,22 @@ fn beginWalk(root: u32, origin: vec3f, direction: vec3f, depth: u32) -> Walk {
     return Walk(origin, inverseDirection, octant, root, depth, depth, vec2u(root, 0x100u | (1u << octant)), 0u, 0u, 0u);
 }
 
-fn gridBytes(word: u32) -> vec4f {
-    return vec4f(vec4i((vec4u(word) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u)));
+// The distances to four planes, whose places on the grid are the bytes of a word. They are returned as bits, which
+// sort as the floats do wherever it matters, and whose minimum is one instruction on any adapter.
+fn planeDistances(word: u32, scale: f32, offset: f32) -> vec4i {
+    let places = vec4i((vec4u(word) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u));
+    return bitcast<vec4i>(vec4f(places) * scale + offset);
 }
 
-// Tests four slots, whose planes on each axis are the bytes of a word. Returns their bits of a node's contents.
+// Tests four slots, and returns their bits of a node's contents.
 fn slotsHit(entry: vec3u, exit: vec3u, scale: vec3f, offset: vec3f, maxDistance: f32, bits: vec4u) -> u32 {
     let near = max(
-        max(gridBytes(entry.x) * scale.x + offset.x, gridBytes(entry.y) * scale.y + offset.y),
-        max(gridBytes(entry.z) * scale.z + offset.z, vec4f()));
+        max(planeDistances(entry.x, scale.x, offset.x), planeDistances(entry.y, scale.y, offset.y)),
+        max(planeDistances(entry.z, scale.z, offset.z), vec4i()));
     let far = min(
-        min(gridBytes(exit.x) * scale.x + offset.x, gridBytes(exit.y) * scale.y + offset.y),
-        min(gridBytes(exit.z) * scale.z + offset.z, vec4f(maxDistance)));
-    let hit = select(vec4u(), bits, near <= far * 1.000001);
+        min(planeDistances(exit.x, scale.x, offset.x), planeDistances(exit.y, scale.y, offset.y)),
+        min(planeDistances(exit.z, scale.z, offset.z), vec4i(bitcast<i32>(maxDistance))));
+    let hit = select(bits, vec4u(), near > far + ROUNDING_STEPS);
     return hit.x | hit.y | hit.z | hit.w;
 }
 

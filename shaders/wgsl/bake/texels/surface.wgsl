@@ -31,7 +31,13 @@ fn surfaceCoverage(details: u32) -> f32 {
 
 // How far the smooth surface that the normals imply lies above the triangle, in texels.
 fn surfaceBulge(details: u32) -> f32 {
-    return f32((details >> 14u) & 63u) / 16.0;
+    let root = f32((details >> 14u) & 15u) / 7.5;
+    return root * root;
+}
+
+// About how many texels of its chart lie within the denoiser's reach.
+fn surfaceRoom(details: u32) -> f32 {
+    return 5.0 * exp2(1.6 * f32((details >> 18u) & 3u));
 }
 
 // From the position to the middle of what the chart leaves uncovered, in texels.

@@ -35,7 +35,7 @@ struct Job {
     rays: atomic<u32>,
     // The bits of a positive float, which sort as it does.
     directChange: atomic<u32>,
-    // Luminance in lux of the direct light, the indirect light, and the witness of the indirect light.
+    // Luminance in lux of the direct light and of the indirect light, the latter's witness, and the share of rays that met a back face.
     means: vec4f,
     // Relative errors of the direct and the indirect light.
     errors: vec4f,

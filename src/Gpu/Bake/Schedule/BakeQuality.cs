@@ -1,7 +1,7 @@
 namespace Kiln.Gpu;
 
 /// <summary>When a tile has had enough samples.</summary>
-/// <param name="Tolerance">The relative error to stop at, as estimated after denoising. At 0, every tile takes the most samples.</param>
+/// <param name="Tolerance">The relative error to aim for, as estimated after denoising. At 0, every tile takes the most samples.</param>
 /// <param name="MaxSamples">For each texel, of the direct and of the indirect light.</param>
 /// <param name="Denoise">Whether the filter runs.</param>
 internal readonly record struct BakeQuality(float Tolerance, int MaxSamples, bool Denoise)
@@ -15,22 +15,33 @@ internal readonly record struct BakeQuality(float Tolerance, int MaxSamples, boo
     /// <summary>Raw texels are about this much noisier than denoised ones.</summary>
     private const float DenoiserGain = 4;
 
-    public bool IsDirectSettled(in TileState tile, float error, float meanLux) =>
-        tile.DirectSamples >= SampleLimit(tile, meanLux) || error < Tolerance;
+    /// <summary>The direct light's error is measured along shadow edges, where the eye forgives more.</summary>
+    private const float DirectLeniency = 2;
 
-    public bool IsIndirectSettled(in TileState tile, int litCount, float error, float meanLux) =>
-        tile.IndirectSamples >= SampleLimit(tile, meanLux)
+    public bool IsDirectSettled(in TileState tile, float error, float meanLux) =>
+        tile.DirectSamples >= SampleLimit(tile, 0, meanLux) || error < DirectLeniency * Tolerance;
+
+    public bool IsIndirectSettled(in TileState tile, int litCount, float error, float backShare, float meanLux) =>
+        tile.IndirectSamples >= SampleLimit(tile, backShare, meanLux)
         || (tile.IndirectSamples >= FirstSamples
             && (tile.IndirectSamples * litCount >= LeastRaysPerTile || tile.IndirectSamples >= LeastSamplesForAnyTile || litCount == 0)
-            && error * (Denoise ? 1 : DenoiserGain) < Tolerance);
+            && error * (Denoise ? 1 : DenoiserGain) < Tolerance * Leniency(tile.IndirectSamples));
+
+    /// <summary>
+    /// The next doubling costs as much as all the samples so far. Stopping where a ray buys the same everywhere gives the
+    /// least error for the time, and means a tolerance that grows with the root of the samples. The bounds keep it honest.
+    /// </summary>
+    private static float Leniency(int samples) => Math.Clamp(MathF.Sqrt(samples / 16f), 0.5f, 2.5f);
 
     /// <summary>
     /// Errors are relative, so the inside of a cupboard would take the most samples of all. Tiles far darker than the
-    /// level get a lower limit, though never one so low that a lamplit room under a midday sun stays noisy.
+    /// level get a lower limit. It stays high enough for a lamplit room under a midday sun, unless the tile also looks
+    /// mostly at back faces, as the inside of a two-sided wall does.
     /// </summary>
-    private int SampleLimit(in TileState tile, float meanLux)
+    private int SampleLimit(in TileState tile, float backShare, float meanLux)
     {
         float brightness = Tolerance > 0 && meanLux > 0 ? (tile.DirectLux + tile.IndirectLux) / (0.05f * meanLux) : 1;
-        return (int)(MaxSamples * Math.Clamp(MathF.Sqrt(brightness), MathF.Min(MathF.Max(0.125f, 64f / MaxSamples), 1), 1));
+        float limit = backShare > 0.5f ? MathF.Max(MaxSamples * brightness / 16, FirstSamples) : MathF.Max(MaxSamples * MathF.Sqrt(brightness), MaxSamples / 8f);
+        return brightness >= 1 ? MaxSamples : (int)Math.Min(BitOperations.RoundUpToPowerOf2((uint)MathF.Max(limit, FirstSamples)), MaxSamples);
     }
 }

@@ -60,7 +60,7 @@ internal sealed class StepPlanner(CostModel costs)
             Work.Begin => first,
             Work.Direct => Math.Min(ToCheckpoint(tile.DirectSamples), Math.Clamp(MaxRaysPerJob / UnitsPerSample(task), 1, affordable)),
             Work.FirstGather => tile.HasIndirect || tile.IsLoaded ? first : 1,
-            Work.Gather => Math.Min(ToCheckpoint(tile.IndirectSamples), affordable),
+            Work.Gather => Math.Min(Math.Max(ToCheckpoint(tile.IndirectSamples), first - tile.IndirectSamples), affordable),
             _ => 1,
         };
 

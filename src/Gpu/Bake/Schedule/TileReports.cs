@@ -80,7 +80,8 @@ internal static class TileReports
             case Work.FirstGather or Work.Gather:
                 tile.IndirectLux = report.MeanIndirectLux;
                 int litCount = task.Sheet.Page.Tiles[task.Tile].LitCount;
-                tile.IsIndirectSettled = quality.IsIndirectSettled(tile, litCount, isCheckpoint ? report.IndirectError : float.PositiveInfinity, layer.MeanLux);
+                float error = isCheckpoint ? report.IndirectError : float.PositiveInfinity;
+                tile.IsIndirectSettled = quality.IsIndirectSettled(tile, litCount, error, report.BackShare, layer.MeanLux);
                 break;
         }
     }
