@@ -19,9 +19,9 @@ struct Signal {
 @group(1) @binding(2) var<storage, read_write> source: array<Signal>;
 @group(1) @binding(3) var<storage, read_write> destination: array<Signal>;
 
-// Texels mix while they differ by less than about this many standard errors.
+// Texels mix while they differ by less than about this many standard errors. Wider strides risk more real detail.
 const DIRECT_TOLERANCE = 2.0;
-const INDIRECT_TOLERANCE = 3.5;
+const INDIRECT_TOLERANCES = vec3f(8.0, 4.0, 2.5);
 
 // A link holds if both ends see it. A pushed texel stands among its neighbours though they cannot see its centre.
 fn mutualLinks(index: u32) -> u32 {
@@ -108,7 +108,7 @@ fn blur(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
         let kernel = select(2.0 * unit, unit, hasBit(direction, 0u)) * exp(-6.0 * dot(turn, turn));
         let otherDirect = unpackLux(other.direct);
         let otherIndirect = unpackLux(other.indirect);
-        let weight = kernel * agreement(indirect, otherIndirect, INDIRECT_TOLERANCE);
+        let weight = kernel * agreement(indirect, otherIndirect, INDIRECT_TOLERANCES[stride >> 1u]);
         addInflow(&directInflow, direct, otherDirect, kernel * agreement(direct, otherDirect, DIRECT_TOLERANCE));
         addInflow(&indirectInflow, indirect, otherIndirect, weight);
         momentInflow += weight * (unpackLux(other.moment).xyz - moment);

@@ -121,6 +121,7 @@ struct Sums {
     squaredLuminance: f32,
     moment: vec3f,
     backFaces: f32,
+    openness: f32,
 }
 
 // One ray a turn, whatever its kind. A thread whose path ends starts its next at once, and so never waits for the others.
@@ -146,6 +147,7 @@ fn gather(receiver: Receiver, texel: vec2u, first: u32, count: u32) -> Sums {
             path.lamp.irradiance = vec3f();
         } else {
             sums.backFaces += select(0.0, 1.0, isFirst && hit.isBack);
+            sums.openness += select(0.0, min(hit.rank, VIEWING_METERS) / VIEWING_METERS, isFirst);
             land(&path, hit, receiver.ignoredInstance);
         }
 
@@ -172,12 +174,13 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     let count = jobs[job.x].sampleCount;
     let sums = gather(receiverAt(index), texel, first, count);
     atomicAdd(&jobs[job.x].rays, raysTraced);
+    let old = indirects[index];
+    let oldOpenness = unpack2x16float(old.opennessAndWitness).x;
     if (jobs[job.x].flags & JOB_AUDIT) != 0u {
-        indirects[index].witness = witnessOf(sums.irradiance);
+        indirects[index].opennessAndWitness = packHalves(vec4f(oldOpenness, witnessOf(sums.irradiance) / LUX_PER_UNIT, 0.0, 0.0)).x;
         return;
     }
 
-    let old = indirects[index];
     let oldRest = unpackHalves(old.directionAndBackShare);
     let total = f32(first + count);
     let keep = f32(first) / total;
@@ -188,5 +191,5 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
         old.squaredLuminance * keep + sums.squaredLuminance / total,
         packHalves(vec4f(moment / max(luminance(irradiance), 1e-20), oldRest.w * keep + sums.backFaces / total)),
         total,
-        old.witness);
+        pack2x16float(vec2f(oldOpenness * keep + sums.openness / total, 0.0)));
 }

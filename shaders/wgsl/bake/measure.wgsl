@@ -14,11 +14,11 @@ fn sumOfRows(row: u32, value: vec4f) -> vec4f {
     return rows[0] + rows[1] + rows[2] + rows[3] + rows[4] + rows[5] + rows[6] + rows[7];
 }
 
-// About how many texels the denoiser will average here. The eye forgives noise where there is hardly any surface to
-// show it on, so a texel at an edge, or on a sliver, gets credit for that.
-fn support(index: u32) -> f32 {
-    let details = surfaces[index].details;
-    return (8.0 + surfaceRoom(details)) / select(0.25, 1.0, linksOf(index) == 0xffu);
+// How much a texel's variance matters. The denoiser divides it by the texels that it averages. And the eye forgives it
+// where there is hardly any surface to show it on, or hardly any room to see it from.
+fn varianceWeight(index: u32, openness: f32) -> f32 {
+    let exposure = select(0.25, 1.0, linksOf(index) == 0xffu) * max(openness * openness, 0.1);
+    return exposure / (8.0 + surfaceRoom(surfaces[index].details));
 }
 
 @compute @workgroup_size(8)
@@ -27,7 +27,8 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) row:
     var sums = vec4f();
     for (var index = first; index < first + 8u; index++) {
         if isLit(index) {
-            sums += vec4f(directLuminance(directs[index]), luminance(indirects[index].irradiance), indirects[index].witness, 1.0);
+            let witness = unpack2x16float(indirects[index].opennessAndWitness).y * LUX_PER_UNIT;
+            sums += vec4f(directLuminance(directs[index]), luminance(indirects[index].irradiance), witness, 1.0);
         }
     }
     sums = sumOfRows(row, sums);
@@ -43,7 +44,8 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) row:
             let lit = base + directLuminance(direct);
             let indirect = indirects[index];
             let backShare = unpackHalves(indirect.directionAndBackShare).w;
-            squares += vec3f(directError * directError, indirectVariance(indirect) / (support(index) * lit * lit), backShare);
+            let weight = varianceWeight(index, unpack2x16float(indirect.opennessAndWitness).x);
+            squares += vec3f(directError * directError, weight * indirectVariance(indirect) / (lit * lit), backShare);
         }
     }
     let rest = sumOfRows(row, vec4f(squares, 0.0)) / count;

@@ -13,6 +13,9 @@ struct Direct {
     shadowmask: u32,
 }
 
+// A surface with less room than this in front of it is hard to get a look at.
+const VIEWING_METERS = 0.75;
+
 // Running means over the gather rays.
 struct Indirect {
     irradiance: vec3f,
@@ -20,8 +23,8 @@ struct Indirect {
     // The mean direction weighted by luminance; then the share of rays that met a back face.
     directionAndBackShare: vec2u,
     sampleCount: f32,
-    // The witness of one fixed ray, as the last audit found it.
-    witness: f32,
+    // Two halves: the share of VIEWING_METERS that rays travel, and the witness of one fixed ray as the last audit found it.
+    opennessAndWitness: u32,
 }
 
 // Denoised light, before walls and gutters are seen to.

@@ -41,7 +41,7 @@ internal readonly record struct BakeQuality(float Tolerance, int MaxSamples, boo
     private int SampleLimit(in TileState tile, float backShare, float meanLux)
     {
         float brightness = Tolerance > 0 && meanLux > 0 ? (tile.DirectLux + tile.IndirectLux) / (0.05f * meanLux) : 1;
-        float limit = backShare > 0.5f ? MathF.Max(MaxSamples * brightness / 16, FirstSamples) : MathF.Max(MaxSamples * MathF.Sqrt(brightness), MaxSamples / 8f);
+        float limit = backShare > 0.5f ? MaxSamples * brightness / 16 : MathF.Max(MaxSamples * MathF.Sqrt(brightness), MaxSamples / 8f);
         return brightness >= 1 ? MaxSamples : (int)Math.Min(BitOperations.RoundUpToPowerOf2((uint)MathF.Max(limit, FirstSamples)), MaxSamples);
     }
 }
