@@ -50,6 +50,21 @@ internal sealed class Stage : IDisposable
         return new BakeSampler(Engine.CaptureBake());
     }
 
+    /// <summary>Runs frames, as a game would, until the light has converged, and counts them.</summary>
+    public int Settle(Action? afterEachFrame = null)
+    {
+        int frames = 0;
+        do
+        {
+            Engine.Update(1 / 60f);
+            Engine.Device.WaitIdle();
+            afterEachFrame?.Invoke();
+            Assert.True(++frames < 20_000, "The light never settled.");
+        }
+        while (!Engine.Progress.IsConverged);
+        return frames;
+    }
+
     public void Dispose() => Engine.Dispose();
 }
 

@@ -11,9 +11,11 @@ struct Sums {
     mixed: vec3f,
     moment: vec3f,
     shadowmask: vec4f,
+    crossesChange: bool,
 }
 
-fn addSample(sums: ptr<function, Sums>, receiver: Receiver, sample: u32, seed: u32) {
+// A dry run traces nothing, and only finds out whether any of the sample's rays passes through a change.
+fn addSample(sums: ptr<function, Sums>, receiver: Receiver, sample: u32, seed: u32, isDryRun: bool) {
     let position = receiver.origin + receiver.spread * (sobol(sample, seed) - 0.5);
     let point = sobol(sample, mixSeed(seed, 3u));
     let sources = sourceCount(sheet.lightTreeStrata);
@@ -28,6 +30,11 @@ fn addSample(sums: ptr<function, Sums>, receiver: Receiver, sample: u32, seed: u
         // Grazing light starts from the smooth surface, or each facet would shadow the next in steps.
         let lift = receiver.bulge * saturate(2.0 - 4.0 * cosine);
         let reach = light.distance - length(lift) - 2.0 * roundingMargin(position);
+        if isDryRun {
+            (*sums).crossesChange |= crossesChange(position + lift, light.direction, reach);
+            continue;
+        }
+
         let visibility = trace(Ray(position + lift, light.direction, 0.9995 * reach, receiver.ignoredInstance, true, 0u)).transmittance;
         let irradiance = light.irradiance * (cosine * visibility);
         if light.maskChannel >= 0 {
@@ -80,14 +87,23 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     let flags = jobs[job.x].flags;
     var sums = Sums();
     var snapshotAndWitness = vec2f();
-    for (var sample = first; sample < first + count; sample++) {
-        addSample(&sums, receiver, sample, hash(sheet.firstTexel + index));
+    var isDryRun = (flags & JOB_CHANGES_ARE_LOCAL) != 0u;
+    for (var sample = first; sample < first + count;) {
+        addSample(&sums, receiver, sample, hash(sheet.firstTexel + index), isDryRun);
+        if isDryRun {
+            if !sums.crossesChange {
+                return;
+            }
+            isDryRun = false;
+            continue;
+        }
         if sample == 0u {
             snapshotAndWitness.y = witnessOf(sums.baked + sums.mixed);
         }
         if 2u * sample < count {
             snapshotAndWitness.x = luminance(sums.baked + sums.mixed) / f32(sample + 1u);
         }
+        sample++;
     }
     atomicAdd(&jobs[job.x].rays, raysTraced);
 
@@ -96,7 +112,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     if (flags & JOB_AUDIT) != 0u {
         let change = abs(unpack2x16float(packed).y - unpack2x16float(direct.snapshotAndWitness).y) * LUX_PER_UNIT;
         let scale = directLuminance(direct) + jobs[job.x].indirectLux + sheet.faintLux;
-        atomicMax(&jobs[job.x].directChange, bitcast<u32>(change / max(scale, 1e-20)));
+        atomicMax(&jobs[job.x].greatestChange, bitcast<u32>(change / max(scale, 1e-20)));
         return;
     }
 

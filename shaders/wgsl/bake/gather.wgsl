@@ -10,6 +10,7 @@
 
 @group(1) @binding(0) var<storage, read_write> indirects: array<Indirect>;
 @group(1) @binding(1) var<storage, read> cache: array<vec2u>;
+@group(1) @binding(2) var<storage, read> directs: array<Direct>;
 
 const MAX_BOUNCES = 64u;
 
@@ -162,6 +163,27 @@ fn gather(receiver: Receiver, texel: vec2u, first: u32, count: u32) -> Sums {
     return sums;
 }
 
+// Each texel's change counts against its own light, so that a dim room is not lost in a tile that it shares with a bright one.
+fn audit(job: u32, index: u32, indirect: Indirect, witness: f32) {
+    let stored = unpack2x16float(indirect.opennessAndWitness);
+    if (jobs[job].flags & JOB_TAKE_WITNESS) != 0u {
+        indirects[index].opennessAndWitness = packHalves(vec4f(stored.x, witness / LUX_PER_UNIT, 0.0, 0.0)).x;
+        return;
+    }
+
+    // Where a few rays bring most of the light, a typical one is far below the mean, and is judged against itself.
+    let before = stored.y * LUX_PER_UNIT;
+    let mean = witnessOf(indirect.irradiance);
+    let scale = directLuminance(directs[index]) + min(mean, max(before, witness) + 0.1 * mean) + sheet.faintLux + 1e-6;
+    let change = clamp((witness - before) / scale, -64.0, 64.0);
+    atomicAdd(&jobs[job].drift, i32(change * DRIFT_SCALE));
+
+    // One ray says little, unless its light has all gone or is all new.
+    if min(before, witness) < 0.02 * max(before, witness) {
+        atomicMax(&jobs[job].greatestChange, bitcast<u32>(abs(change)));
+    }
+}
+
 @compute @workgroup_size(8, 8)
 fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread: vec3u) {
     let texel = jobs[job.x].corner + thread.xy;
@@ -175,12 +197,12 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     let sums = gather(receiverAt(index), texel, first, count);
     atomicAdd(&jobs[job.x].rays, raysTraced);
     let old = indirects[index];
-    let oldOpenness = unpack2x16float(old.opennessAndWitness).x;
     if (jobs[job.x].flags & JOB_AUDIT) != 0u {
-        indirects[index].opennessAndWitness = packHalves(vec4f(oldOpenness, witnessOf(sums.irradiance) / LUX_PER_UNIT, 0.0, 0.0)).x;
+        audit(job.x, index, old, witnessOf(sums.irradiance));
         return;
     }
 
+    let oldOpenness = unpack2x16float(old.opennessAndWitness).x;
     let oldRest = unpackHalves(old.directionAndBackShare);
     let total = f32(first + count);
     let keep = f32(first) / total;

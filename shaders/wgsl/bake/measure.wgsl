@@ -27,15 +27,15 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) row:
     var sums = vec4f();
     for (var index = first; index < first + 8u; index++) {
         if isLit(index) {
-            let witness = unpack2x16float(indirects[index].opennessAndWitness).y * LUX_PER_UNIT;
-            sums += vec4f(directLuminance(directs[index]), luminance(indirects[index].irradiance), witness, 1.0);
+            let backShare = unpackHalves(indirects[index].directionAndBackShare).w;
+            sums += vec4f(directLuminance(directs[index]), luminance(indirects[index].irradiance), backShare, 1.0);
         }
     }
     sums = sumOfRows(row, sums);
     let count = max(sums.w, 1.0);
     let means = sums / count;
 
-    var squares = vec3f();
+    var squares = vec2f();
     let base = means.y + sheet.faintLux + 1e-12;
     for (var index = first; index < first + 8u; index++) {
         if isLit(index) {
@@ -43,14 +43,14 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) row:
             let directError = unpackLux(direct.mixedAndError).w / (base + max(means.x, directLuminance(direct)));
             let lit = base + directLuminance(direct);
             let indirect = indirects[index];
-            let backShare = unpackHalves(indirect.directionAndBackShare).w;
             let weight = varianceWeight(index, unpack2x16float(indirect.opennessAndWitness).x);
-            squares += vec3f(directError * directError, weight * indirectVariance(indirect) / (lit * lit), backShare);
+            squares += vec2f(directError * directError, weight * indirectVariance(indirect) / (lit * lit));
         }
     }
-    let rest = sumOfRows(row, vec4f(squares, 0.0)) / count;
+    let errors = sqrt(sumOfRows(row, vec4f(squares, 0.0, 0.0)).xy / count);
     if row == 0u {
-        jobs[job.x].means = vec4f(means.xyz, rest.z);
-        jobs[job.x].errors = sqrt(rest);
+        jobs[job.x].means = means.xy;
+        jobs[job.x].backShare = means.z;
+        jobs[job.x].errors = errors;
     }
 }

@@ -76,7 +76,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     let size = texelSize(steps);
 
     // Walls often run exactly through texel centres, so stand a little to one side.
-    let aside = steps * vec2f(0.011, 0.007) * step(1.0, surfaceCoverage(surface.details));
+    let aside = steps * vec2f(0.011, 0.007) * step(0.2, surfaceCoverage(surface.details));
     var origin = surface.position + aside + face * (roundingMargin(surface.position) + 0.002 * size);
     let beyond = steps * surfaceBeyond(surface.details);
     let bulge = face * size * surfaceBulge(surface.details);
@@ -95,7 +95,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
         var start = select(origin, origin - corner, check <= CHECK_OTHER_DIAGONAL);
         var reach = select(select(beyond, bulge, check == CHECK_HEADROOM), 2.0 * corner, check <= CHECK_OTHER_DIAGONAL);
         if check >= CHECK_WAY_TO_SEAM {
-            let rise = face * 0.3 * length(beyond);
+            let rise = face * 0.7 * length(beyond);
             start = select(start, origin + beyond + rise, check == CHECK_SEAM);
             reach = select(beyond + rise, -2.0 * rise - face * (2.0 * roundingMargin(origin) + 0.004 * size), check == CHECK_SEAM);
         }
@@ -128,8 +128,11 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
         origin += ring.escape;
     }
 
+    // A wall beside the texel crosses the chart if the chart goes on that way, or, toward a corner, to either side of it.
+    let neighbors = surfaceNeighbors(surface.details) * 0x101u;
+    let overChart = neighbors | (((neighbors >> 1u) | (neighbors >> 7u)) & 0xaau);
     let isPushed = (bits & PLACED_PUSHED) != 0u;
-    bits |= ring.open | select(0u, PLACED_STRADDLES, (ring.close & surfaceNeighbors(surface.details)) != 0u);
+    bits |= ring.open | select(0u, PLACED_STRADDLES, (ring.close & overChart) != 0u);
     bits |= (u32(15.0 * ring.clearance) << 20u) | (u32(select(15.0 * headroom, 0.0, isPushed)) << 24u);
     placements[index] = Placement(array(origin.x, origin.y, origin.z), bits, select(seam, vec2u(NONE), isPushed));
     atomicAdd(&jobs[job.x].rays, raysTraced);

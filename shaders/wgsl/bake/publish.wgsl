@@ -28,7 +28,11 @@ fn stitched(index: u32, own: vec3f, normal: vec3f) -> vec3f {
     // A crease is a real edge in the light. So is a great difference, which a wall along the seam would make.
     let ratio = min(own, other.rgb) / max(max(own, other.rgb), vec3f(1e-20));
     let isSmooth = smoothstep(0.96, 0.985, other.w) * smoothstep(vec3f(0.1), vec3f(0.3), ratio);
-    return mix(own, other.rgb, isSmooth * (1.0 - surfaceCoverage(surfaces[index].details)));
+
+    // A corner covers a quarter, but it and the one across from it must meet halfway, and not swap.
+    let details = surfaces[index].details;
+    let isCorner = countOneBits(surfaceNeighbors(details)) == 3u && surfaceKind(details) == TEXEL_SURFACE;
+    return mix(own, other.rgb, isSmooth * min(1.0 - surfaceCoverage(details), select(1.0, 0.5, isCorner)));
 }
 
 fn isInTheOpen(index: u32) -> bool {

@@ -12,6 +12,9 @@ internal sealed class TexelMap
     /// <summary>How far inside its triangle a point on the edge is moved, in texels, to keep it off the wall that meets it there.</summary>
     private const float Inset = 0.05f;
 
+    /// <summary>In texels: a little more than the rounding of a footprint.</summary>
+    private const float PastTheEdge = 0.07f;
+
     private readonly ReadOnlyMemory<int> indices;
     private readonly ReadOnlyMemory<Vector2> uvs;
     private readonly Vector2 size, margin;
@@ -161,8 +164,10 @@ internal sealed class TexelMap
             weights = Vector2.Lerp(weights, new Vector2(1f / 3), MathF.Min(Inset / MathF.Max(toCentroid, 1e-9f), 1));
         }
 
-        Vector2 uncoveredCenter = center - draft.CoveredCenter * coverage / (1 - coverage);
-        return new Texel(texel.Triangle, weights, new TexelFootprint(kind, neighbors, coverage, uncoveredCenter - triangle.PointAt(weights), room));
+        // The next chart is read at the texel's centre, or if that is on this chart, just past the edge, where both sides then agree.
+        Vector2 outward = center - triangle.PointAt(weights);
+        Vector2 beyond = outward + outward * ((MathF.Max(coverage - 0.5f, 0) + PastTheEdge) / MathF.Max(outward.Length(), 1e-6f));
+        return new Texel(texel.Triangle, weights, new TexelFootprint(kind, neighbors, coverage, beyond, room));
     }
 
     /// <param name="Triangle">Which triangle to sample.</param>

@@ -70,7 +70,7 @@ internal readonly struct TexelFootprint
     /// <param name="kind">What the texel is.</param>
     /// <param name="neighbors">A bit for each direction, in eighths of a turn from +X toward +Y, where the chart covers the next texel.</param>
     /// <param name="coverage">The share of the texel that the chart covers.</param>
-    /// <param name="beyond">From the sampled point to the middle of the uncovered part, in texels.</param>
+    /// <param name="beyond">From the sampled point to one past the chart's edge, in texels.</param>
     /// <param name="room">How many of the chart's texels lie within the denoiser's reach.</param>
     public TexelFootprint(TexelKind kind, uint neighbors, float coverage, Vector2 beyond, int room = 1)
     {

@@ -62,16 +62,19 @@ internal sealed class MeshTree
             Vector3.Dot(Vector3.Cross(c - b, c + b), direction),
             Vector3.Dot(Vector3.Cross(a - c, a + c), direction),
             Vector3.Dot(Vector3.Cross(b - a, b + a), direction));
+        Vector3 shares = sides / Vector3.Sum(sides);
         hit = default;
-        if (!Vector3.GreaterThanOrEqualAll(sides, Vector3.Zero) && !Vector3.LessThanOrEqualAll(sides, Vector3.Zero))
+
+        // Fused multiplications round the two copies of an edge differently, which this slack covers. A NaN fails it.
+        if (!Vector3.GreaterThanOrEqualAll(shares, new Vector3(-1e-6f)))
         {
             return false;
         }
 
         Vector3 normal = Vector3.Cross(b - a, c - a);
-        float facing = Vector3.Dot(normal, direction), sum = Vector3.Sum(sides);
-        hit = new TriangleHit(triangle, Vector3.Dot(normal, a) / facing, sides / sum, facing > 0);
-        return sum != 0 && hit.Distance >= 0;
+        float facing = Vector3.Dot(normal, direction);
+        hit = new TriangleHit(triangle, Vector3.Dot(normal, a) / facing, shares, facing > 0);
+        return facing != 0 && hit.Distance >= 0;
     }
 
     private ref struct Nearest(Mesh mesh, Vector3 origin, Vector3 direction) : IRayVisitor

@@ -48,7 +48,7 @@ internal sealed class BakeKernels
         [
             ("place", "main", Layout()),
             ("direct", "main", Layout(write)),
-            ("gather", "main", Layout(write, read)),
+            ("gather", "main", Layout(write, read, read)),
             ("cache", "main", Layout(read, read, write)),
             ("measure", "main", Layout(read, read)),
             ("denoise", "load", denoise),

@@ -25,7 +25,7 @@ internal sealed class Baker : IDisposable
     private readonly StepPlanner planner;
     private SharedBuffers shared;
     private BakeStatistics statistics;
-    private int sceneVersion, texelCount;
+    private int sceneVersion, globalVersion, texelCount;
     private bool areTintsStale;
 
     public Baker(GpuDevice device)
@@ -130,7 +130,7 @@ internal sealed class Baker : IDisposable
         layers.Add(layer);
         pages.ForEach(page => AddSheet(page, layer));
         Unbind();
-        Scheduler.NoteChange();
+        Scheduler.NoteChange(isLocal: true);
         areTintsStale = true;
         return layer;
     }
@@ -154,11 +154,11 @@ internal sealed class Baker : IDisposable
     public void Commit()
     {
         Scene.Commit();
-        bool hasChanged = sceneVersion != Scene.Version;
-        sceneVersion = Scene.Version;
+        bool hasChanged = sceneVersion != Scene.Version, isGlobal = globalVersion != Scene.GlobalVersion;
+        (sceneVersion, globalVersion) = (Scene.Version, Scene.GlobalVersion);
         foreach (BakeLayer layer in layers)
         {
-            hasChanged |= layer.Sources.Commit();
+            isGlobal |= layer.Sources.Commit();
         }
 
         foreach (BakePage page in pages)
@@ -166,9 +166,9 @@ internal sealed class Baker : IDisposable
             hasChanged |= page.Commit();
         }
 
-        if (hasChanged)
+        if (hasChanged || isGlobal)
         {
-            Scheduler.NoteChange();
+            Scheduler.NoteChange(isLocal: !isGlobal);
         }
     }
 
@@ -185,6 +185,11 @@ internal sealed class Baker : IDisposable
             Scheduler.Survey();
             Step(budgetMilliseconds);
             Collect(waits);
+            if (Scheduler.IsSettled && sceneVersion == Scene.Version && !Scene.HasUncommittedChanges)
+            {
+                Scene.Changes.Clear();
+                Scheduler.ForgetLocalChanges();
+            }
         }
     }
 
@@ -326,7 +331,7 @@ internal sealed class Baker : IDisposable
     {
         for (int layer = 0; layer < layers.Count; layer++)
         {
-            (double lux, double count) = (0, 0);
+            (double lux, double count, int litTexels) = (0, 0, 0);
             foreach (BakePage page in pages)
             {
                 TileState[] tiles = page.Sheets[layer].Tiles;
@@ -334,10 +339,11 @@ internal sealed class Baker : IDisposable
                 {
                     int litCount = tiles[tile].DirectSamples > 0 ? page.Tiles[tile].LitCount : 0;
                     (lux, count) = (lux + (tiles[tile].DirectLux + tiles[tile].IndirectLux) * litCount, count + litCount);
+                    litTexels += page.Tiles[tile].LitCount;
                 }
             }
 
-            layers[layer].MeanLux = (float)(lux / Math.Max(count, 1));
+            (layers[layer].MeanLux, layers[layer].LitTexels) = ((float)(lux / Math.Max(count, 1)), litTexels);
         }
     }
 

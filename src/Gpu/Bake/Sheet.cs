@@ -14,6 +14,9 @@ internal sealed class BakeLayer(GpuDevice device, TraceScene scene, int group, i
     /// <summary>Over all its lit texels, as last measured.</summary>
     public float MeanLux { get; set; }
 
+    /// <summary>The texels that take samples, over all pages.</summary>
+    public int LitTexels { get; set; }
+
     /// <summary>Light too faint beside the mean to tell from none.</summary>
     public float FaintLux => 1e-4f * MeanLux;
 
@@ -75,7 +78,7 @@ internal sealed class Sheet(GpuDevice device, BakePage page, BakeLayer layer) : 
         {
             Kernel.Place => layout.Bind(),
             Kernel.Direct => layout.Bind(Directs),
-            Kernel.Gather => layout.Bind(Indirects, layer.Cache),
+            Kernel.Gather => layout.Bind(Indirects, layer.Cache, Directs),
             Kernel.Cache => layout.Bind(Directs, Indirects, layer.Cache),
             Kernel.Measure => layout.Bind(Directs, Indirects),
             Kernel.Load or Kernel.BlurBack or Kernel.Store => layout.Bind(Directs, Indirects, shared.OtherScratch, shared.Scratch, Filtered),

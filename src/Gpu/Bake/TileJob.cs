@@ -18,6 +18,12 @@ internal enum JobOptions : uint
 
     /// <summary>So is its indirect light.</summary>
     HasIndirect = 8,
+
+    /// <summary>The audit stores what it finds, for later ones to compare with.</summary>
+    TakeWitness = 16,
+
+    /// <summary>All that has changed since the tile's last audit is within the scene's changed boxes.</summary>
+    ChangesAreLocal = 32,
 }
 
 /// <summary>One workgroup's task, and its report. See <c>Job</c> in <c>bake/texels/tile.wgsl</c>.</summary>
@@ -29,13 +35,18 @@ internal struct TileJob
     /// <summary>A tile is this many texels on a side.</summary>
     public const int Side = 8;
 
+    /// <summary><see cref="Drift"/> counts in parts of this, since atomics are whole numbers.</summary>
+    public const float DriftScale = 4096;
+
     public int X, Y;
     public int FirstSample, SampleCount;
     public JobOptions Options;
     public float IndirectLux;
 
     public uint Rays;
-    public float DirectChange;
-    public float MeanDirectLux, MeanIndirectLux, Witness, BackShare;
+    public float GreatestChange;
+    public int Drift;
+    public float BackShare;
+    public float MeanDirectLux, MeanIndirectLux;
     public float DirectError, IndirectError;
 }

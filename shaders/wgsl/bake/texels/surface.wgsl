@@ -40,7 +40,7 @@ fn surfaceRoom(details: u32) -> f32 {
     return 5.0 * exp2(1.6 * f32((details >> 18u) & 3u));
 }
 
-// From the position to the middle of what the chart leaves uncovered, in texels.
+// From the position to a point past the chart's edge, in texels.
 fn surfaceBeyond(details: u32) -> vec2f {
     return vec2f(vec2i(i32(details << 6u), i32(details)) >> vec2u(26u)) / 16.0;
 }

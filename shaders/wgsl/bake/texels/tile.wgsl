@@ -23,6 +23,11 @@ const JOB_CHECKPOINT = 1u;
 const JOB_AUDIT = 2u;
 const JOB_HAS_DIRECT = 4u;
 const JOB_HAS_INDIRECT = 8u;
+const JOB_TAKE_WITNESS = 16u;
+const JOB_CHANGES_ARE_LOCAL = 32u;
+
+// See TileJob.DriftScale.
+const DRIFT_SCALE = 4096.0;
 
 // See TileJob.cs.
 struct Job {
@@ -33,12 +38,16 @@ struct Job {
     // The tile's indirect light as last measured.
     indirectLux: f32,
     rays: atomic<u32>,
-    // The bits of a positive float, which sort as it does.
-    directChange: atomic<u32>,
-    // Luminance in lux of the direct light and of the indirect light, the latter's witness, and the share of rays that met a back face.
-    means: vec4f,
-    // Relative errors of the direct and the indirect light.
-    errors: vec4f,
+    // What an audit found: the greatest relative change of any texel, as the bits of a positive float, which sort as
+    // it does; and the sum of the texels' signed relative changes.
+    greatestChange: atomic<u32>,
+    drift: atomic<i32>,
+    // The share of gather rays that met a back face.
+    backShare: f32,
+    // For the direct and the indirect light: the mean luminance in lux, and the relative error.
+    means: vec2f,
+    errors: vec2f,
+    padding: vec2f,
 }
 
 // Where a texel's rays start, and what stands around it. The place kernel writes it.

@@ -36,12 +36,31 @@ fn shadeOf(index: u32) -> Shade {
     return Shade(unpackLux(light[index].irradiance).rgb, unpack4x8unorm(light[index].shadowmask));
 }
 
+// The corner of a room can poke into a texel's reach between the rays that it looked along. A neighbour that was pushed
+// into that corner gives it away. That is weaker evidence of a wall, so only a far darker neighbour counts.
+fn withoutCornerLeak(index: u32, irradiance: vec3f) -> vec3f {
+    var least = irradiance;
+    for (var rest = surfaceNeighbors(surfaces[index].details); rest != 0u; rest &= rest - 1u) {
+        let other = neighborIndex(index, firstTrailingBit(rest), 1u);
+        if isPushed(other) && !isHollow(other) {
+            let steps = surfaceSteps(surfaces[index]);
+            let texels = abs((placedOrigin(other) - surfaces[index].position) * steps) / vec2f(dot(steps[0], steps[0]), dot(steps[1], steps[1]));
+            least = select(least, min(least, shadeOf(other).irradiance), all(texels < vec2f(1.4)));
+        }
+    }
+    return mix(least, irradiance, smoothstep(vec3f(0.01), vec3f(0.05), least / max(irradiance, vec3f(1e-20))));
+}
+
 // A texel that both sides of a wall read gets the darker side's light, channel by channel: a dark line along a lit
 // wall passes for a contact shadow, and a bright one in a dark room does not. A hollow texel takes its neighbours'.
 fn sealedShade(index: u32) -> Shade {
-    let own = shadeOf(index);
+    var own = shadeOf(index);
     let neighbors = surfaceNeighbors(surfaces[index].details);
     let hollow = isHollow(index);
+    if !hollow {
+        own.irradiance = withoutCornerLeak(index, own.irradiance);
+    }
+
     var darkest = Shade(vec3f(FAR), vec4f(1.0));
     for (var rest = select(neighbors & ~placements[index].bits, neighbors, hollow); rest != 0u; rest &= rest - 1u) {
         let direction = firstTrailingBit(rest);

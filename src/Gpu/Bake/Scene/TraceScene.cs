@@ -24,7 +24,7 @@ internal sealed class TraceScene : IDisposable
     /// <summary>Emitters past this many triangles are found by gather rays alone, which is noisier but as right.</summary>
     public const int MaxSampledEmitters = 1 << 18;
 
-    private const int RecordSize = 7;
+    private const int RecordSize = 7, UniformBytes = 64;
 
     private readonly GpuBuffer uniform;
     private readonly List<TraceMesh> meshes = [];
@@ -42,7 +42,7 @@ internal sealed class TraceScene : IDisposable
         Heap = new GpuHeap(device);
         Materials = new TraceMaterials(Heap);
         Sky = new TraceSky(Heap);
-        uniform = new GpuBuffer(device, "bake scene", 64, BufferUsage.Uniform);
+        uniform = new GpuBuffer(device, "bake scene", UniformBytes + ChangedBoxes.Bytes, BufferUsage.Uniform);
         Layout = device.Layout("bake scene", ShaderStage.Compute, Binding.Uniform, Heap.Binding);
     }
 
@@ -60,11 +60,19 @@ internal sealed class TraceScene : IDisposable
     /// <summary>Grows with each commit that changes what rays find.</summary>
     public int Version { get; private set; }
 
+    /// <summary>Where instances have changed since it was last cleared.</summary>
+    public ChangedBoxes Changes { get; } = new();
+
+    /// <summary>Grows with each change that <see cref="Changes"/> does not hold: the sky's, or a material's.</summary>
+    public int GlobalVersion { get; private set; }
+
     /// <summary>Grows when <see cref="SampledEmitters"/> or what they emit changes.</summary>
     public int EmittersVersion { get; private set; }
 
     /// <summary>The slots whose emissive triangles belong in the light tree.</summary>
     public ReadOnlySpan<int> SampledEmitters => CollectionsMarshal.AsSpan(sampledEmitters);
+
+    public bool HasUncommittedChanges => isTreeStale || isUniformStale || staleSlots.First < staleSlots.End;
 
     public GpuBindGroup BindGroup
     {
@@ -115,13 +123,22 @@ internal sealed class TraceScene : IDisposable
         {
             isTreeStale |= old.Mesh != instance.Mesh || old.WorldFromLocal != instance.WorldFromLocal;
             areEmittersStale |= old.Mesh?.EmissiveTriangleCount > 0 || instance.Mesh?.EmissiveTriangleCount > 0;
+            Changes.Add(old.Mesh is null ? Box.Empty : placed[slot].Bounds);
             placed[slot] = instance.Mesh is null ? default : new PlacedTree(instance.Mesh.Tree, instance.WorldFromLocal);
+            Changes.Add(instance.Mesh is null ? Box.Empty : placed[slot].Bounds);
             staleSlots = (Math.Min(staleSlots.First, slot), Math.Max(staleSlots.End, slot + 1));
             old = instance;
         }
     }
 
-    public void SetSky(Sky sky) => isUniformStale |= Sky.Set(sky);
+    public void SetSky(Sky sky)
+    {
+        if (Sky.Set(sky))
+        {
+            isUniformStale = true;
+            GlobalVersion++;
+        }
+    }
 
     public void Commit()
     {
@@ -131,11 +148,12 @@ internal sealed class TraceScene : IDisposable
             if (mesh.RefreshMaterials(Materials))
             {
                 staleSlots = (0, instances.Length);
+                GlobalVersion++;
                 areEmittersStale |= wasEmissive || mesh.EmissiveTriangleCount > 0;
             }
         }
 
-        if (!isTreeStale && !isUniformStale && staleSlots.First >= staleSlots.End)
+        if (!HasUncommittedChanges)
         {
             return;
         }
@@ -154,6 +172,7 @@ internal sealed class TraceScene : IDisposable
 
         UploadRecords();
         uniform.WriteValue(new SceneUniform(rootNodes.Start, instanceOrder.Start, records.Start, Sky.Uniform));
+        Changes.Write(uniform, UniformBytes);
         (isTreeStale, isUniformStale, areEmittersStale, staleSlots) = (false, false, false, (int.MaxValue, 0));
         Version++;
     }

@@ -56,7 +56,17 @@ internal sealed class Scheduler(List<BakePage> pages)
     /// <summary>The last survey's tasks, most urgent first.</summary>
     public ReadOnlySpan<List<TileTask>> Ranks => ranks;
 
-    public void NoteChange() => version++;
+    /// <summary>Every change after this version lies within the scene's changed boxes.</summary>
+    public int LocalSinceVersion { get; private set; }
+
+    public void NoteChange(bool isLocal)
+    {
+        version++;
+        LocalSinceVersion = isLocal ? LocalSinceVersion : version;
+    }
+
+    /// <summary>Call when the scene's changed boxes are cleared.</summary>
+    public void ForgetLocalChanges() => LocalSinceVersion = version;
 
     /// <summary>Some tile has been given more to do, though the level is the same.</summary>
     public void Wake() => phase = phase > Phase.Refine ? Phase.Refine : phase;

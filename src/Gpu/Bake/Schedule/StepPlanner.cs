@@ -8,6 +8,12 @@ internal sealed class StepPlanner(CostModel costs)
     /// <summary>Keeps any one thread short, whatever the budget: drivers give up on long loops.</summary>
     private const int MaxSamplesPerJob = 16, MaxRaysPerJob = 128;
 
+    /// <summary>
+    /// The error that the first paths leave in the cache as a whole feeds on itself and fades only slowly, and no tile can see
+    /// it. A large level has enough paths with one for each texel. A small one takes more.
+    /// </summary>
+    private const int LeastColdPaths = 1 << 16;
+
     /// <summary>The most jobs that one task can add, as a shown tile does with its halo.</summary>
     private const int MaxJobsPerTask = 10;
 
@@ -38,7 +44,7 @@ internal sealed class StepPlanner(CostModel costs)
 
                 for (Work work = 0; work < Work.None; work++)
                 {
-                    Emit(step, sheet, work, scheduler.Version, quality.Denoise);
+                    Emit(step, sheet, work, scheduler, quality.Denoise);
                 }
 
                 if (leftMilliseconds <= 0 || room <= MaxJobsPerTask)
@@ -59,15 +65,17 @@ internal sealed class StepPlanner(CostModel costs)
         {
             Work.Begin => first,
             Work.Direct => Math.Min(ToCheckpoint(tile.DirectSamples), Math.Clamp(MaxRaysPerJob / UnitsPerSample(task), 1, affordable)),
-            Work.FirstGather => tile.HasIndirect || tile.IsLoaded ? first : 1,
+            Work.FirstGather => Math.Min(Math.Max(tile.HasIndirect || tile.IsLoaded ? first : 1, ColdSamples(task.Sheet.Layer)), Math.Max(first, affordable)),
             Work.Gather => Math.Min(Math.Max(ToCheckpoint(tile.IndirectSamples), first - tile.IndirectSamples), affordable),
             _ => 1,
         };
 
+        int ColdSamples(BakeLayer layer) => Math.Min((int)BitOperations.RoundUpToPowerOf2((uint)(LeastColdPaths / (layer.LitTexels + 1))), quality.MaxSamples);
+
         int ToCheckpoint(int taken) => Math.Max(Math.Min((int)BitOperations.RoundUpToPowerOf2((uint)taken + 1), quality.MaxSamples) - taken, 1);
     }
 
-    private void Emit(BakeStep step, Sheet sheet, Work work, int version, bool denoises)
+    private void Emit(BakeStep step, Sheet sheet, Work work, Scheduler scheduler, bool denoises)
     {
         List<(TileTask Task, int Samples)> tasks = chosen[(int)work];
         if (tasks.Count == 0)
@@ -83,7 +91,7 @@ internal sealed class StepPlanner(CostModel costs)
         int start = step.BeginRun();
         foreach ((TileTask task, int samples) in tasks)
         {
-            step.Add(TileReports.Issue(task, samples, version), task);
+            step.Add(TileReports.Issue(task, samples, scheduler), task);
         }
 
         Range run = step.EndRun(start);

@@ -6,9 +6,13 @@ internal static class TileReports
     /// <summary>A texel's direct light, or a tile's bounce light, starts over when it has moved by this share of all its light.</summary>
     private const float DirectChange = 0.03f, IndirectChange = 0.025f;
 
+    /// <summary>So does the bounce light, when a ray that brought this share has gone dark, or one that was dark now brings it.</summary>
+    private const float SingleRayChange = 0.4f;
+
     /// <summary>Makes the job, and counts its samples as taken.</summary>
-    public static TileJob Issue(TileTask task, int samples, int version)
+    public static TileJob Issue(TileTask task, int samples, Scheduler scheduler)
     {
+        int version = scheduler.Version;
         ref TileState tile = ref task.Sheet.Tiles[task.Tile];
         TileJob job = new() { SampleCount = samples, IndirectLux = tile.IndirectLux };
         (job.X, job.Y) = task.Sheet.Page.CornerOf(task.Tile);
@@ -23,10 +27,12 @@ internal static class TileReports
                 (tile.IndirectSamples, tile.HasIndirect, tile.IsLoaded) = (tile.IndirectSamples + samples, true, false);
                 break;
             case Work.AuditDirect:
-                (job.Options, tile.DirectVersion, tile.IsAwaitingReport) = (JobOptions.Audit, version, true);
+                job.Options = JobOptions.Audit | (tile.DirectVersion >= scheduler.LocalSinceVersion ? JobOptions.ChangesAreLocal : 0);
+                (tile.AuditedVersion, tile.IsAwaitingReport) = (version, true);
                 return job;
             case Work.AuditIndirect:
-                (job.Options, tile.NeedsAudit, tile.IsAwaitingReport) = (JobOptions.Audit, false, true);
+                job.Options = JobOptions.Audit | (tile.HasWitness ? 0 : JobOptions.TakeWitness);
+                (tile.NeedsAudit, tile.IsAwaitingReport) = (false, true);
                 return job;
             case Work.Cache:
                 break;
@@ -61,17 +67,26 @@ internal static class TileReports
 
         tile.IsAwaitingReport = false;
         BakeLayer layer = task.Sheet.Layer;
+        int litCount = task.Sheet.Page.Tiles[task.Tile].LitCount;
         bool isCheckpoint = (report.Options & JobOptions.Checkpoint) != 0;
         switch (task.Work)
         {
-            case Work.AuditDirect when report.DirectChange > DirectChange:
+            case Work.AuditDirect when report.GreatestChange > DirectChange:
                 tile.RestartDirect();
                 break;
-            case Work.AuditIndirect when !tile.HasWitness:
-                (tile.Witness, tile.HasWitness) = (report.Witness, true);
+            case Work.AuditDirect:
+                tile.DirectVersion = tile.AuditedVersion;
                 break;
-            case Work.AuditIndirect when MathF.Abs(report.Witness - tile.Witness) > IndirectChange * (tile.DirectLux + tile.IndirectLux + layer.FaintLux):
+            case Work.AuditIndirect when !tile.HasWitness:
+                tile.HasWitness = true;
+                break;
+            case Work.AuditIndirect when report.GreatestChange > SingleRayChange || Math.Abs(report.Drift) > IndirectChange * TileJob.DriftScale * litCount:
                 tile.RestartIndirect();
+                if (Math.Abs(report.Drift) > SingleRayChange * TileJob.DriftScale * litCount)
+                {
+                    RestartNeighbors(task);
+                }
+
                 break;
             case Work.Begin or Work.Direct:
                 tile.DirectLux = report.MeanDirectLux;
@@ -79,10 +94,22 @@ internal static class TileReports
                 break;
             case Work.FirstGather or Work.Gather:
                 tile.IndirectLux = report.MeanIndirectLux;
-                int litCount = task.Sheet.Page.Tiles[task.Tile].LitCount;
                 float error = isCheckpoint ? report.IndirectError : float.PositiveInfinity;
                 tile.IsIndirectSettled = quality.IsIndirectSettled(tile, litCount, error, report.BackShare, layer.MeanLux);
                 break;
+        }
+    }
+
+    /// <summary>The next tile may hold only a sliver of a room that has changed utterly, which is too few rays to tell by itself.</summary>
+    private static void RestartNeighbors(TileTask task)
+    {
+        foreach (int neighbor in task.Sheet.Page.Neighborhood(task.Tile, stackalloc int[9]))
+        {
+            ref TileState tile = ref task.Sheet.Tiles[neighbor];
+            if (tile.HasWitness)
+            {
+                tile.RestartIndirect();
+            }
         }
     }
 }

@@ -8,15 +8,18 @@ internal struct TileState
     /// <summary>The versions of the level for which the direct light is known to hold, and in which the indirect light was begun.</summary>
     public int DirectVersion, IndirectVersion;
 
+    /// <summary>The version that the audit now on its way is checking.</summary>
+    public int AuditedVersion;
+
     /// <summary>Grows with each restart, so that a report from before it is dropped.</summary>
     public int Epoch;
 
     public float DirectLux, IndirectLux;
 
-    /// <summary>What one fixed gather ray from each texel found when the indirect light settled.</summary>
-    public float Witness;
+    /// <summary>Whether each texel has stored what one fixed gather ray found when the indirect light settled.</summary>
+    public bool HasWitness;
 
-    public bool HasWitness, IsDirectSettled, IsIndirectSettled;
+    public bool IsDirectSettled, IsIndirectSettled;
 
     /// <summary>Its buffers hold indirect light, if only from before a restart. That light is shown until better is ready.</summary>
     public bool HasIndirect;
