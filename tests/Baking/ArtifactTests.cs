@@ -133,7 +133,7 @@ public sealed class ArtifactTests(GpuFixture gpu)
         BakeSampler light = stage.Bake();
         for (float along = -1.79f; along < 1.8f; along += 0.07f)
         {
-            // The light changes by a fifth across a texel here. Where all four meet, each is stitched to only one of the others.
+            // The light changes by a fifth across a texel here. Where all four meet, it is extrapolated from the next texel.
             double tolerance = MathF.Abs(along) < 0.17f ? 0.04 : 0.015;
             Stage.AssertNear(light.At(new Vector3(-0.001f, 0, along)).X, light.At(new Vector3(0.001f, 0, along)).X, tolerance);
             Stage.AssertNear(light.At(new Vector3(along, 0, -0.001f)).X, light.At(new Vector3(along, 0, 0.001f)).X, tolerance);

@@ -72,9 +72,13 @@ public sealed class FollowingTests(GpuFixture gpu, ITestOutputHelper output)
         float[] open = InDarkRoom(house.Stage.Bake());
         Entity door = house.CloseTheDoor();
         house.Stage.Settle();
-        Assert.InRange(InDarkRoom(new BakeSampler(house.Engine.CaptureBake())).Max(), 0, 0.01f * open.Average());
+        float[] closed = InDarkRoom(new BakeSampler(house.Engine.CaptureBake()));
+        Assert.InRange(closed.Average(), 0, 0.002f * open.Average());
 
-        house.World.Add<Hidden>(door);
+        // The reference levels' limit on leaks: the brightest point, over the level's median.
+        Assert.InRange(closed.Max(), 0, 0.005f * house.Read().Select(lux => lux.X).Order().ElementAt(300));
+
+        house.World.Destroy(door);
         house.Stage.Settle();
         Stage.AssertNear(open.Average(), InDarkRoom(new BakeSampler(house.Engine.CaptureBake())).Average(), 0.04);
 

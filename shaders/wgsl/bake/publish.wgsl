@@ -7,14 +7,22 @@
 @group(1) @binding(2) var color: texture_storage_2d<rgba16float, write>;
 @group(1) @binding(3) var direction: texture_storage_2d<rgba8unorm, write>;
 
-// The part of a texel that its chart leaves uncovered takes the light of the chart that goes on there, as if the two
-// were one surface. Both sides of the seam then read the same blend.
-fn stitched(index: u32, own: vec3f, normal: vec3f) -> vec3f {
+// How a texel's light differs from that of the chart that goes on past its edge.
+struct SeamStep {
+    // Already multiplied by the weight.
+    lux: vec3f,
+    // From 0 to 1: how far the two are one surface.
+    weight: vec3f,
+}
+
+fn seamStep(index: u32) -> SeamStep {
     let seam = placements[index].seam;
     if seam.x == NONE || (placements[index].bits & PLACED) == 0u {
-        return own;
+        return SeamStep();
     }
 
+    let own = unpackLux(resolved[sheet.firstTexel + index]).rgb;
+    let normal = surfaceNormal(surfaces[index]);
     let blend = unpack4x8unorm(seam.y).zw;
     var other = vec4f();
     for (var corner = 0u; corner < 4u; corner++) {
@@ -27,12 +35,29 @@ fn stitched(index: u32, own: vec3f, normal: vec3f) -> vec3f {
 
     // A crease is a real edge in the light. So is a great difference, which a wall along the seam would make.
     let ratio = min(own, other.rgb) / max(max(own, other.rgb), vec3f(1e-20));
-    let isSmooth = smoothstep(0.96, 0.985, other.w) * smoothstep(vec3f(0.1), vec3f(0.3), ratio);
+    let weight = smoothstep(0.96, 0.985, other.w) * smoothstep(vec3f(0.1), vec3f(0.3), ratio);
+    return SeamStep(weight * (other.rgb - own), weight);
+}
 
-    // A corner covers a quarter, but it and the one across from it must meet halfway, and not swap.
+// The part of a texel that its chart leaves uncovered takes the light of the chart that goes on there, as if the two
+// were one surface. Both sides of the seam then read the same blend.
+//
+// A corner takes the mean of the charts that meet there. Its own seam leads to the one across from it, and its two
+// neighbours know the steps to the ones beside it.
+fn stitched(index: u32, own: vec3f) -> vec3f {
     let details = surfaces[index].details;
     let isCorner = countOneBits(surfaceNeighbors(details)) == 3u && surfaceKind(details) == TEXEL_SURFACE;
-    return mix(own, other.rgb, isSmooth * min(1.0 - surfaceCoverage(details), select(1.0, 0.5, isCorner)));
+
+    // The ninth bit stands for the texel itself.
+    var sum = SeamStep();
+    for (var rest = 0x100u | select(0u, linksOf(index) & 0x55u, isCorner); rest != 0u; rest &= rest - 1u) {
+        let found = seamStep(select(neighborIndex(index, firstTrailingBit(rest) & 7u, 1u), index, rest == 0x100u));
+        sum = SeamStep(sum.lux + found.lux, sum.weight + found.weight);
+    }
+
+    // A neighbour's step can be too great for a corner that lies in a shadow.
+    let cornerStep = clamp(sum.lux / (1.0 + sum.weight), -0.5 * own, own);
+    return own + select(sum.lux * (1.0 - surfaceCoverage(details)), cornerStep, isCorner);
 }
 
 fn isInTheOpen(index: u32) -> bool {
@@ -58,7 +83,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     var isBicubic = (tag & FILTERED_LOADED_BICUBIC) != 0u;
     var source = index;
     if (tag & FILTERED_LOADED) == 0u {
-        irradiance = stitched(index, irradiance, normal);
+        irradiance = stitched(index, irradiance);
         isBicubic = allowsBicubic(index);
         if surfaceKind(surfaces[index].details) == TEXEL_GUTTER {
             source = neighborIndex(index, firstTrailingBit(surfaceNeighbors(surfaces[index].details)) & 7u, 1u);

@@ -24,6 +24,9 @@ internal sealed class Scheduler(List<BakePage> pages)
         /// <summary>Bring all direct light up to the cycle's version.</summary>
         Direct,
 
+        /// <summary>Have newly settled tiles note what they see, before any restart changes the light that they settled in.</summary>
+        Witness,
+
         /// <summary>Find the tiles whose bounce light has changed.</summary>
         Audit,
 
@@ -162,7 +165,7 @@ internal sealed class Scheduler(List<BakePage> pages)
             }
         }
 
-        phase = Phase.Audit;
+        phase = Phase.Witness;
     }
 
     private bool AnyTile(Func<TileState, bool> test)
@@ -268,6 +271,7 @@ internal sealed class Scheduler(List<BakePage> pages)
 
         return phase switch
         {
+            Phase.Witness when tile.NeedsAudit && !tile.HasWitness => (Work.AuditIndirect, 3, true),
             Phase.Audit when tile.NeedsAudit => (Work.AuditIndirect, 3, true),
             Phase.Restart or Phase.Refine when tile.IndirectSamples == 0 => (Work.FirstGather, 3, true),
             Phase.Refine => ChooseRefinement(tile),

@@ -82,11 +82,6 @@ internal static class TileReports
                 break;
             case Work.AuditIndirect when report.GreatestChange > SingleRayChange || Math.Abs(report.Drift) > IndirectChange * TileJob.DriftScale * litCount:
                 tile.RestartIndirect();
-                if (Math.Abs(report.Drift) > SingleRayChange * TileJob.DriftScale * litCount)
-                {
-                    RestartNeighbors(task);
-                }
-
                 break;
             case Work.Begin or Work.Direct:
                 tile.DirectLux = report.MeanDirectLux;
@@ -97,19 +92,6 @@ internal static class TileReports
                 float error = isCheckpoint ? report.IndirectError : float.PositiveInfinity;
                 tile.IsIndirectSettled = quality.IsIndirectSettled(tile, litCount, error, report.BackShare, layer.MeanLux);
                 break;
-        }
-    }
-
-    /// <summary>The next tile may hold only a sliver of a room that has changed utterly, which is too few rays to tell by itself.</summary>
-    private static void RestartNeighbors(TileTask task)
-    {
-        foreach (int neighbor in task.Sheet.Page.Neighborhood(task.Tile, stackalloc int[9]))
-        {
-            ref TileState tile = ref task.Sheet.Tiles[neighbor];
-            if (tile.HasWitness)
-            {
-                tile.RestartIndirect();
-            }
         }
     }
 }
