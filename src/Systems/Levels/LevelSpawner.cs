@@ -45,7 +45,7 @@ internal sealed class LevelSpawner(Engine engine, Permutations permutations)
             }
         }
 
-        foreach (IEnumerable<ResolvedInstance> group in isBaked ? BakedGroups(instances) : LightmapGroups(instances))
+        foreach (IEnumerable<ResolvedInstance> group in isBaked ? BakedGroups(instances) : LightmapGroups(instances, engine.Meshes))
         {
             lastGroup--;
             foreach (ResolvedInstance member in group)
@@ -63,14 +63,14 @@ internal sealed class LevelSpawner(Engine engine, Permutations permutations)
         .Where(static group => group.Count() > 1);
 
     /// <summary>Those that the settings name, and siblings whose authored layouts interlock. Separate layouts each fill the square, and so never do.</summary>
-    private IEnumerable<IEnumerable<ResolvedInstance>> LightmapGroups(IReadOnlyList<ResolvedInstance> instances)
+    internal static IEnumerable<IEnumerable<ResolvedInstance>> LightmapGroups(IReadOnlyList<ResolvedInstance> instances, MeshLibrary meshes)
     {
         ResolvedInstance[] lit = [.. instances.Where(static instance => instance is { Lighting.Policy: LightingPolicy.Pixel, IsDynamic: false })];
         IEnumerable<IEnumerable<ResolvedInstance>> detected = lit
             .Where(static instance => instance.LightmapGroup is null && !instance.Node.Mesh!.SecondUvs.IsEmpty)
             .GroupBy(static instance => instance.Node.Parent)
             .Where(siblings => siblings.Count() is > 1 and <= MaxDetectedGroupSize && MeshCharts.TryShareLayout(
-                [.. siblings.Select(sibling => (engine.Meshes.EntryOf(engine.AddMesh(sibling.Node.Mesh!)).Charts, Vector3.One))], 256, out _, out _));
+                [.. siblings.Select(sibling => (meshes.EntryOf(meshes.Add(sibling.Node.Mesh!)).Charts, Vector3.One))], 256, out _, out _));
         return lit.Where(static instance => instance.LightmapGroup is not null).GroupBy(static instance => instance.LightmapGroup).Concat(detected);
     }
 
