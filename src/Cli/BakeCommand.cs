@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Diagnostics;
-using System.Runtime.InteropServices;
 using Kiln.Assets;
 using Kiln.Geometry;
 using Kiln.Systems;
@@ -9,27 +8,17 @@ namespace Kiln.Cli;
 
 internal static class BakeCommand
 {
-    private static readonly Dictionary<string, (LightmapEncoding Encoding, LinearPageFormat Format)> Formats = new()
-    {
-        ["exr"] = (LightmapEncoding.Linear, LinearPageFormat.Exr),
-        ["hdr"] = (LightmapEncoding.Linear, LinearPageFormat.Hdr),
-        ["rgbm"] = (LightmapEncoding.RgbmLinear, default),
-        ["rgbm-gamma"] = (LightmapEncoding.RgbmGamma, default),
-        ["rgbm-8"] = (LightmapEncoding.Rgbm8, default),
-        ["double-ldr"] = (LightmapEncoding.DoubleLdrLinear, default),
-        ["double-ldr-gamma"] = (LightmapEncoding.DoubleLdrGamma, default),
-    };
+    private static readonly string[] Formats = ["exr", "hdr", "rgbm", "rgbm-gamma", "rgbm-8", "double-ldr", "double-ldr-gamma"];
 
     public static Command Create(Terminal terminal)
     {
-        Argument<string> level = new("LEVEL") { Description = "A .gltf, .glb or .ass file." };
+        Argument<string> level = new("LEVEL") { Description = "A .gltf, .glb or .ass file, or a saved bake to convert." };
         Option<string> folder = new("--out") { Description = "The folder to save the bake in.", HelpName = "DIR", Required = true };
         Option<bool> resume = new("--resume") { Description = "Go on from the bake in DIR, if there is one, with the level as it was saved there." };
-        Option<string> format = new("--format") { Description = "How the pages are stored.", DefaultValueFactory = static _ => "exr" };
-        format.AcceptOnlyFromAmong([.. Formats.Keys]);
+        Option<string?> format = Arguments.Choice("--format", "FORMAT", "How the pages are stored", Formats);
         BakeOptions options = new();
         Command command = new("bake", "Bakes a level until it converges, or to a limit. Ctrl-C saves the progress.") { level, folder, resume, format };
-        options.AddTo(command);
+        Arguments.AddAll(command, options.All);
         command.SetAction(parsed =>
         {
             long start = Stopwatch.GetTimestamp();
@@ -37,36 +26,67 @@ internal static class BakeCommand
             using CancellationTokenSource stop = new();
             options.LimitTime(parsed, stop);
 
-            bool resumes = parsed.GetValue(resume) && File.Exists(Path.Combine(directory, "manifest.json"));
-            using Engine engine = Startup.Open(resumes ? directory : path);
-            options.Apply(parsed, engine);
+            bool resumes = parsed.GetValue(resume) && CanResume(path, directory, terminal);
+            using Engine engine = Startup.Open(resumes ? directory : path, out SavedBake? previous);
+            options.Apply(parsed, engine, resumes);
             SavedBake.CheckFolder(directory);
-            if (!engine.HasLight)
+            if (!engine.HasLight && previous is not { TexelsPerMeter: 0 })
             {
                 terminal.Warn([$"{path} has no light, emitter or sky, so its lightmap is black. Try --sky 1000,1000,1000."]);
             }
 
-            // A second signal ends the process at once, and the atomic save keeps the previous bake whole.
-            bool isInterrupted = false;
-            using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
-            using PosixSignalRegistration terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
+            using Interruption interruption = new(stop);
             BakeProgress progress = terminal.Bake(engine, stop.Token);
             SavedBake bake = engine.CaptureBake();
-            (LightmapEncoding encoding, LinearPageFormat linearFormat) = Formats[parsed.GetRequiredValue(format)];
-            bake.Save(directory, encoding, linearFormat);
+            Save(bake, directory, parsed.GetValue(format));
 
-            string outcome = progress.IsConverged ? "Converged" : $"Stopped at {progress.Fraction:P0}";
-            terminal.Say($"{outcome} after {progress.Rays / 1e6:F1} million rays in {Stopwatch.GetElapsedTime(start).TotalSeconds:F1} s on {engine.Device.AdapterName}.");
-            terminal.Say($"Saved {string.Join(", ", bake.Pages.Select(static page => $"{page.Color.Width}x{page.Color.Height}").DefaultIfEmpty("no"))} texels in {directory}."
-                + (progress.IsConverged ? "" : " Add --resume to go on."));
-            return isInterrupted && !progress.IsConverged ? KilnCommand.Failed : KilnCommand.Done;
-
-            void Interrupt(PosixSignalContext signal)
-            {
-                (signal.Cancel, isInterrupted) = (!isInterrupted, true);
-                stop.Cancel();
-            }
+            string outcome = progress.IsConverged ? "Converged" : $"Stopped at {100 * progress.Fraction:F0}%";
+            double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
+            terminal.Say($"{outcome} after {progress.Rays / 1e6:F1} million rays in {seconds:F1} s on {engine.Device.AdapterName}.");
+            terminal.Say($"Saved {Terminal.DescribePages(bake)} in {directory}." + (progress.IsConverged ? "" : " Add --resume to go on."));
+            return interruption.HasHappened && !progress.IsConverged ? KilnCommand.Failed : KilnCommand.Done;
         });
         return command;
+    }
+
+    private static bool CanResume(string path, string directory, Terminal terminal)
+    {
+        FileInfo? manifest = directory.Length == 0 ? null : new(Path.Combine(directory, "manifest.json"));
+        if (manifest is not { Exists: true })
+        {
+            terminal.Say($"There is no bake in {directory} to resume, so this one starts from nothing.");
+            return false;
+        }
+
+        foreach (string source in (string[])[path, LevelSettings.PathFor(path)])
+        {
+            if (File.Exists(source) && File.GetLastWriteTimeUtc(source) > manifest.LastWriteTimeUtc)
+            {
+                terminal.Warn([$"{source} has changed since the bake was saved. --resume goes on with the level as it was."]);
+            }
+        }
+
+        return true;
+    }
+
+    private static void Save(SavedBake bake, string directory, string? format)
+    {
+        LightmapEncoding encoding = format switch
+        {
+            "rgbm" => LightmapEncoding.RgbmLinear,
+            "rgbm-gamma" => LightmapEncoding.RgbmGamma,
+            "rgbm-8" => LightmapEncoding.Rgbm8,
+            "double-ldr" => LightmapEncoding.DoubleLdrLinear,
+            "double-ldr-gamma" => LightmapEncoding.DoubleLdrGamma,
+            _ => LightmapEncoding.Linear,
+        };
+        try
+        {
+            bake.Save(directory, encoding, format == "hdr" ? LinearPageFormat.Hdr : LinearPageFormat.Exr);
+        }
+        catch (IOException error)
+        {
+            throw new IOException($"{directory}: the bake could not be saved, and what was there is unharmed. {error.Message}", error);
+        }
     }
 }

@@ -8,24 +8,35 @@ namespace Kiln.Cli;
 /// <summary>The options of every command that bakes. Each overrides the level's settings file.</summary>
 internal sealed class BakeOptions
 {
-    private readonly Option<float?> density = Arguments.Number("--texels-per-meter", "The lightmap's density. The default is 16.", 1e-4f, 1e5f);
-    private readonly Option<string?> sky = new("--sky") { Description = "A uniform radiance in nits, or an equirectangular .hdr or .exr file.", HelpName = "R,G,B|FILE" };
-    private readonly Option<float?> skyIntensity = Arguments.Number("--sky-intensity", "Multiplies the sky.", 0, 1e9f);
+    private const float MostNits = 1e9f;
+
+    private static readonly BakeSettings Defaults = new();
+
+    private readonly Option<float?> density = CreateDensity();
+    private readonly Option<string?> sky =
+        new("--sky") { Description = "A uniform radiance in nits, or an equirectangular .hdr or .exr file.", HelpName = "R,G,B|FILE" };
+    private readonly Option<float?> skyIntensity = Arguments.Number("--sky-intensity", "Multiplies the sky.", 0, MostNits);
     private readonly Option<float?> skyRotation = Arguments.Number("--sky-rotation", "Turns the sky's picture about +Y, in degrees.", -360, 360);
-    private readonly Option<int?> samples = Arguments.Whole("--samples", "Stop each texel after this many samples at most. The default is 512.", 1, 1 << 20);
+    private readonly Option<int?> samples =
+        Arguments.Whole("--samples", $"The most samples that a texel takes. {DefaultIs(Defaults.MaximumSamples)}", 1, 1 << 20);
     private readonly Option<float?> seconds = Arguments.Number("--seconds", "Stop after this long, as soon as every texel has some light.", 0, 2e6f);
-    private readonly Option<float?> tolerance = Arguments.Number("--tolerance", "The relative error to stop at. The default is 0.02; 0 takes every sample.", 0, 1);
+    private readonly Option<float?> tolerance =
+        Arguments.Number("--tolerance", $"The relative error to stop at; 0 takes every sample. {DefaultIs(Defaults.Tolerance)}", 0, 1);
     private readonly Option<bool> noDenoise = new("--no-denoise") { Description = "Leave the samples unfiltered." };
 
-    public void AddTo(Command command)
-    {
-        foreach (Option option in (Option[])[density, sky, skyIntensity, skyRotation, samples, seconds, tolerance, noDenoise])
-        {
-            command.Options.Add(option);
-        }
-    }
+    public Option[] All => [density, sky, skyIntensity, skyRotation, samples, seconds, tolerance, noDenoise];
 
-    public void Apply(ParseResult parsed, Engine engine)
+    public static Option<float?> CreateDensity() =>
+        Arguments.Number("--texels-per-meter", $"The lightmap's density. {DefaultIs(Defaults.TexelsPerMeter)}", 1e-4f, 1e5f);
+
+    public bool IsAnyGiven(ParseResult parsed) => Array.Exists(All, option => Arguments.IsGiven(parsed, option));
+
+    public bool ChoosesSky(ParseResult parsed) => Arguments.IsGiven(parsed, sky);
+
+    /// <param name="parsed">The command line.</param>
+    /// <param name="engine">It has loaded the level.</param>
+    /// <param name="resumes">Whether the engine's sky is a saved one, which these same options have multiplied already.</param>
+    public void Apply(ParseResult parsed, Engine engine, bool resumes = false)
     {
         BakeSettings settings = engine.BakeSettings;
         settings.PreparesForChanges = false;
@@ -35,11 +46,15 @@ internal sealed class BakeOptions
         settings.Denoise &= !parsed.GetValue(noDenoise);
 
         Sky chosen = parsed.GetValue(sky) is { } text ? ParseSky(text) : engine.Sky;
-        engine.Sky = chosen with
+        chosen = chosen with
         {
-            RadianceNits = chosen.RadianceNits * (parsed.GetValue(skyIntensity) ?? 1),
+            RadianceNits = chosen.RadianceNits * (resumes && !ChoosesSky(parsed) ? 1 : parsed.GetValue(skyIntensity) ?? 1),
             RotationRadians = parsed.GetValue(skyRotation) is { } degrees ? float.DegreesToRadians(degrees) : chosen.RotationRadians,
         };
+        if (!AreAlike(chosen, engine.Sky))
+        {
+            engine.Sky = chosen;
+        }
     }
 
     public void LimitTime(ParseResult parsed, CancellationTokenSource stop)
@@ -50,10 +65,19 @@ internal sealed class BakeOptions
         }
     }
 
+    private static string DefaultIs(float value) => $"The default is the level's, or else {value}.";
+
+    /// <summary>A new sky starts the bake over, so the one that a saved bake carries must not be replaced by its own original.</summary>
+    private static bool AreAlike(Sky first, Sky second) =>
+        Vector3.Distance(first.RadianceNits, second.RadianceNits) <= 1e-6f * first.RadianceNits.Length()
+        && MathF.Abs(first.RotationRadians - second.RotationRadians) <= 1e-6f
+        && (first.Image == second.Image || (first.Image is { } one && second.Image is { } other
+            && one.Width == other.Width && one.Pixels.Span.SequenceEqual(other.Pixels.Span)));
+
     private static Sky ParseSky(string text) => Arguments.TryParse(text, 3) switch
     {
-        { } nits when nits.All(static value => value is >= 0 and <= 1e9f) => new Sky(new Vector3(nits)),
-        _ when File.Exists(text) || Path.GetExtension(text).Skip(1).Any(char.IsLetter) => new Sky(Vector3.One) { Image = ImageFile.LoadFloat(text) },
-        _ => throw new UsageException($"--sky takes three numbers that are not negative, as in 500,650,1000, or a file, not '{text}'."),
+        { } nits when Array.TrueForAll(nits, static value => value is >= 0 and <= MostNits) => new Sky(new Vector3(nits)),
+        null when File.Exists(text) || Path.GetExtension(text).Skip(1).Any(char.IsLetter) => new Sky(Vector3.One) { Image = ImageFile.LoadFloat(text) },
+        _ => throw new UsageException($"--sky takes three numbers from 0 to {MostNits:0}, as in 500,650,1000, or a file, not '{text}'."),
     };
 }

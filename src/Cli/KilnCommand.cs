@@ -1,4 +1,7 @@
 using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Invocation;
+using System.Globalization;
 using Kiln.Assets;
 using Kiln.Gpu;
 
@@ -9,32 +12,69 @@ internal static class KilnCommand
 {
     public const int Done = 0, Failed = 1, BadInput = 2;
 
+    private const string TraceVariable = "KILN_STACK_TRACE";
+
     public static int Run(string[] arguments, Terminal terminal)
     {
-        RootCommand root = new("Bakes, samples, draws and inspects lightmapped levels.")
-        {
-            BakeCommand.Create(terminal),
-            SampleCommand.Create(terminal),
-        };
+        CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+
+        // A RootCommand would take its name from the assembly.
+        Command root = new("kiln", "Bakes, samples, draws and inspects lightmapped levels.") { new HelpOption(), new VersionOption() };
+        Array.ForEach(CommandsFor(arguments, terminal), root.Subcommands.Add);
 
         // A file's name may start with an at sign, which would otherwise name a file of arguments.
-        ParseResult parsed = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
-        if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+        ParseResult parsed = root.Parse(arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.Action is ParseErrorAction)
         {
-            terminal.Say($"kiln: {parsed.Errors[0].Message}");
+            terminal.Say($"kiln: {Explain(parsed)}");
             terminal.Say($"Try 'kiln {(parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ")}--help'.");
             return BadInput;
         }
 
         try
         {
-            return parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+            TextWriter help = arguments is [] ? terminal.Error : terminal.Output;
+            int status = parsed.Invoke(new InvocationConfiguration { Output = help, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+            terminal.Output.Flush();
+            return arguments is [] ? BadInput : status;
         }
-        catch (Exception error) when (error is InputException or UsageException or GpuException or IOException or UnauthorizedAccessException)
+        catch (Exception error)
         {
-            terminal.Say($"kiln: {error.Message}");
-            return error is InputException or UsageException ? BadInput : Failed;
+            return Report(error, terminal);
         }
+    }
+
+    /// <summary>Says what went wrong in one message, and returns the exit code.</summary>
+    public static int Report(Exception error, Terminal terminal)
+    {
+        error = error is AggregateException several ? several.Flatten().InnerExceptions[0] : error;
+        terminal.Say(error switch
+        {
+            _ when Environment.GetEnvironmentVariable(TraceVariable) == "1" => $"kiln: {error}",
+            InputException or UsageException or GpuException or IOException or UnauthorizedAccessException => $"kiln: {error.Message}",
+            OutOfMemoryException => "kiln: there is not enough memory. Try fewer --texels-per-meter.",
+            _ => $"kiln: {error.Message} ({error.GetType().Name}; {TraceVariable}=1 shows where.)",
+        });
+        return error is InputException or UsageException ? BadInput : Failed;
+    }
+
+    /// <summary>Only the one that is named, since a short bake's time is mostly its start.</summary>
+    private static Command[] CommandsFor(string[] arguments, Terminal terminal) => arguments switch
+    {
+        ["bake", ..] => [BakeCommand.Create(terminal)],
+        ["sample", ..] => [SampleCommand.Create(terminal)],
+        _ => [BakeCommand.Create(terminal), SampleCommand.Create(terminal), RenderCommand.Create(terminal), InspectCommand.Create(terminal)],
+    };
+
+    /// <summary>A misspelt word causes the other errors, so it comes first.</summary>
+    private static string Explain(ParseResult parsed)
+    {
+        string? option = parsed.CommandResult.Tokens.Select(static token => token.Value).Concat(parsed.UnmatchedTokens)
+            .FirstOrDefault(static word => word.StartsWith("--", StringComparison.Ordinal));
+        return option is not null ? $"There is no option '{option}'."
+            : parsed.UnmatchedTokens is not [var word, ..] ? parsed.Errors[0].Message
+            : parsed.CommandResult == parsed.RootCommandResult ? $"There is no command '{word}'."
+            : $"'{word}' is one argument too many. Put quotes around a path that has spaces.";
     }
 }
 

@@ -5,14 +5,19 @@ namespace Kiln.Cli;
 
 internal static class Startup
 {
+    public static (Level Level, SavedBake? Bake) Read(string path)
+    {
+        SavedBake? bake = SavedBake.IsBake(path) ? SavedBake.Load(path) : null;
+        return (bake?.Level ?? Level.Load(path), bake);
+    }
+
     /// <summary>Reads a level or a saved bake while the adapter opens. A bad file is reported before a missing adapter.</summary>
-    public static Engine Open(string path)
+    public static Engine Open(string path, out SavedBake? bake)
     {
         Task<Engine> opening = Task.Run(static () => new Engine());
         try
         {
-            SavedBake? bake = SavedBake.IsBake(path) ? SavedBake.Load(path) : null;
-            Level level = bake?.Level ?? Level.Load(path);
+            (Level level, bake) = Read(path);
             Engine engine = opening.GetAwaiter().GetResult();
             _ = bake is null ? engine.Load(level) : engine.Load(bake);
             return engine;

@@ -1,3 +1,4 @@
+using Kiln.Assets;
 using Kiln.Systems;
 using Spectre.Console;
 
@@ -13,9 +14,25 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
     public TextWriter Error => error;
 
     /// <summary>Names come from users' files, and must not be able to send the terminal commands.</summary>
-    public static string Printable(string text) => string.Concat(text.Select(static character => char.IsControl(character) && character != '\n' ? '\uFFFD' : character));
+    public static string Printable(string text)
+    {
+        char[] characters = text.ToCharArray();
+        foreach (ref char character in characters.AsSpan())
+        {
+            character = char.IsControl(character) ? '\uFFFD' : character;
+        }
 
-    public void Say(string message) => error.WriteLine(Printable(message));
+        return new string(characters);
+    }
+
+    public static string DescribePages(SavedBake bake) => bake.Pages switch
+    {
+        [] => "no pages",
+        [var page] => $"a page of {page.Color.Width}x{page.Color.Height} texels",
+        _ => $"{bake.Pages.Count} pages, of {bake.Pages.Sum(static page => page.Color.Pixels.Length):N0} texels in all",
+    };
+
+    public void Say(string message) => error.WriteLine(string.Join(error.NewLine, Array.ConvertAll(message.Split('\n'), Printable)));
 
     /// <summary>Prints those that it has not printed before.</summary>
     public void Warn(IEnumerable<string> warnings)
@@ -29,6 +46,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
     /// <summary>Bakes, with a progress bar if someone is watching.</summary>
     public BakeProgress Bake(Engine engine, CancellationToken stop)
     {
+        Warn(engine.Warnings);
         BakeProgress result = isInteractive ? BakeWithBar(engine, stop) : engine.Bake(_ => Warn(engine.Warnings), stop);
         Warn(engine.Warnings);
         return result;
@@ -42,6 +60,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
         .Start(context =>
         {
             ProgressTask task = context.AddTask("Unwrapping", maxValue: 1);
-            return engine.Bake(progress => (task.Value, task.Description) = (progress.Fraction, $"Baking, {progress.Rays / 1e6:F1} million rays"), stop);
+            return engine.Bake(
+                progress => (task.Value, task.Description) = (progress.Fraction, $"Baking, {progress.Rays / 1e6:F1} million rays"), stop);
         });
 }

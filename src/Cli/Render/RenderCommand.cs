@@ -1,0 +1,78 @@
+using System.CommandLine;
+using Kiln.Assets;
+using Kiln.Gpu;
+using Kiln.Systems;
+
+namespace Kiln.Cli;
+
+internal static class RenderCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        Argument<string> level = new("LEVEL") { Description = "A .gltf, .glb or .ass file, which is baked first, or a saved bake." };
+        Option<string> file = new("--out") { Description = "The picture to write.", HelpName = "PNG", Required = true };
+        (ViewOptions view, PictureOptions picture, BakeOptions baking) = (new(), new(), new());
+        Command command = new("render", "Draws a level or a saved bake from a camera, or as a floor plan.") { level, file };
+        Arguments.AddAll(command, [.. view.All, .. picture.All, .. baking.All]);
+        command.SetAction(parsed =>
+        {
+            string path = parsed.GetRequiredValue(level), png = parsed.GetRequiredValue(file);
+            CheckOutput(png);
+            view.Check(parsed);
+            using CancellationTokenSource stop = new();
+            baking.LimitTime(parsed, stop);
+
+            using Engine engine = Startup.Open(path, out SavedBake? saved);
+
+            // Lightmaps baked elsewhere bring their light without its sources.
+            if (!baking.ChoosesSky(parsed) && saved is not { TexelsPerMeter: 0 } && engine.UsePreviewSkyIfUnlit())
+            {
+                terminal.Say($"{path} has no light, emitter or sky, so a preview sky lights it.");
+            }
+
+            baking.Apply(parsed, engine);
+            picture.Apply(parsed, engine.RenderSettings);
+            (int width, int height) = view.Apply(parsed, engine);
+
+            // A saved bake is drawn as it was saved, finished or not.
+            if (saved is { Converged: false } && !baking.IsAnyGiven(parsed))
+            {
+                stop.Cancel();
+            }
+
+            if (engine.RenderSettings.View is not (RenderView.Albedo or RenderView.LightingPolicy or RenderView.TexelDensity))
+            {
+                terminal.Bake(engine, stop.Token);
+            }
+
+            engine.BakeSettings.BudgetMilliseconds = 0;
+            engine.Update();
+            using Texture2D target = Texture2D.CreateRenderTarget(engine.Device, width, height);
+            engine.Draw(target);
+            terminal.Warn(engine.Warnings);
+            ImageFile.SavePng(png, target.ReadBytes());
+            terminal.Say($"Saved {width}x{height} pixels in {png}.");
+            return KilnCommand.Done;
+        });
+        return command;
+    }
+
+    /// <summary>A slip of the hand must not replace a level with a picture, nor waste a long bake.</summary>
+    private static void CheckOutput(string png)
+    {
+        if (!png.EndsWith(".png", StringComparison.OrdinalIgnoreCase) || Directory.Exists(png))
+        {
+            throw new UsageException($"--out takes the name of a .png file, and '{png}' is not one.");
+        }
+
+        try
+        {
+            string folder = Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(png))!).FullName;
+            File.Create(Path.Combine(folder, $".kiln-{Guid.NewGuid():N}.tmp"), 1, FileOptions.DeleteOnClose).Dispose();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException(png, $"cannot write here: {error.Message}", error);
+        }
+    }
+}
