@@ -27,6 +27,18 @@ public sealed unsafe partial class GpuDevice
             ?? throw new GpuException(GpuErrorKind.NoAdapter, $"No usable graphics adapter was found. {SoftwareDriver.Advice}");
     }
 
+    /// <summary>
+    /// Gives Silk.NET's functions on the Dawn that ships with Kiln, for a host that has no WebGPU runtime and makes its own device.
+    /// Only the functions that Kiln itself calls work. They find the same adapter as <see cref="Create"/>.
+    /// </summary>
+    /// <exception cref="GpuException">There is no usable adapter. The message says what to install.</exception>
+    public static WebGPU LoadApi()
+    {
+        // Only opening a device tells whether the system's drivers will do.
+        using GpuDevice trial = Create();
+        return trial.Api;
+    }
+
     /// <summary>Runs Kiln on a host's own device. Kiln adds a reference to each handle and never destroys the device.</summary>
     /// <param name="api">The functions that made the device.</param>
     /// <param name="instance">The device's instance.</param>

@@ -11,7 +11,6 @@ internal sealed class BakeCapture
     private readonly Engine engine;
     private readonly SavedBake bake;
     private readonly Dictionary<Entity, LevelNode> nodes = [];
-    private readonly Dictionary<int, Mesh> meshOfLayout = [];
 
     private BakeCapture(Engine engine)
     {
@@ -82,35 +81,10 @@ internal sealed class BakeCapture
         if (World.TryGet(entity, out Instance instance))
         {
             node.Placement = World.TryGet(entity, out LightmapPlacement placement) ? placement with { Layout = 0 } : null;
-            node.Mesh = placement.Layout == 0 ? engine.GetMesh(instance.Mesh) : MeshWithLayout(placement.Layout);
+            node.Mesh = placement.Layout == 0 ? engine.GetMesh(instance.Mesh) : engine.Meshes.LayoutOf(placement.Layout).LitMesh;
         }
 
         return node;
-    }
-
-    private Mesh MeshWithLayout(int id)
-    {
-        if (!meshOfLayout.TryGetValue(id, out Mesh? mesh))
-        {
-            MeshLayout layout = engine.Meshes.LayoutOf(id);
-            Mesh split = layout.Entry.Charts.SplitMesh;
-            meshOfLayout[id] = mesh = layout.Entry.Charts.IsAuthored ? split : new Mesh
-            {
-                Name = split.Name,
-                Positions = split.Positions,
-                Normals = split.Normals,
-                Indices = split.Indices,
-                Parts = split.Parts,
-                Uvs = split.Uvs,
-                SecondUvs = layout.Packing.Uvs,
-                MaterialSecondUvs = split.MaterialSecondUvs.IsEmpty ? split.SecondUvs : split.MaterialSecondUvs,
-                Colors = split.Colors,
-                Tangents = split.Tangents,
-                Joints = split.Joints,
-            };
-        }
-
-        return mesh;
     }
 
     /// <summary>Writes down what the game or the window has changed since the level was loaded.</summary>

@@ -23,6 +23,9 @@ internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float 
 
     public TexelMap Map => map.Value;
 
+    /// <summary>The mesh with this layout for its second UVs.</summary>
+    public Mesh LitMesh => field ??= ToMesh();
+
     /// <summary>The mesh's own second UVs, over a rectangle of a given size.</summary>
     public static MeshLayout Authored(MeshEntry entry, int width, int height, int margin, float texelMeters) =>
         new(entry, new LightmapLayout { Uvs = entry.Charts.SplitMesh.SecondUvs.ToArray(), Width = width, Height = height, Margin = margin }, texelMeters);
@@ -41,5 +44,24 @@ internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float 
         }
 
         return Array.ConvertAll(chartOfTriangle, chart => charts[chart]);
+    }
+
+    private Mesh ToMesh()
+    {
+        Mesh split = entry.Charts.SplitMesh;
+        return entry.Charts.IsAuthored ? split : new Mesh
+        {
+            Name = split.Name,
+            Positions = split.Positions,
+            Normals = split.Normals,
+            Indices = split.Indices,
+            Parts = split.Parts,
+            Uvs = split.Uvs,
+            SecondUvs = packing.Uvs,
+            MaterialSecondUvs = split.MaterialSecondUvs.IsEmpty ? split.SecondUvs : split.MaterialSecondUvs,
+            Colors = split.Colors,
+            Tangents = split.Tangents,
+            Joints = split.Joints,
+        };
     }
 }
