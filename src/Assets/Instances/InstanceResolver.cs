@@ -86,7 +86,7 @@ internal sealed class InstanceResolver
             IsActivePermutation = true,
             IsHidden = entry?.Hidden ?? _projectors.Contains(node),
             IsDynamic = isDynamic,
-            IsCollidable = !name.NoCollision && openEdges.Length == 0,
+            IsCollidable = entry?.Collidable ?? (!name.NoCollision && openEdges.Length == 0),
             OpenEdges = openEdges,
             Pathfinding = name.Pathfinding,
             LightmapGroup = _groups.GetValueOrDefault(node),

@@ -59,6 +59,9 @@ public sealed partial class Level
     /// </summary>
     public IReadOnlyList<LevelNode> FindNodes(string name) => new NodeIndex(this).Find(name);
 
+    /// <summary>A name for the settings that means this node alone: its own if no other node has it, and otherwise one like "node 12".</summary>
+    public string KeyOf(LevelNode node) => new NodeIndex(this).KeyOf(node);
+
     /// <summary>The materials that a name in the settings means: those of that name, or else in another letter case.</summary>
     public IReadOnlyList<Material> FindMaterials(string name)
     {

@@ -10,6 +10,10 @@ public static partial class IesFile
     /// <exception cref="InputException">The file is missing, cut short or not LM-63.</exception>
     public static IesProfile Load(string path) => Parse(path, InputFile.ReadBytes(path, Limits.TextBytes));
 
+    /// <summary>Reads the text of a file, as a game may embed or generate it. The name is for messages and tools.</summary>
+    /// <exception cref="InputException">The text is cut short or not LM-63.</exception>
+    public static IesProfile Parse(string name, string text) => Parse(name, System.Text.Encoding.UTF8.GetBytes(text));
+
     internal static IesProfile Parse(string path, byte[] bytes)
     {
         CandelaTable table = ReadTable(path, TextFile.Decode(bytes));

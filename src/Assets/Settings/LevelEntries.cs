@@ -150,6 +150,9 @@ public sealed class InstanceEntry : IJsonMapped
     /// <summary>Whether it is lit by probes and stays out of the bake.</summary>
     public bool? Dynamic { get; set; }
 
+    /// <summary>Whether things collide with it, even if it has open edges.</summary>
+    public bool? Collidable { get; set; }
+
     /// <summary>Whether it starts hidden.</summary>
     public bool? Hidden { get; set; }
 
@@ -168,6 +171,7 @@ public sealed class InstanceEntry : IJsonMapped
         }
 
         Dynamic = map.Flag("dynamic", Dynamic);
+        Collidable = map.Flag("collidable", Collidable);
         Hidden = map.Flag("hidden", Hidden);
         Layer = map.Whole("layer", Layer, 0, 31);
     }

@@ -194,6 +194,25 @@ public sealed class MeshBuilder
         return AddRevolved(origin, widest, segments, rings.Count - 1, ring => rings[ring]);
     }
 
+    /// <summary>Adds a smooth sheet of any shape, such as a leaf or a curtain. Its UVs go from 0 to 1.</summary>
+    /// <param name="columns">Cells from left to right, as seen from the front.</param>
+    /// <param name="rows">Cells from bottom to top.</param>
+    /// <param name="positionAt">The point that is a share of the way across and a share of the way up, each from 0 to 1.</param>
+    public MeshBuilder AddSurface(int columns, int rows, Func<float, float, Vector3> positionAt)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(columns, 1);
+        ArgumentOutOfRangeException.ThrowIfLessThan(rows, 1);
+        return AddGrid(columns, rows, (column, row) =>
+        {
+            // The slopes are taken just inside the edge, where a sheet that closes to a point still has them.
+            const float Step = 1 / 256f;
+            (float across, float up) = ((float)column / columns, (float)row / rows);
+            (float x, float y) = (Math.Clamp(across, Step, 1 - Step), Math.Clamp(up, Step, 1 - Step));
+            Vector3 normal = Vector3.Cross(positionAt(x + Step, y) - positionAt(x - Step, y), positionAt(x, y + Step) - positionAt(x, y - Step));
+            return new Vertex(positionAt(across, up), Unit(normal), new Vector2(across, 1 - up));
+        });
+    }
+
     /// <summary>Makes a mesh of all that has been added. The builder can go on being used.</summary>
     /// <exception cref="ArgumentException">A shape was given a number that is not finite.</exception>
     public Mesh Build(string name = "")
