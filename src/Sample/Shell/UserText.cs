@@ -10,6 +10,9 @@ internal static class UserText
 {
     public static void Show(string text) => ImGui.TextUnformatted(text.Length == 0 ? " " : text.Replace('\0', ' '));
 
+    /// <summary>For the few places that must be given a label: a space parts each "##", so that what follows it still shows.</summary>
+    public static string Label(string text) => text.Replace('\0', ' ').Replace("##", "# #").Replace("##", "# #");
+
     public static void ShowWrapped(string text)
     {
         ImGui.PushTextWrapPos(0);

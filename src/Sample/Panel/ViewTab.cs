@@ -1,0 +1,93 @@
+using ImGuiNET;
+using Kiln.Assets;
+using Kiln.Ecs;
+using Kiln.Gpu;
+using Kiln.Systems;
+using static Kiln.Sample.Widgets;
+
+namespace Kiln.Sample;
+
+/// <summary>How the picture is drawn, and from where.</summary>
+internal sealed class ViewTab(Session session, FramePacer pacer)
+{
+    private readonly Engine engine = session.Engine;
+    private readonly RenderSettings settings = session.Engine.RenderSettings;
+    private float lastEv100 = 6;
+
+    public void Show()
+    {
+        settings.View = Choice("View", settings.View);
+        ShowExposure();
+        ImGui.Separator();
+        pacer.ChoosesScale = Check("Automatic render scale", pacer.ChoosesScale);
+        Edit(settings.RenderScale, static scale => Slider("Render scale", scale, 0.1f, 2), scale => (settings.RenderScale, pacer.ChoosesScale) = (scale, false));
+        settings.Multisampling = Check("4x multisampling", settings.Multisampling);
+        settings.BicubicLightmaps = Check("Bicubic lightmaps", settings.BicubicLightmaps);
+        Edit(engine.LevelFade.Or(Fade.Default), FadeSliders, SetLevelFade);
+        ImGui.Separator();
+        ShowCamera();
+        foreach ((int index, Region region) in engine.Regions.Values.Index())
+        {
+            ImGui.PushID(index);
+            PermutationChoice(session, region);
+            ImGui.PopID();
+        }
+
+        Note(engine.Device.AdapterName);
+    }
+
+    public static Fade FadeSliders(Fade fade)
+    {
+        float start = Slider("Fade start", fade.StartPixels, 1, 500, "%.0f px", isLogarithmic: true);
+        return new Fade(start, MathF.Min(start, Slider("Fade end", fade.EndPixels, 1, 500, "%.0f px", isLogarithmic: true)));
+    }
+
+    public static void PermutationChoice(Session session, Region region)
+    {
+        Edit(region.Permutations.ToList().IndexOf(region.Active), index => Choice("##permutation", index, region.Permutations),
+            index => session.Editor.SetPermutation(region, region.Permutations[index]));
+        ImGui.SameLine();
+        UserText.Show(region.Name);
+    }
+
+    private void ShowExposure()
+    {
+        lastEv100 = settings.ExposureEv100 ?? lastEv100;
+        Edit(settings.ExposureEv100,
+            ev100 => Check("Automatic exposure", ev100 is null) ? null : Slider("Exposure", lastEv100, -8, 18, "EV %.1f"),
+            ev100 => session.Editor.Edit().ExposureEv100 = settings.ExposureEv100 = ev100);
+        if (settings.ExposureEv100 is null)
+        {
+            settings.ExposureCompensationStops = Slider("Compensation", settings.ExposureCompensationStops, -5, 5, "%+.1f stops");
+            settings.AdaptationSeconds = Slider("Adaptation", settings.AdaptationSeconds, 0, 5, "%.1f s");
+        }
+
+        settings.ToneMapping = Check("Tone mapping", settings.ToneMapping);
+    }
+
+    // An instance that took the level's values has them in its own component by now, and has to be told.
+    private void SetLevelFade(Fade fade)
+    {
+        LevelSettings saved = session.Editor.Edit();
+        (saved.FadeStartPixels, saved.FadeEndPixels) = engine.LevelFade = fade;
+        foreach (ResolvedInstance instance in session.Level.Level.ResolveInstances().Where(static instance => instance.Fade != default))
+        {
+            engine.World.Add(session.Level.EntityOf(instance.Node), new Fade(instance.Fade.StartPixels, instance.Fade.EndPixels));
+        }
+    }
+
+    private void ShowCamera()
+    {
+        Player player = session.Player;
+        player.IsFlying = Check("Fly", player.IsFlying);
+        player.FlyMetersPerSecond = Slider("Flying speed", player.FlyMetersPerSecond, 0.1f, 500, "%.1f m/s", isLogarithmic: true);
+        Edit(player.Camera, static camera => camera.OrthographicHeightMeters > 0
+                ? camera with { OrthographicHeightMeters = Slider("View height", camera.OrthographicHeightMeters, 0.1f, 1000, "%.1f m", isLogarithmic: true) }
+                : camera with { VerticalFieldOfViewRadians = Degrees("Field of view", camera.VerticalFieldOfViewRadians, 10, 120) },
+            camera => player.Camera = camera);
+        if (session.Cameras.Count > 0 && Choice("Go to camera", -1, [.. session.Cameras.Select(static node => node.Name)]) is >= 0 and int index)
+        {
+            player.MoveTo(session.Cameras[index].ComputeWorldFromLocal(), session.Cameras[index].Camera!.Value);
+        }
+    }
+}

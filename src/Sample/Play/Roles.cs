@@ -1,0 +1,39 @@
+using Kiln.Assets;
+
+namespace Kiln.Sample;
+
+/// <summary>What a node does in play goes by the first word of its name, so it works in any level and survives an export.</summary>
+internal static class Roles
+{
+    /// <summary><c>hinge</c> or <c>hinge open</c>: it swings about its Y axis with all that is under it.</summary>
+    public static bool IsHinge(LevelNode node) => After("hinge", node) is not null;
+
+    /// <summary><c>portable lamp</c>: it can be carried, with all that is under it.</summary>
+    public static bool IsPortable(LevelNode node) => After("portable", node) is not null;
+
+    /// <summary><c>#drop</c>: where a portable object can stand.</summary>
+    public static bool IsDropPoint(LevelNode node) => node.ParsedName.IsMarker && After("drop", node) is not null;
+
+    /// <summary>The words that follow a role in a node's name, or null if it has another role.</summary>
+    public static string? After(string role, LevelNode node)
+    {
+        ReadOnlySpan<char> name = node.Name.AsSpan().TrimStart("%!?>*+-#");
+        if (!name.StartsWith(role, StringComparison.OrdinalIgnoreCase) || (name.Length > role.Length && char.IsLetter(name[role.Length])))
+        {
+            return null;
+        }
+
+        // A resolution, a fade or Blender's ".001" may follow.
+        name = name[role.Length..];
+        return (name.IndexOfAny("(@.") is >= 0 and int end ? name[..end] : name).Trim(" _").ToString();
+    }
+
+    /// <summary>The node itself, and then each one above it.</summary>
+    public static IEnumerable<LevelNode> AndAncestors(this LevelNode node)
+    {
+        for (LevelNode? next = node; next is not null; next = next.Parent)
+        {
+            yield return next;
+        }
+    }
+}
