@@ -8,6 +8,7 @@
 @group(1) @binding(1) var colorPage: texture_2d<f32>;
 @group(1) @binding(2) var directionPage: texture_2d<f32>;
 @group(1) @binding(3) var pageSampler: sampler;
+@group(1) @binding(4) var shadowmaskPage: texture_2d<f32>;
 
 fn luxFromTexel(texel: vec4f) -> vec3f {
     // An sRGB format has decoded what the encoding needs as it was stored.
@@ -15,8 +16,19 @@ fn luxFromTexel(texel: vec4f) -> vec3f {
     return luxPerUnit * lightmapDecode(vec4f(stored, texel.a), ENCODING);
 }
 
+fn shadowmaskAt(coordinate: vec2f) -> vec4f {
+    if SHADOWMASK {
+        return textureSampleLevel(shadowmaskPage, pageSampler, coordinate, 0.0);
+    }
+    return vec4f();
+}
+
+fn shadowmaskOfTexel(texel: vec2i) -> vec4f {
+    return shadowmaskAt((vec2f(texel) + 0.5) / vec2f(textureDimensions(colorPage)));
+}
+
 fn pixelLight(coordinate: vec2f) -> BakedLight {
-    var light: BakedLight;
+    var light = BakedLight(vec3f(), vec4f(), shadowmaskAt(coordinate));
     if BICUBIC {
         light.lux = luxPerUnit * lightmapSampleSmooth(colorPage, pageSampler, coordinate);
     } else {
@@ -30,7 +42,7 @@ fn pixelLight(coordinate: vec2f) -> BakedLight {
 
 fn vertexLight(texel: vec2u, pageOffset: vec2f) -> BakedLight {
     let moved = vec2i(texel) + vec2i(round(pageOffset * vec2f(textureDimensions(colorPage))));
-    var light = BakedLight(luxFromTexel(textureLoad(colorPage, moved, 0)), vec4f());
+    var light = BakedLight(luxFromTexel(textureLoad(colorPage, moved, 0)), vec4f(), shadowmaskOfTexel(moved));
     if DIRECTIONAL {
         light.direction = textureLoad(directionPage, moved, 0);
     }
@@ -45,17 +57,28 @@ fn loadProbe(corner: vec2u) -> ProbeHarmonics {
     return harmonics;
 }
 
+// Only the texels that face a lamp have seen it.
+fn probeShadowmask(corner: vec2u) -> vec4f {
+    var shadowmask = vec4f();
+    for (var i = 0u; i < PROBE_TEXELS && SHADOWMASK; i++) {
+        shadowmask = max(shadowmask, shadowmaskOfTexel(vec2i(lightmapTexelOf(i, vec3u(corner, 4u)))));
+    }
+    return shadowmask;
+}
+
 fn probeLight(harmonics: ProbeHarmonics, normal: vec3f) -> BakedLight {
-    return BakedLight(probeIrradiance(harmonics, normal), probeDirection(harmonics, normal));
+    return BakedLight(probeIrradiance(harmonics, normal), probeDirection(harmonics, normal), vec4f());
 }
 
 fn bakedLight(in: Varyings, isBack: bool) -> BakedLight {
-    var light = BakedLight(frame.ambientLux, vec4f());
+    var light = BakedLight(frame.ambientLux, vec4f(), vec4f());
     if LIGHTING == LIGHTING_PIXEL {
         light = pixelLight(in.pageCoordinate + select(vec2f(), in.backOffset, isBack));
     } else if LIGHTING != LIGHTING_NONE {
-        light = BakedLight(select(in.frontLux, in.backLux, isBack), select(in.frontDirection, in.backDirection, isBack));
+        let lux = max(select(in.frontLux, in.backLux, isBack), vec3f());
+        light = BakedLight(lux, select(in.frontDirection, in.backDirection, isBack), saturate(in.shadowmask));
     }
+    light.shadowmask = select(vec4f(1.0), light.shadowmask, SHADOWMASK);
 
     // A back that borrows the front's texels is shaded as if that light came from its own side.
     if LIGHTING != LIGHTING_PROBE && isBack && all(in.backOffset == vec2f()) {

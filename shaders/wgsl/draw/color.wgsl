@@ -1,4 +1,8 @@
-// sRGB, and the noise that dithers both colours and fades.
+// Luminance, sRGB, and the noise that dithers both colours and fades.
+
+fn luminanceOf(color: vec3f) -> f32 {
+    return dot(color, vec3f(0.2126, 0.7152, 0.0722));
+}
 
 fn srgbFromLinear(color: vec3f) -> vec3f {
     return select(1.055 * pow(color, vec3f(1.0 / 2.4)) - 0.055, 12.92 * color, color <= vec3f(0.0031308));

@@ -70,12 +70,16 @@ fn mappedNormal(in: Varyings, normal: vec3f) -> vec3f {
     return normalize((tangent * bump.x + bitangent * bump.y) * material.normalScale + normal * max(bump.z, 1e-3));
 }
 
-fn readSurface(in: Varyings, isBack: bool) -> Surface {
+fn baseColorAt(in: Varyings) -> vec4f {
     var color = material.baseColor * in.color;
     if BASE_COLOR_MAP {
         color *= textureSample(baseColorMap, baseColorSampler, imageUv(material.baseColorUv, in.uvs));
     }
+    return color;
+}
 
+fn readSurface(in: Varyings, isBack: bool) -> Surface {
+    let color = baseColorAt(in);
     let side = select(1.0, -1.0, isBack);
     let normal = unitOrZero(in.normal);
     var surface = Surface(

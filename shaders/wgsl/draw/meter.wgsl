@@ -1,4 +1,5 @@
 // Finds the exposure from a histogram of a grid of pixels, in one workgroup, so that nothing is read back.
+#include "draw/color.wgsl"
 #include "draw/exposure.wgsl"
 
 struct Metering {
@@ -33,7 +34,7 @@ fn meanBetween(low: f32, high: f32, total: f32) -> f32 {
 fn main(@builtin(local_invocation_index) column: u32) {
     for (var row = 0u; row < GRID; row++) {
         let pixel = (2u * vec2u(column, row) + 1u) * textureDimensions(hdr) / (2u * GRID);
-        let nits = dot(textureLoad(hdr, pixel, 0).rgb, vec3f(0.2126, 0.7152, 0.0722)) / frame.preExposure;
+        let nits = luminanceOf(textureLoad(hdr, pixel, 0).rgb) / frame.preExposure;
 
         // Black is an empty background, and says nothing of the light. A pixel is shared between two bins, so the result has no steps.
         if nits > 0.0 {

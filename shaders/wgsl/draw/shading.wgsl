@@ -1,6 +1,8 @@
-// Turns baked light into the radiance that leaves a surface. All three lighting policies come through here.
+// Turns baked light, run-time lamps and reflections into the radiance that leaves a surface. All three lighting policies come through here.
 #include "common/lightmap.wgsl"
+#include "draw/lamps.wgsl"
 #include "draw/material.wgsl"
+#include "draw/reflections.wgsl"
 
 fn normalReflectance(surface: Surface) -> vec3f {
     return mix(vec3f(0.04), surface.color, surface.metallic);
@@ -32,16 +34,63 @@ fn irradianceOn(surface: Surface, light: BakedLight) -> vec3f {
     return light.lux * select(1.0, lightmapDirectional(light.direction, surface.normal), DIRECTIONAL && NORMAL_MAP);
 }
 
-// The diffuse layer gets what the specular one lets through, so a white surface in even light sends back exactly E / pi.
-fn shade(surface: Surface, light: BakedLight, toEye: vec3f) -> vec3f {
-    let reflected = specularAlbedo(surface, toEye);
-    let diffuse = surface.color * (1.0 - surface.metallic) * (1.0 - reflected) / PI;
-    var specular = reflected / PI;
+// What the mixed and real-time lamps bring: the irradiance, and the radiance of their highlights.
+struct LampLight {
+    lux: vec3f,
+    highlightNits: vec3f,
+}
+
+fn lampLight(surface: Surface, relative: vec3f, toEye: vec3f, shadowmask: vec4f) -> LampLight {
+    var sum = LampLight();
+    for (var index = 0u; LAMPS && index < surroundings.lampCount; index++) {
+        let arrival = lampArrival(index, relative, surface.meshNormal, shadowmask);
+        let lux = lamps[index].light.intensity * (arrival.share * cosineOn(surface.normal, arrival));
+        sum.lux += lux;
+        if GLOSSY {
+            // A lamp's size widens its highlight, which keeps its energy.
+            let alpha = clamp(length(vec2f(surface.roughness * surface.roughness, 0.5 * arrival.sine)), 0.004, 1.0);
+            sum.highlightNits += lux * specularBrdf(surface, alpha, toEye, arrival.direction);
+        }
+    }
+    return sum;
+}
+
+// The radiance that is reflected specularly of all but the run-time lamps. With nothing to mirror, it is estimated from the baked light.
+fn bakedSpecular(surface: Surface, light: BakedLight, relative: vec3f, reflected: vec3f, lampLux: vec3f) -> vec3f {
+    let toEye = towardEye(relative);
+    let lux = irradianceOn(surface, light);
+    var highlight = vec3f();
+    var share = 0.0;
     if DIRECTIONAL {
         // The less of the light comes from the one direction, the less sure that direction is, and the wider its highlight.
         let lamp = lightmapDominantLight(light.direction, surface.meshNormal);
         let alpha = clamp(surface.roughness * surface.roughness + 0.25 * (1.0 - lamp.w), 0.04, 1.0);
-        specular = mix(specular, specularBrdf(surface, alpha, toEye, lamp.xyz), lamp.w);
+        highlight = lux * specularBrdf(surface, alpha, toEye, lamp.xyz);
+        share = lamp.w;
     }
-    return irradianceOn(surface, light) * surface.occlusion * (diffuse + specular) + surface.emissionNits;
+
+    let estimate = mix(lux * reflected / PI, highlight, share);
+    if !REFLECTIONS {
+        return estimate;
+    }
+
+    let mirrored = reflectionIn(Mirror(relative, surface.normal, reflect(-toEye, surface.normal), surface.roughness));
+    let capturedLux = max(mirrored.lux / max(mirrored.weight, 1e-6), 1e-9);
+
+    // Where far less light arrives than at the probe, as under a table, as much less is reflected. A mirror would show that as a stain.
+    let dimming = mix(1.0, saturate(2.0 * luminanceOf(lux + lampLux) / capturedLux), saturate(3.0 * surface.roughness));
+
+    // Lamps have no body, and so are in no capture. Light well beyond what the capture explains is theirs, and keeps its highlight.
+    let lampShare = min(share, saturate(1.0 - 1.5 * capturedLux / max(luminanceOf(lux), 1e-9)));
+    return mirrored.nits * reflected * dimming + mix(estimate, highlight * lampShare, mirrored.weight);
+}
+
+// The diffuse layer gets what the specular one lets through, so a white surface in even light sends back exactly E / pi.
+fn shade(surface: Surface, light: BakedLight, relative: vec3f) -> vec3f {
+    let toEye = towardEye(relative);
+    let reflected = specularAlbedo(surface, toEye);
+    let diffuse = surface.color * (1.0 - surface.metallic) * (1.0 - reflected) / PI;
+    let direct = lampLight(surface, relative, toEye, light.shadowmask);
+    let specular = bakedSpecular(surface, light, relative, reflected, direct.lux) + select(direct.lux * reflected / PI, direct.highlightNits, GLOSSY);
+    return surface.occlusion * ((irradianceOn(surface, light) + direct.lux) * diffuse + specular) + surface.emissionNits;
 }

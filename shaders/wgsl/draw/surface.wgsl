@@ -15,8 +15,7 @@ struct Vertex {
     @location(6) tangent: vec4f,
 }
 
-@vertex
-fn vertex(in: Vertex) -> Varyings {
+fn surfaceVertex(in: Vertex) -> Varyings {
     let instance = instances[in.visible & 0xffffffu];
     let m = instance.worldFromLocal;
     let linear = mat3x3f(m[0].xyz, m[1].xyz, m[2].xyz);
@@ -45,15 +44,34 @@ fn vertex(in: Vertex) -> Varyings {
         let harmonics = loadProbe(vec2u(instance.placement.xy));
         front = probeLight(harmonics, out.normal);
         back = probeLight(harmonics, -out.normal);
+        front.shadowmask = probeShadowmask(vec2u(instance.placement.xy));
     }
 
     out.frontLux = front.lux;
     out.frontDirection = front.direction;
+    out.shadowmask = front.shadowmask;
     if TWO_SIDED {
+        out.shadowmask = max(front.shadowmask, back.shadowmask);
         out.backLux = back.lux;
         out.backDirection = back.direction;
     }
     return out;
+}
+
+@vertex
+fn vertex(in: Vertex) -> Varyings {
+    return surfaceVertex(in);
+}
+
+// At a triangle's edge the pixel's middle may lie outside the chart, and far outside if the triangle is seen edge on. This moves the
+// coordinate to a sample that is covered. Centroid interpolation is meant for that, but lavapipe gets it wrong in perspective.
+fn coveredCoordinate(in: Varyings, samples: u32) -> vec2f {
+    // Over w, it is linear on the screen.
+    let middle = vec3f(in.pageCoordinate, 1.0) * in.pixel.w;
+    let first = vec4f(vec4u(firstTrailingBit(samples)) == vec4u(0u, 1u, 2u, 3u));
+    let offset = vec2f(dot(first, vec4f(-0.125, 0.375, -0.375, 0.125)), dot(first, vec4f(-0.375, -0.125, 0.125, 0.375)));
+    let moved = middle + dpdx(middle) * offset.x + dpdy(middle) * offset.y;
+    return select(moved.xy / moved.z, in.pageCoordinate, (samples & 15u) == 15u);
 }
 
 // How much of the pixel the surface takes. With several samples, a mask's edge is spread over one pixel.
@@ -69,13 +87,18 @@ fn coverage(in: Varyings, alpha: f32) -> f32 {
 }
 
 @fragment
-fn fragment(in: Varyings, @builtin(front_facing) isFront: bool) -> @location(0) vec4f {
+fn fragment(interpolated: Varyings, @builtin(front_facing) isFront: bool, @builtin(sample_mask) samples: u32) -> @location(0) vec4f {
+    var in = interpolated;
+    if MULTISAMPLED && LIGHTING == LIGHTING_PIXEL && VIEW <= VIEW_IRRADIANCE {
+        in.pageCoordinate = coveredCoordinate(interpolated, samples);
+    }
+
     let isBack = TWO_SIDED && !isFront;
     let surface = readSurface(in, isBack);
     let alpha = coverage(in, surface.alpha);
     var color: vec3f;
     if VIEW == VIEW_LIT {
-        color = shade(surface, bakedLight(in, isBack), towardEye(in.relative));
+        color = shade(surface, bakedLight(in, isBack), in.relative);
     } else if VIEW == VIEW_IRRADIANCE {
         color = irradianceOn(surface, bakedLight(in, isBack)) / PI;
     } else {
@@ -87,4 +110,12 @@ fn fragment(in: Varyings, @builtin(front_facing) isFront: bool) -> @location(0) 
         discard;
     }
     return vec4f(preExposed(color), alpha);
+}
+
+// Cuts holes in a shadow map. A blended surface covers as many texels as it stops light, and the filter averages them.
+@fragment
+fn shadowFragment(in: Varyings) {
+    if baseColorAt(in).a < select(material.alphaCutoff, dither(in.pixel.xy) + 1e-4, BLENDED) {
+        discard;
+    }
 }

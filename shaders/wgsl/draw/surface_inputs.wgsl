@@ -30,6 +30,12 @@ override SRGB_PAGE: bool;
 override FADING: bool;
 override CLIPPED: bool;
 override MULTISAMPLED: bool;
+override GLOSSY: bool;
+override LAMPS: bool;
+override SHADOWMASK: bool;
+override SHADOW_MAPS: bool;
+override REFLECTIONS: bool;
+override SKY_REFLECTION: bool;
 
 // InstanceRecord.cs writes it.
 struct InstanceRecord {
@@ -53,6 +59,8 @@ struct BakedLight {
     lux: vec3f,
     // As on a direction page.
     direction: vec4f,
+    // The visibility of the mixed lamp in each channel.
+    shadowmask: vec4f,
 }
 
 struct Varyings {
@@ -62,13 +70,14 @@ struct Varyings {
     @location(2) tangent: vec4f,
     @location(3) uvs: vec4f,
     @location(4) color: vec4f,
-    // At the centroid, because at a triangle's edge the pixel's middle may lie outside the chart.
-    @location(5) @interpolate(perspective, centroid) pageCoordinate: vec2f,
-    @location(6) @interpolate(perspective, centroid) frontLux: vec3f,
+    @location(5) pageCoordinate: vec2f,
+    @location(6) frontLux: vec3f,
     @location(7) frontDirection: vec4f,
-    @location(8) @interpolate(perspective, centroid) backLux: vec3f,
+    @location(8) backLux: vec3f,
     @location(9) backDirection: vec4f,
     @location(10) @interpolate(flat) backOffset: vec2f,
     @location(11) @interpolate(flat) emissionScale: f32,
     @location(12) @interpolate(flat) opacity: f32,
+    // For both sides, since a lamp shines on one at most.
+    @location(13) shadowmask: vec4f,
 }

@@ -10,6 +10,15 @@ namespace Kiln.Gpu;
 /// <param name="IsOrthographic">Whether the view is the same size at every depth.</param>
 internal readonly record struct DrawView(Vector3 Eye, Vector3 Forward, Vector3 Right, Vector3 Up, float NearMeters, float FarMeters, bool IsOrthographic)
 {
+    /// <summary>One of the six views around a point, along +X, -X, +Y, -Y, -Z and +Z: a cube texture's faces, with Z turned round.</summary>
+    public static DrawView CubeFace(Vector3 eye, int face, float nearMeters, float farMeters = float.PositiveInfinity, float halfSize = 1)
+    {
+        float sign = face % 2 == 0 ? 1 : -1;
+        Vector3 forward = sign * (face < 2 ? Vector3.UnitX : face < 4 ? Vector3.UnitY : -Vector3.UnitZ);
+        Vector3 up = halfSize * (face is 2 or 3 ? sign * Vector3.UnitZ : Vector3.UnitY);
+        return new DrawView(eye, forward, Vector3.Cross(forward, up), up, nearMeters, farMeters, IsOrthographic: false);
+    }
+
     /// <summary>From positions relative to the eye. Depth is reversed, 1 near and 0 far, which spreads a float's precision evenly.</summary>
     public Matrix4x4 ClipFromRelative
     {

@@ -50,6 +50,12 @@ public sealed class RenderSettings
     /// <summary>The size at which the level is drawn, as a share of the target's width and height, from 0.1 to 2.</summary>
     public float RenderScale { get; set => field = InRange(value, 0.1f, 2, nameof(RenderScale)); } = 1;
 
+    /// <summary>The side of a real-time light's shadow maps, in texels: a power of two from 64 to 4096. It is halved while they exceed 256 MB.</summary>
+    public int ShadowMapSize { get; set => field = PowerOfTwo(value, 64, 4096, nameof(ShadowMapSize)); } = 1024;
+
+    /// <summary>The side of each face of a reflection probe, in texels: a power of two from 32 to 512.</summary>
+    public int ReflectionSize { get; set => field = PowerOfTwo(value, 32, 512, nameof(ReflectionSize)); } = 128;
+
     /// <summary>Nothing lower is drawn.</summary>
     public float ClipBelowMeters { get; set => field = NotNaN(value, nameof(ClipBelowMeters)); } = float.NegativeInfinity;
 
@@ -61,6 +67,10 @@ public sealed class RenderSettings
 
     /// <summary>Whether the picture shows light, which is exposed, and not data.</summary>
     internal bool ShowsLight => View is RenderView.Lit or RenderView.Irradiance;
+
+    private static int PowerOfTwo(int value, int least, int most, string name) => int.IsPow2(value) && value >= least && value <= most
+        ? value
+        : throw new ArgumentOutOfRangeException(name, value, FormattableString.Invariant($"{name} must be a power of two from {least} to {most}."));
 
     private static float NotNaN(float value, string name) => InRange(value, float.NegativeInfinity, float.PositiveInfinity, name);
 

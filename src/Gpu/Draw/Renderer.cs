@@ -6,7 +6,7 @@ namespace Kiln.Gpu;
 /// <summary>An instanced forward renderer for baked light: opaque surfaces, the sky, blended surfaces, exposure, tone mapping, lines.</summary>
 /// <remarks>
 /// Keep <see cref="Scene"/> up to date, fill <see cref="Visible"/>, and call <see cref="Draw"/>. Blended surfaces are sorted by instance,
-/// not by triangle. Specular light is estimated from the baked irradiance and its direction.
+/// not by triangle. Shadow maps and cube faces are drawn the same way, each from a filling of its own, before the picture that uses them.
 /// </remarks>
 internal sealed class Renderer : IDisposable
 {
@@ -42,10 +42,14 @@ internal sealed class Renderer : IDisposable
 
     public VisibleList Visible => surfaces.Visible;
 
+    public SceneBindings Bindings => surfaces.Bindings;
+
     public DebugLines Lines { get; } = new();
 
     /// <summary>The GPU time of all its passes.</summary>
     public GpuTimer Timer { get; }
+
+    private int Samples => Settings.Multisampling ? 4 : 1;
 
     /// <inheritdoc cref="ExposureMeter.ReadEv100"/>
     public float ReadExposureEv100() => exposure.ReadEv100();
@@ -66,15 +70,47 @@ internal sealed class Renderer : IDisposable
 
         FrameTargets hdr = TargetsFor(target);
         frame.WriteValue(new FrameRecord(view, Settings, sky, exposure.PreExposure));
-        surfaces.Prepare(pages);
-        background.Prepare(sky.Image);
+        Prepare(view, pages, sky, reflects: true);
 
         using GpuEncoder encoder = device.BeginCommands("draw");
-        DrawLevel(encoder, hdr, sky);
+        var color = new ColorAttachment(hdr.Color, Background(sky, exposure.PreExposure));
+        DrawLevel(encoder, color, new DepthAttachment(hdr.Depth, Clear: 0, Store: !Lines.Points.IsEmpty), hdr.Samples, Timer);
         exposure.Record(encoder, frameGroup, hdr, elapsedSeconds, Timer);
         toneMap.Record(encoder, frameGroup, hdr, target, Settings.ToneMapping && Settings.ShowsLight, Timer);
         linePass.Record(encoder, frameGroup, hdr, target, Lines, Timer);
         Lines.Clear();
+        encoder.Submit();
+    }
+
+    /// <summary>Draws and submits one layer of the shadow maps.</summary>
+    public void DrawShadowMap(int layer, in DrawView view)
+    {
+        frame.WriteValue(new FrameRecord(view, Settings, Sky.Black, 1));
+        Bindings.Shadows.SetView(layer, view);
+        surfaces.PrepareGeometry();
+        using GpuEncoder encoder = device.BeginCommands("shadow map");
+        using (GpuRenderPass pass = encoder.BeginRenderPass("shadow map", [], new DepthAttachment(Bindings.Shadows.Texture.View(0, layer), Clear: 0)))
+        {
+            surfaces.DrawShadows(pass);
+        }
+
+        encoder.Submit();
+    }
+
+    /// <summary>Draws and submits one face of the cube that is being captured.</summary>
+    public void DrawCubeFace(int face, in DrawView view, ReadOnlySpan<PageBinding> pages, Sky sky)
+    {
+        const float PreExposure = 1f / ReflectionMaps.NitsPerUnit;
+        CubeCapture capture = Bindings.Reflections.Capture!;
+        FrameTargets hdr = capture.TargetsWith(Samples);
+        frame.WriteValue(new FrameRecord(view, Settings, sky, PreExposure, isClipped: false));
+        Prepare(view, pages, sky, reflects: false);
+
+        using GpuEncoder encoder = device.BeginCommands("reflection probe");
+        ColorAttachment color = Samples > 1
+            ? new(hdr.Color, Background(sky, PreExposure), Resolve: capture.Face(face), Store: false)
+            : new(capture.Face(face), Background(sky, PreExposure));
+        DrawLevel(encoder, color, new DepthAttachment(hdr.Depth, Clear: 0, Store: false), Samples, timer: null);
         encoder.Submit();
     }
 
@@ -86,15 +122,23 @@ internal sealed class Renderer : IDisposable
         }
     }
 
-    private void DrawLevel(GpuEncoder encoder, FrameTargets hdr, Sky sky)
+    private void Prepare(in DrawView view, ReadOnlySpan<PageBinding> pages, Sky sky, bool reflects)
     {
-        Vector4 clear = Settings.ShowsLight ? new Vector4(Vector3.Min(sky.RadianceNits * exposure.PreExposure, new Vector3(65000)), 1) : DataBackground;
-        var depth = new DepthAttachment(hdr.Depth, Clear: 0, Store: !Lines.Points.IsEmpty);
-        using GpuRenderPass pass = encoder.BeginRenderPass("level", new ColorAttachment(hdr.Color, clear), depth, Timer);
+        Bindings.Light(view, reflects);
+        surfaces.Prepare(pages);
+        background.Prepare(sky.Image);
+    }
+
+    private Vector4 Background(Sky sky, float preExposure) =>
+        Settings.ShowsLight ? new Vector4(Vector3.Min(sky.RadianceNits * preExposure, new Vector3(65000)), 1) : DataBackground;
+
+    private void DrawLevel(GpuEncoder encoder, ColorAttachment color, DepthAttachment depth, int samples, GpuTimer? timer)
+    {
+        using GpuRenderPass pass = encoder.BeginRenderPass("level", color, depth, timer);
         surfaces.DrawOpaque(pass);
         if (Settings.ShowsLight)
         {
-            background.Draw(pass, frameGroup, hdr.Samples);
+            background.Draw(pass, frameGroup, samples);
         }
 
         surfaces.DrawBlended(pass);
@@ -104,7 +148,7 @@ internal sealed class Renderer : IDisposable
     {
         int Scaled(int size) => Math.Clamp((int)MathF.Round(size * Settings.RenderScale), 1, (int)device.Limits.MaxTextureDimension2D);
 
-        int width = Scaled(target.Width), height = Scaled(target.Height), samples = Settings.Multisampling ? 4 : 1;
+        int width = Scaled(target.Width), height = Scaled(target.Height), samples = Samples;
         if (targets is null || (targets.Color.Width, targets.Color.Height, targets.Samples) != (width, height, samples))
         {
             var resized = new FrameTargets(device, width, height, samples);

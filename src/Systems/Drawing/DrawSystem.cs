@@ -67,6 +67,25 @@ internal sealed class DrawSystem(World world, GpuDevice device, IMeshSource mesh
         Renderer.Draw(drawView, target, pages, sky, elapsedSeconds);
     }
 
+    /// <summary>Fills the renderer's list for a shadow map or a cube face. Nothing fades there, but what is smaller than a texel is left out.</summary>
+    public void ListSeenFrom(in DrawView view, int sizeTexels, bool staticOnly)
+    {
+        var volume = new ViewVolume(view);
+        Renderer.Visible.Clear();
+        foreach (Chunk chunk in world.Query(shown))
+        {
+            ReadOnlySpan<WorldSphere> spheres = staticOnly && chunk.Has<Dynamic>() ? [] : chunk.GetReadOnlySpan<WorldSphere>();
+            for (int row = 0; row < spheres.Length; row++)
+            {
+                (Vector3 center, float radius) = spheres[row];
+                if (volume.Sees(center, radius, 1f / sizeTexels) && SlotOf(chunk.Entities[row]) is >= 0 and int slot)
+                {
+                    Renderer.Visible.Add(slot, byte.MaxValue, Vector3.Dot(center - view.Eye, view.Forward), radius);
+                }
+            }
+        }
+    }
+
     public void Dispose() => Renderer.Dispose();
 
     private void ListVisible(Chunk chunk, Vector3 eye, Vector3 forward)

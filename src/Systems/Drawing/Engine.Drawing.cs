@@ -18,6 +18,8 @@ public sealed partial class Engine
     /// <summary>Made on first use, since a bake with no picture needs none of it.</summary>
     internal DrawSystem Drawing => drawing ??= Own(new DrawSystem(World, Device, Meshes, RenderSettings));
 
+    internal RuntimeLightSystem RuntimeLights => field ??= new RuntimeLightSystem(World, Drawing, GetLightGroupTint, Warn);
+
     /// <summary>The entity whose <see cref="Ecs.Camera"/> is drawn from, and whose view is refined first. Loading a level sets it if it names none.</summary>
     public Entity Camera { get; set; }
 
@@ -30,10 +32,24 @@ public sealed partial class Engine
     {
         CullingSystem culling = new(World);
         AddSystem("fade culling", frame => culling.Update(ViewOf(frame), LevelFade), draws: true);
+        AddSystem("shadow maps", DrawShadowMaps, draws: true);
+        AddSystem("reflections", CaptureReflections, draws: true);
         AddSystem("draw", DrawFrame, () => drawing?.Renderer.Timer.Milliseconds ?? 0, draws: true);
     }
 
-    private void DrawFrame(Frame frame)
+    private void DrawShadowMaps(Frame frame)
+    {
+        Drawing.Update();
+        Drawing.Renderer.Scene.Upload();
+
+        // A uniform sky needs no cube: what the baked light says of it is already right.
+        RuntimeLights.Update(Lights.RuntimeLamps, ViewOf(frame).Position, coversSky: Sky.Image is not null && Drawing.Renderer.Scene.HasGloss);
+    }
+
+    private void DrawFrame(Frame frame) =>
+        Drawing.Draw(ViewOf(frame), frame.Target!, CurrentPages(), Sky, frame.ElapsedSeconds > 0 ? frame.ElapsedSeconds : float.PositiveInfinity);
+
+    private PageBinding[] CurrentPages()
     {
         Array.Resize(ref pageBindings, Pages.Count);
         for (int page = 0; page < pageBindings.Length; page++)
@@ -41,7 +57,7 @@ public sealed partial class Engine
             pageBindings[page] = Pages[page].Binding;
         }
 
-        Drawing.Draw(ViewOf(frame), frame.Target!, pageBindings, Sky, frame.ElapsedSeconds > 0 ? frame.ElapsedSeconds : float.PositiveInfinity);
+        return pageBindings;
     }
 
     private CameraView ViewOf(Frame frame)

@@ -110,6 +110,7 @@ internal sealed class BakeCapture
             settings.LightGroups[layer.Group - 1].Tint = layer.Tint;
         }
 
+        engine.RecordReflectionProbes(settings);
         foreach (Region region in engine.Regions.Values)
         {
             settings.Permutations[region.Name] = region.Active;

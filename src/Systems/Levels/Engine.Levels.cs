@@ -75,8 +75,6 @@ public sealed partial class Engine
 
     partial void SpawnProbes(LoadedLevel level);
 
-    partial void SpawnReflectionProbes(LoadedLevel level);
-
     partial void SpawnDecalsAndSkins(LoadedLevel level);
 
     private LoadedLevel Spawn(Level level, bool isBaked)

@@ -34,6 +34,15 @@ internal sealed class DrawScene : IDisposable
 
     public GpuBuffer LightmapUvs => lightmapUvs.Buffer;
 
+    /// <summary>Grows when a material in use is changed.</summary>
+    public int MaterialVersion { get; private set; }
+
+    /// <summary>Grows when such a change may alter a shadow.</summary>
+    public int ShadowVersion { get; private set; }
+
+    /// <summary>Whether any surface could show a reflection, as of the last upload.</summary>
+    public bool HasGloss { get; private set; }
+
     public DrawBatch BatchOf(int slot) => slots[slot].Batch;
 
     /// <summary>Replaces a slot's instance, or adds one if the slot is <see cref="Count"/>.</summary>
@@ -101,9 +110,13 @@ internal sealed class DrawScene : IDisposable
     /// <summary>Sends the GPU what changed, materials included.</summary>
     public void Upload()
     {
+        HasGloss = false;
         foreach ((DrawMaterial material, _) in materials.Entries)
         {
-            material.Refresh();
+            Silhouette before = material.Silhouette;
+            MaterialVersion += material.Refresh() ? 1 : 0;
+            ShadowVersion += material.Silhouette != before ? 1 : 0;
+            HasGloss |= (material.Features & SurfaceFeatures.Glossy) != 0;
         }
 
         if (lightmapUvs.Upload())

@@ -22,6 +22,15 @@ internal sealed unsafe class MirroredBuffer<T>(GpuDevice device, string label, B
 
     public ref readonly T this[int index] => ref values[index];
 
+    /// <summary>A uniform buffer for a WGSL array of a fixed length. It is never replaced.</summary>
+    public static MirroredBuffer<T> Uniform(GpuDevice device, string label, int length)
+    {
+        var buffer = new MirroredBuffer<T>(device, label, BufferUsage.Uniform);
+        buffer.Resize(length);
+        buffer.Upload();
+        return buffer;
+    }
+
     public void Resize(int count)
     {
         if (count > values.Length || (count < values.Length / 4 && values.Length > LeastCapacity))

@@ -3,12 +3,15 @@ using Silk.NET.WebGPU;
 
 namespace Kiln.Gpu;
 
+/// <summary>All of a material that decides its shadow.</summary>
+internal readonly record struct Silhouette(bool CastsShadows, AlphaMode AlphaMode, float Alpha, float AlphaCutoff, MaterialTexture? Texture);
+
 /// <summary>A material on the GPU. A changed number is one small upload; only a changed texture makes a new bind group.</summary>
 internal sealed class DrawMaterial : IDisposable
 {
     public const int MapCount = 5;
 
-    // A dielectric this rough has no highlight to see, so without a normal map it need not read the direction page.
+    // A dielectric this rough has no highlight to see, so without a normal map it needs neither the direction page nor reflections.
     private const float MatteRoughness = 0.9f;
 
     private readonly Material source;
@@ -33,13 +36,16 @@ internal sealed class DrawMaterial : IDisposable
     /// <summary>What it makes use of, where the mesh or the page has it.</summary>
     public SurfaceFeatures Wishes { get; private set; }
 
+    public Silhouette Silhouette { get; private set; }
+
     public bool IsDrawn(bool blended) => source.Visible && source.AlphaMode == AlphaMode.Blend == blended;
 
-    public void Refresh()
+    /// <summary>Returns whether the material had changed.</summary>
+    public bool Refresh()
     {
         if (version == source.Version)
         {
-            return;
+            return false;
         }
 
         record.WriteValue(new MaterialRecord(source));
@@ -57,7 +63,9 @@ internal sealed class DrawMaterial : IDisposable
         }
 
         ChooseFeatures();
+        Silhouette = new(source.CastsShadows, source.AlphaMode, source.BaseColor.W, source.AlphaCutoff, source.BaseColorTexture);
         version = source.Version;
+        return true;
     }
 
     public void Dispose()
@@ -70,7 +78,7 @@ internal sealed class DrawMaterial : IDisposable
     {
         bool isMatte = source is { Roughness: >= MatteRoughness, Metallic: 0, MetallicRoughnessTexture: null, NormalTexture: null };
         Wishes = SurfaceFeatures.Colors | (isMatte ? 0 : SurfaceFeatures.Directional) | (source.NormalTexture is null ? 0 : SurfaceFeatures.Tangents);
-        Features = (source.TwoSided ? SurfaceFeatures.TwoSided : 0)
+        Features = (source.TwoSided ? SurfaceFeatures.TwoSided : 0) | (isMatte ? 0 : SurfaceFeatures.Glossy)
             | source.AlphaMode switch { AlphaMode.Mask => SurfaceFeatures.Masked, AlphaMode.Blend => SurfaceFeatures.Blended, _ => 0 };
         for (int i = 0; i < MapCount; i++)
         {

@@ -14,7 +14,8 @@ internal sealed class DrawPage : IDisposable
         luxPerUnit = GpuBuffer.From(layout.Device, "lux per unit", [binding.LuxPerUnit], BufferUsage.Uniform);
         try
         {
-            Group = layout.Bind(luxPerUnit, binding.Color, binding.Direction ?? binding.Color, layout.Device.Sampler(SamplerDescription.LinearClamp));
+            GpuSampler sampler = layout.Device.Sampler(SamplerDescription.LinearClamp);
+            Group = layout.Bind(luxPerUnit, binding.Color, binding.Direction ?? binding.Color, sampler, binding.Shadowmask ?? binding.Color);
         }
         catch (GpuException)
         {
@@ -33,6 +34,7 @@ internal sealed class DrawPage : IDisposable
         bool isLinear = Binding.Encoding == LightmapEncoding.Linear;
         return (lighting == DrawLighting.Probe || (lighting != DrawLighting.None && Binding.Direction is not null) ? SurfaceFeatures.Directional : 0)
             | (lighting == DrawLighting.Pixel && allowsBicubic && isLinear && Binding.AlphaAllowsBicubic ? SurfaceFeatures.Bicubic : 0)
+            | (Binding.Shadowmask is null ? 0 : SurfaceFeatures.Shadowmask)
             | (!isLinear && TexelFormats.IsSrgb(Binding.Color.Format) ? SurfaceFeatures.SrgbPage : 0);
     }
 

@@ -7,20 +7,19 @@ namespace Kiln.Gpu;
 internal sealed class SurfacePass : IDisposable
 {
     private readonly SurfacePipelines pipelines;
-    private readonly GpuBuffer frame;
     private readonly RenderSettings settings;
     private readonly Texture2D blank;
     private readonly DrawPage noPage;
     private readonly List<DrawPage?> pages = [];
-    private (GpuBuffer? Records, GpuBuffer? Uvs, GpuBindGroup? Group) sceneBinding;
     private (GpuRenderPipeline? Pipeline, DrawPage? Page, DrawMaterial? Material) bound;
 
     public SurfacePass(GpuDevice device, GpuBuffer frame, RenderSettings settings)
     {
-        (this.frame, this.settings) = (frame, settings);
+        this.settings = settings;
         pipelines = new SurfacePipelines(device);
         Scene = new DrawScene(device, pipelines.MaterialLayout);
         Visible = new VisibleList(device, Scene);
+        Bindings = new SceneBindings(device, frame, Scene);
         blank = Texture2D.Create(device, 1, 1, TextureFormat.Rgba8Unorm, label: "no page");
         noPage = new DrawPage(pipelines.PageLayout, new PageBinding(blank, null, null, 0, LightmapEncoding.Linear, false));
     }
@@ -29,16 +28,19 @@ internal sealed class SurfacePass : IDisposable
 
     public VisibleList Visible { get; }
 
-    public void Prepare(ReadOnlySpan<PageBinding> bindings)
+    public SceneBindings Bindings { get; }
+
+    /// <summary>Uploads what any view needs, a shadow map's included.</summary>
+    public void PrepareGeometry()
     {
         Scene.Upload();
         Visible.Upload();
-        if (sceneBinding.Records != Scene.Records || sceneBinding.Uvs != Scene.LightmapUvs)
-        {
-            sceneBinding.Group?.Dispose();
-            sceneBinding = (Scene.Records, Scene.LightmapUvs, pipelines.SceneLayout.Bind(frame, Scene.Records, Scene.LightmapUvs));
-        }
+        Bindings.Refresh();
+    }
 
+    public void Prepare(ReadOnlySpan<PageBinding> bindings)
+    {
+        PrepareGeometry();
         while (pages.Count < bindings.Length)
         {
             pages.Add(null);
@@ -58,7 +60,7 @@ internal sealed class SurfacePass : IDisposable
 
     public void DrawOpaque(GpuRenderPass pass)
     {
-        Begin(pass);
+        Begin(pass, Bindings.Group);
         foreach (DrawRun run in Visible.Runs)
         {
             Draw(pass, run.Batch, run.Start, run.Count, run.IsFading ? SurfaceFeatures.Fading : 0);
@@ -67,7 +69,7 @@ internal sealed class SurfacePass : IDisposable
 
     public void DrawBlended(GpuRenderPass pass)
     {
-        Begin(pass);
+        Begin(pass, Bindings.Group);
         for (int start = 0, end; start < Visible.BlendedCount; start = end)
         {
             DrawBatch batch = Visible.BlendedBatch(start);
@@ -84,10 +86,33 @@ internal sealed class SurfacePass : IDisposable
         }
     }
 
+    /// <summary>Draws the depth of every part that casts shadows, whether or not it is visible.</summary>
+    public void DrawShadows(GpuRenderPass pass)
+    {
+        const SurfaceFeatures Holes = SurfaceFeatures.Masked | SurfaceFeatures.Blended;
+        const SurfaceFeatures Alpha = Holes | SurfaceFeatures.BaseColorMap | SurfaceFeatures.Uvs | SurfaceFeatures.SecondUvs | SurfaceFeatures.Colors;
+        Begin(pass, Bindings.ShadowGroup);
+        foreach (DrawRun run in Visible.Runs)
+        {
+            DrawMesh mesh = run.Batch.Mesh;
+            mesh.Bind(pass, run.Batch.Key.IsMirrored);
+            foreach ((MeshPart part, DrawMaterial material) in mesh.Parts)
+            {
+                if (material.Silhouette.CastsShadows)
+                {
+                    SurfaceFeatures features = (material.Features & Holes) == 0 ? 0 : Alpha & (material.Features | (mesh.Features & material.Wishes));
+                    var variant = new SurfaceVariant(features | SurfaceFeatures.DepthOnly, DrawLighting.None, LightmapEncoding.Linear, RenderView.Lit);
+                    Bind(pass, pipelines[variant], noPage, material);
+                    pass.DrawIndexed(3 * part.TriangleCount, run.Count, 3 * part.FirstTriangle, firstInstance: run.Start);
+                }
+            }
+        }
+    }
+
     public void Dispose()
     {
         pages.ForEach(page => page?.Dispose());
-        sceneBinding.Group?.Dispose();
+        Bindings.Dispose();
         noPage.Dispose();
         blank.Dispose();
         Visible.Dispose();
@@ -97,7 +122,9 @@ internal sealed class SurfacePass : IDisposable
     /// <summary>A texture's owner may dispose it at any time, and the page then does without.</summary>
     private static PageBinding? Usable(in PageBinding binding) => binding.Color is not { IsDisposed: false }
         ? null
-        : binding with { Direction = binding.Direction is { IsDisposed: false } ? binding.Direction : null };
+        : binding with { Direction = Usable(binding.Direction), Shadowmask = Usable(binding.Shadowmask) };
+
+    private static Texture2D? Usable(Texture2D? texture) => texture is { IsDisposed: false } ? texture : null;
 
     private static int CountBlendedParts(DrawMesh mesh)
     {
@@ -110,10 +137,10 @@ internal sealed class SurfacePass : IDisposable
         return count;
     }
 
-    private void Begin(GpuRenderPass pass)
+    private void Begin(GpuRenderPass pass, GpuBindGroup scene)
     {
         bound = default;
-        pass.SetBindGroup(0, sceneBinding.Group!);
+        pass.SetBindGroup(0, scene);
         pass.SetVertexBuffer(0, Visible.Buffer);
     }
 
@@ -139,12 +166,17 @@ internal sealed class SurfacePass : IDisposable
                     isMeshBound = true;
                 }
 
-                SurfaceFeatures all = features | material.Features | (offered & material.Wishes);
+                SurfaceFeatures all = features | material.Features | (offered & material.Wishes) | RuntimeLight(offered, material);
                 Bind(pass, pipelines[new SurfaceVariant(all, lighting, page.Binding.Encoding, settings.View)], page, material);
                 pass.DrawIndexed(3 * part.TriangleCount, count, 3 * part.FirstTriangle, firstInstance: first);
             }
         }
     }
+
+    /// <summary>What the lamps and reflections of the level ask of a surface's shader.</summary>
+    private SurfaceFeatures RuntimeLight(SurfaceFeatures offered, DrawMaterial material) => settings.View != RenderView.Lit ? 0
+        : (Bindings.Lamps.Features & (offered | ~SurfaceFeatures.Shadowmask))
+            | ((material.Features & SurfaceFeatures.Glossy) != 0 ? Bindings.Reflections.Features : 0);
 
     private void Bind(GpuRenderPass pass, GpuRenderPipeline pipeline, DrawPage page, DrawMaterial material)
     {

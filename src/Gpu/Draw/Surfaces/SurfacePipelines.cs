@@ -25,6 +25,13 @@ internal enum SurfaceFeatures
     Fading = 1 << 15,
     Clipped = 1 << 16,
     Multisampled = 1 << 17,
+    Glossy = 1 << 24,
+    Lamps = 1 << 25,
+    Shadowmask = 1 << 26,
+    ShadowMaps = 1 << 27,
+    Reflections = 1 << 28,
+    SkyReflection = 1 << 29,
+    DepthOnly = 1 << 30,
 }
 
 internal readonly record struct SurfaceVariant(SurfaceFeatures Features, DrawLighting Lighting, LightmapEncoding Encoding, RenderView View);
@@ -39,13 +46,12 @@ internal sealed class SurfacePipelines(GpuDevice device)
 
     private readonly Dictionary<SurfaceVariant, GpuRenderPipeline> pipelines = [];
 
-    /// <summary>Group 0: the frame, the instances and the lightmap UVs.</summary>
-    public GpuBindGroupLayout SceneLayout { get; } =
-        device.Layout("scene", BothStages, Binding.Uniform, Binding.Read.In(ShaderStage.Vertex), Binding.Read.In(ShaderStage.Vertex));
+    /// <summary>Group 0: <see cref="SceneBindings"/>.</summary>
+    public GpuBindGroupLayout SceneLayout { get; } = SceneBindings.LayoutOn(device);
 
     /// <summary>Group 1.</summary>
     public GpuBindGroupLayout PageLayout { get; } =
-        device.Layout("lightmap page", BothStages, Binding.Uniform, Binding.Texture(), Binding.Texture(), Binding.Sampler);
+        device.Layout("lightmap page", BothStages, Binding.Uniform, Binding.Texture(), Binding.Texture(), Binding.Sampler, Binding.Texture());
 
     /// <summary>Group 2.</summary>
     public GpuBindGroupLayout MaterialLayout { get; } = device.Layout(
@@ -61,7 +67,7 @@ internal sealed class SurfacePipelines(GpuDevice device)
         bool Has(SurfaceFeatures feature) => variant.Features.HasFlag(feature);
         (string, double) Flag(string name, SurfaceFeatures feature) => (name, Has(feature) ? 1 : 0);
 
-        return device.Shader("draw/surface.wgsl").RenderPipeline(new RenderPipelineDescription
+        var description = new RenderPipelineDescription
         {
             Layouts = [SceneLayout, PageLayout, MaterialLayout],
             VertexBuffers = DrawMesh.Layouts(variant.Features),
@@ -81,7 +87,18 @@ internal sealed class SurfacePipelines(GpuDevice device)
                 Flag("MASKED", SurfaceFeatures.Masked), Flag("BLENDED", SurfaceFeatures.Blended), Flag("TWO_SIDED", SurfaceFeatures.TwoSided),
                 Flag("DIRECTIONAL", SurfaceFeatures.Directional), Flag("BICUBIC", SurfaceFeatures.Bicubic), Flag("SRGB_PAGE", SurfaceFeatures.SrgbPage),
                 Flag("FADING", SurfaceFeatures.Fading), Flag("CLIPPED", SurfaceFeatures.Clipped), Flag("MULTISAMPLED", SurfaceFeatures.Multisampled),
+                Flag("GLOSSY", SurfaceFeatures.Glossy), Flag("LAMPS", SurfaceFeatures.Lamps), Flag("SHADOWMASK", SurfaceFeatures.Shadowmask),
+                Flag("SHADOW_MAPS", SurfaceFeatures.ShadowMaps), Flag("REFLECTIONS", SurfaceFeatures.Reflections),
+                Flag("SKY_REFLECTION", SurfaceFeatures.SkyReflection),
             ],
-        });
+        };
+        if (Has(SurfaceFeatures.DepthOnly))
+        {
+            // As in the bake, the back of a face blocks light too.
+            string? cutsHoles = Has(SurfaceFeatures.Masked) || Has(SurfaceFeatures.Blended) ? "shadowFragment" : null;
+            description = description with { FragmentEntry = cutsHoles, Targets = [], Cull = CullMode.None, DepthWrite = true };
+        }
+
+        return device.Shader("draw/surface.wgsl").RenderPipeline(description);
     }
 }

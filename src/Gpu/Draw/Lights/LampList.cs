@@ -1,0 +1,107 @@
+using System.Runtime.InteropServices;
+using Kiln.Geometry;
+using Silk.NET.WebGPU;
+
+namespace Kiln.Gpu;
+
+/// <summary>The lamps whose direct light the renderer adds. Each picture gets those that reach into its view.</summary>
+internal sealed class LampList(GpuDevice device) : IDisposable
+{
+    /// <summary>In one view. <c>draw/lamps.wgsl</c> has the same number.</summary>
+    public const int Capacity = 256;
+
+    private readonly MirroredBuffer<LampRecord> inView = MirroredBuffer<LampRecord>.Uniform(device, "lamps", Capacity);
+    private readonly MirroredBuffer<float> profiles = new(device, "IES profiles", BufferUsage.Storage);
+    private readonly Dictionary<IesProfile, int> profileStarts = [];
+    private readonly List<LampRecord> all = [], seen = [];
+    private readonly List<float> distances = [];
+
+    public GpuBuffer Records => inView.Buffer;
+
+    public GpuBuffer Profiles => profiles.Buffer;
+
+    /// <summary>What these lamps need of the shader, wherever the camera is, so that looking around compiles nothing.</summary>
+    public SurfaceFeatures Features { get; private set; }
+
+    /// <summary>Grows when the light that they give changes.</summary>
+    public int Version { get; private set; }
+
+    public void Set(ReadOnlySpan<(Lamp Lamp, ShadowRun Maps)> lamps)
+    {
+        bool hasChanged = all.Count != lamps.Length;
+        CollectionsMarshal.SetCount(all, lamps.Length);
+        Features = 0;
+        for (int index = 0; index < lamps.Length; index++)
+        {
+            var record = new LampRecord(WithProfile(lamps[index].Lamp), lamps[index].Maps);
+            hasChanged |= record.Light != all[index].Light;
+            all[index] = record;
+            Features |= SurfaceFeatures.Lamps
+                | (record.Light.MaskChannel >= 0 ? SurfaceFeatures.Shadowmask : 0) | (record.Maps.Count > 0 ? SurfaceFeatures.ShadowMaps : 0);
+        }
+
+        Version += hasChanged ? 1 : 0;
+        profiles.Upload();
+    }
+
+    /// <summary>Uploads the lamps that light a view, the nearest if they are too many, and counts them.</summary>
+    public int Upload(in DrawView view)
+    {
+        var volume = new ViewVolume(view);
+        seen.Clear();
+        distances.Clear();
+        seen.EnsureCapacity(all.Count);
+        distances.EnsureCapacity(all.Count);
+        foreach (LampRecord lamp in all)
+        {
+            LightRecord light = lamp.Light;
+            if (light.Intensity != Vector3.Zero && volume.Sees(light.Position, 1 / MathF.Sqrt(light.InverseRangeSquared)))
+            {
+                seen.Add(lamp);
+                distances.Add(light.Shape == LightShape.Sun ? 0 : Vector3.DistanceSquared(light.Position, view.Eye));
+            }
+        }
+
+        Span<LampRecord> chosen = CollectionsMarshal.AsSpan(seen);
+        if (chosen.Length > Capacity)
+        {
+            CollectionsMarshal.AsSpan(distances).Sort(chosen);
+            chosen = chosen[..Capacity];
+        }
+
+        inView.Set(0, chosen);
+        inView.Upload();
+        return chosen.Length;
+    }
+
+    public void Dispose()
+    {
+        inView.Dispose();
+        profiles.Dispose();
+    }
+
+    private LightRecord WithProfile(in Lamp lamp)
+    {
+        // A sun has no place, and so no range from it.
+        LightRecord record = lamp.Record.Shape == LightShape.Sun ? lamp.Record with { InverseRangeSquared = 0 } : lamp.Record;
+        if (lamp.Profile is not { } profile)
+        {
+            return record;
+        }
+
+        if (!profileStarts.TryGetValue(profile, out int start))
+        {
+            profileStarts[profile] = start = profiles.Count;
+            profiles.Resize(start + profile.Candela.Length);
+            for (int index = 0; index < profile.Candela.Length; index++)
+            {
+                profiles.Set(start + index, profile.Candela[index] / MathF.Max(profile.PeakCandela, 1e-20f));
+            }
+        }
+
+        return record with { ProfileStart = start, ProfilePolarCount = profile.PolarCount, ProfileAzimuthCount = profile.AzimuthCount };
+    }
+
+    /// <summary><c>Lamp</c> in <c>draw/lamps.wgsl</c>.</summary>
+    private readonly record struct LampRecord(LightRecord Light, ShadowRun Maps, long Padding = 0);
+}
