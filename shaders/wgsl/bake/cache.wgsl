@@ -23,14 +23,14 @@ fn blurredIndirect(index: u32, thread: vec2u) -> vec3f {
 fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread: vec3u) {
     let index = texelIndex(jobs[job.x].corner + thread.xy);
     let flags = jobs[job.x].flags;
-
-    // A texel with a wall across it has the light of one side only, and would carry it to the other.
     var cached = packTaggedLux(vec3f(), CACHE_UNUSABLE);
-    if (flags & JOB_HAS_DIRECT) != 0u && isLit(index) && (placements[index].bits & PLACED_STRADDLES) == 0u {
+    if (flags & JOB_HAS_DIRECT) != 0u && isLit(index) {
+        let straddles = (placements[index].bits & PLACED_STRADDLES) != 0u;
         let direct = directs[index].baked + unpackLux(directs[index].mixedAndError).rgb;
-        cached = packTaggedLux(direct, CACHE_DIRECT);
         if (flags & JOB_HAS_INDIRECT) != 0u {
-            cached = packTaggedLux(direct + blurredIndirect(index, thread.xy), CACHE_COMPLETE);
+            cached = packTaggedLux(direct + blurredIndirect(index, thread.xy), select(CACHE_COMPLETE, CACHE_ONE_SIDE, straddles));
+        } else if !straddles {
+            cached = packTaggedLux(direct, CACHE_DIRECT);
         }
     }
     cache[sheet.firstTexel + index] = cached;

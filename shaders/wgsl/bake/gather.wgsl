@@ -63,13 +63,18 @@ fn emissionSeen(path: Path, hit: Hit, emission: vec3f) -> vec3f {
     return emission * select(1.0, 1.0 - sampledShare(hitDistance(hit), projectedArea, path.cosine), isSampled);
 }
 
-fn cachedAt(hit: Hit) -> vec2u {
+// A texel with a wall across it may have the light of the other side. That does no harm if it is much like what the
+// receiver usually gets, and it cannot light a dark room. Trusting it then halves the time in a furnished level.
+fn cachedAt(hit: Hit, albedo: vec3f, usualLux: f32) -> vec2u {
     let point = atlasPointAt(hit.instance, hit.triangle, hit.weights, hit.isBack);
     if point.first == NONE {
         return packTaggedLux(vec3f(), CACHE_UNUSABLE);
     }
     let texel = vec2u(vec2i(point.offset));
-    return cache[point.first + texel.y * point.pageWidth + texel.x];
+    let cached = cache[point.first + texel.y * point.pageWidth + texel.x];
+    let lux = unpackLux(cached).rgb;
+    let isUsual = luminance(lux * albedo) <= 2.0 * usualLux && luminance(lux) + sheet.faintLux >= 0.1 * usualLux;
+    return select(cached, packTaggedLux(vec3f(), CACHE_UNUSABLE), tagOf(cached) == CACHE_ONE_SIDE && !isUsual);
 }
 
 fn bounce(path: ptr<function, Path>, hit: Hit, needsLamp: bool, ignoredInstance: u32) {
@@ -94,7 +99,7 @@ fn bounce(path: ptr<function, Path>, hit: Hit, needsLamp: bool, ignoredInstance:
     (*path).random = random;
 }
 
-fn land(path: ptr<function, Path>, hit: Hit, ignoredInstance: u32) {
+fn land(path: ptr<function, Path>, hit: Hit, ignoredInstance: u32, usualLux: f32) {
     (*path).isAlive = false;
     if hit.instance == NONE {
         (*path).irradiance += (*path).throughput * dimSkyRadiance((*path).direction) * select(0.0, PI, sheet.isBaseLayer != 0u);
@@ -109,10 +114,10 @@ fn land(path: ptr<function, Path>, hit: Hit, ignoredInstance: u32) {
         (*path).irradiance += (*path).throughput * PI * emissionSeen(*path, hit, surface.emission);
     }
 
-    let cached = cachedAt(hit);
+    let cached = cachedAt(hit, surface.albedo, usualLux);
     (*path).throughput *= surface.albedo;
     (*path).irradiance += (*path).throughput * unpackLux(cached).rgb;
-    if tagOf(cached) != CACHE_COMPLETE {
+    if tagOf(cached) < CACHE_COMPLETE {
         bounce(path, hit, tagOf(cached) == CACHE_UNUSABLE, ignoredInstance);
     }
 }
@@ -126,7 +131,7 @@ struct Sums {
 }
 
 // One ray a turn, whatever its kind. A thread whose path ends starts its next at once, and so never waits for the others.
-fn gather(receiver: Receiver, texel: vec2u, first: u32, count: u32) -> Sums {
+fn gather(receiver: Receiver, texel: vec2u, first: u32, count: u32, usualLux: f32) -> Sums {
     let seed = hash(sheet.firstTexel + texelIndex(texel));
     var sums = Sums();
     var sample = first;
@@ -149,7 +154,7 @@ fn gather(receiver: Receiver, texel: vec2u, first: u32, count: u32) -> Sums {
         } else {
             sums.backFaces += select(0.0, 1.0, isFirst && hit.isBack);
             sums.openness += select(0.0, min(hit.rank, VIEWING_METERS) / VIEWING_METERS, isFirst);
-            land(&path, hit, receiver.ignoredInstance);
+            land(&path, hit, receiver.ignoredInstance, usualLux);
         }
 
         if !path.isAlive && all(path.lamp.irradiance == vec3f()) {
@@ -194,10 +199,12 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
 
     let first = jobs[job.x].firstSample;
     let count = jobs[job.x].sampleCount;
-    let sums = gather(receiverAt(index), texel, first, count);
+    let isAudit = (jobs[job.x].flags & JOB_AUDIT) != 0u;
+    let usualLux = select(0.0, luminance(indirects[index].irradiance), first > 0u || isAudit);
+    let sums = gather(receiverAt(index), texel, first, count, usualLux);
     atomicAdd(&jobs[job.x].rays, raysTraced);
     let old = indirects[index];
-    if (jobs[job.x].flags & JOB_AUDIT) != 0u {
+    if isAudit {
         audit(job.x, index, old, witnessOf(sums.irradiance));
         return;
     }

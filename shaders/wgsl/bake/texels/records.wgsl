@@ -45,6 +45,8 @@ const FILTERED_LOADED_BICUBIC = 4u;
 const CACHE_UNUSABLE = 0u;
 const CACHE_DIRECT = 1u;
 const CACHE_COMPLETE = 2u;
+// Complete, but a wall crosses the texel, and the light is that of one side only.
+const CACHE_ONE_SIDE = 3u;
 
 // Luminance would nearly miss a change in the blue.
 fn witnessOf(irradiance: vec3f) -> f32 {
