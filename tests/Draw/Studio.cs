@@ -81,6 +81,8 @@ internal sealed class Studio : IMeshSource, IDisposable
 
     public Mesh SplitMeshOf(MeshHandle handle) => this[handle];
 
+    public RadianceTransfer TransferOf(MeshHandle handle) => new MeshTree(this[handle]).Transfer;
+
     public ReadOnlyMemory<Vector2> LightmapUvsOf(int layout) => layouts[layout];
 
     public Entity Add(Mesh mesh, Transform? transform = null)

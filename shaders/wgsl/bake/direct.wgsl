@@ -98,7 +98,8 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
             continue;
         }
         if sample == 0u {
-            snapshotAndWitness.y = witnessOf(sums.baked + sums.mixed);
+            // The same light in another mode or channel is stored elsewhere, and so is a change too.
+            snapshotAndWitness.y = witnessOf(sums.baked + sums.mixed * (2.0 + dot(sums.shadowmask, vec4f(0.0, 1.0, 2.5, 5.0))));
         }
         if 2u * sample < count {
             snapshotAndWitness.x = luminance(sums.baked + sums.mixed) / f32(sample + 1u);

@@ -2,6 +2,7 @@
 #include "draw/baked_light.wgsl"
 #include "draw/debug_views.wgsl"
 #include "draw/shading.wgsl"
+#include "draw/transfer.wgsl"
 
 struct Vertex {
     @builtin(vertex_index) index: u32,
@@ -44,6 +45,8 @@ fn surfaceVertex(in: Vertex) -> Varyings {
         let harmonics = loadProbe(vec2u(instance.placement.xy));
         front = probeLight(harmonics, out.normal);
         back = probeLight(harmonics, -out.normal);
+        front.lux = max(front.lux + transferredLux(harmonics, instance, in.index, false), vec3f());
+        back.lux = max(back.lux + transferredLux(harmonics, instance, in.index, true), vec3f());
         front.shadowmask = probeShadowmask(vec2u(instance.placement.xy));
     }
 

@@ -41,7 +41,7 @@ override SKY_REFLECTION: bool;
 struct InstanceRecord {
     // The first three columns of the row-vector matrix, so each w is a coordinate of the translation.
     worldFromLocal: mat3x4f,
-    // Per pixel, the scale and the offset. Otherwise the rectangle's left, top and width.
+    // Per pixel, the scale and the offset. Otherwise the rectangle's left, top and width, and for a probe the sides of its radiance transfer.
     placement: vec4f,
     tint: vec3f,
     emissionScale: f32,
@@ -52,6 +52,7 @@ struct InstanceRecord {
 }
 
 @group(0) @binding(1) var<storage, read> instances: array<InstanceRecord>;
+// A probe-lit instance has its radiance transfer here in place of UVs.
 @group(0) @binding(2) var<storage, read> lightmapUvs: array<vec2f>;
 
 // The light that falls on one side of a surface, whichever way it was stored.

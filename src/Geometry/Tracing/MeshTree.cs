@@ -13,8 +13,11 @@ internal sealed class MeshTree
     /// <summary>A back face counts as this much farther, so that a front face in the same plane wins.</summary>
     public const float BackFaceHandicap = 1.0001f;
 
+    private readonly Lazy<RadianceTransfer> transfer;
+
     public MeshTree(Mesh mesh)
     {
+        transfer = new(() => TransferBuilder.Build(this));
         Mesh = mesh;
         Box[] boxes = GC.AllocateUninitializedArray<Box>(mesh.TriangleCount);
         ReadOnlySpan<Vector3> positions = mesh.Positions.Span;
@@ -31,6 +34,9 @@ internal sealed class MeshTree
     public Mesh Mesh { get; }
 
     public WideTree Tree { get; }
+
+    /// <summary>What the mesh does to a probe's light. It is worked out when first needed, on any thread.</summary>
+    public RadianceTransfer Transfer => transfer.Value;
 
     public Material MaterialOf(int triangle)
     {

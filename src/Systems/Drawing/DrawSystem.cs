@@ -166,6 +166,7 @@ internal sealed class DrawSystem(World world, GpuDevice device, IMeshSource mesh
             Lighting = placement.Policy == LightingPolicy.Vertex ? DrawLighting.Vertex : DrawLighting.Probe,
             Page = placement.Page,
             Placement = new Vector4(placement.Rectangle.X, placement.Rectangle.Y, placement.Rectangle.Width, 0),
+            Transfer = placement.Policy == LightingPolicy.Probe ? meshes.TransferOf(mesh) : RadianceTransfer.None,
             BackOffset = placement.BackOffset,
         };
 

@@ -11,6 +11,9 @@ internal interface IMeshSource
     /// <summary>The mesh with its vertices split at the borders of its charts, as it is drawn when lit per pixel.</summary>
     Mesh SplitMeshOf(MeshHandle handle);
 
+    /// <summary>How the mesh shadows itself when it is lit by a probe.</summary>
+    RadianceTransfer TransferOf(MeshHandle handle);
+
     /// <summary>For <see cref="LightmapPlacement.Layout"/>: a coordinate for each split vertex.</summary>
     ReadOnlyMemory<Vector2> LightmapUvsOf(int layout);
 }

@@ -3,8 +3,8 @@ using Kiln.Geometry;
 
 namespace Kiln.Systems;
 
-/// <summary>A bilinear read of a page, and its weight. Under every lighting policy, the light at a point is a sum of these.</summary>
-internal readonly record struct LightmapTap(Vector2 Uv, float Weight)
+/// <summary>A bilinear read of a page, and its weight in each colour. Under every lighting policy, the light at a point is a sum of these.</summary>
+internal readonly record struct LightmapTap(Vector2 Uv, Vector3 Weight)
 {
     public const int MaxCount = ProbeBasis.Count;
 
@@ -31,12 +31,12 @@ internal readonly record struct LightmapTap(Vector2 Uv, float Weight)
             case LightingPolicy.Pixel:
                 ReadOnlySpan<int> corners = splitIndices.Slice(3 * hit.Triangle, 3);
                 Vector2 uv = lightmapUvs[corners[0]] * hit.Weights.X + lightmapUvs[corners[1]] * hit.Weights.Y + lightmapUvs[corners[2]] * hit.Weights.Z;
-                taps[0] = new LightmapTap(uv * placement.ScaleOffset.AsVector2() + new Vector2(placement.ScaleOffset.Z, placement.ScaleOffset.W) + side, 1);
+                taps[0] = new LightmapTap(uv * placement.ScaleOffset.AsVector2() + new Vector2(placement.ScaleOffset.Z, placement.ScaleOffset.W) + side, Vector3.One);
                 return taps[..1];
             case LightingPolicy.Vertex:
                 for (int corner = 0; corner < 3; corner++)
                 {
-                    taps[corner] = new LightmapTap(CenterOf(mesh.Indices.Span[3 * hit.Triangle + corner], placement) / pageSize + side, hit.Weights[corner]);
+                    taps[corner] = new LightmapTap(CenterOf(mesh.Indices.Span[3 * hit.Triangle + corner], placement) / pageSize + side, new Vector3(hit.Weights[corner]));
                 }
 
                 return taps[..3];
@@ -44,12 +44,27 @@ internal readonly record struct LightmapTap(Vector2 Uv, float Weight)
                 Vector3 normal = placed.ShadingNormal(hit);
                 for (int texel = 0; texel < ProbeBasis.Count; texel++)
                 {
-                    float cosine = Vector3.Dot(ProbeBasis.Normals[texel], normal);
-                    taps[texel] = new LightmapTap(CenterOf(texel, placement) / pageSize, (-1.5f + cosine * (3 + 7.5f * cosine)) / ProbeBasis.Count);
+                    taps[texel] = new LightmapTap(CenterOf(texel, placement) / pageSize, ProbeWeight(placed, hit, normal, ProbeBasis.Normals[texel]));
                 }
 
                 return taps[..ProbeBasis.Count];
         }
+    }
+
+    /// <summary>That of an open surface, and then what the mesh takes from it and gives back.</summary>
+    private static Vector3 ProbeWeight(in PlacedTree placed, TriangleHit hit, Vector3 normal, Vector3 texelNormal)
+    {
+        float Along(Vector4 axis) => Vector3.Dot(Vector3.Normalize(axis.AsVector3()), texelNormal);
+
+        float cosine = Vector3.Dot(texelNormal, normal);
+        Vector3 weight = new((-1.5f + cosine * (3 + 7.5f * cosine)) / ProbeBasis.Count);
+        Vector3 local = new(Along(placed.WorldFromLocal.X), Along(placed.WorldFromLocal.Y), Along(placed.WorldFromLocal.Z));
+        for (int corner = 0; corner < 3; corner++)
+        {
+            weight += hit.Weights[corner] * placed.Tree.Transfer.At(placed.Tree.Mesh.Indices.Span[3 * hit.Triangle + corner], hit.IsBack).WeightOf(local);
+        }
+
+        return weight;
     }
 
     private static Vector2 CenterOf(int texel, in LightmapPlacement placement) =>

@@ -109,6 +109,9 @@ internal sealed class MeshLibrary : IMeshSource
     /// <summary>For <see cref="LightmapPlacement.Layout"/>: a coordinate for each split vertex.</summary>
     public ReadOnlyMemory<Vector2> LightmapUvsOf(int layout) => layouts[layout].Packing.Uvs;
 
+    /// <summary>A skinned mesh has none, and so needs no tree for it.</summary>
+    public RadianceTransfer TransferOf(MeshHandle handle) => this[handle].Joints.IsEmpty ? EntryOf(handle).Tree.Transfer : RadianceTransfer.None;
+
     public MeshLayout LayoutOf(int layout) => layouts[layout];
 
     public bool HasLayout(int layout) => layouts.ContainsKey(layout);

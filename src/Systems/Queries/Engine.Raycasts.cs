@@ -58,7 +58,7 @@ public sealed partial class Engine
         LightmapTap heaviest = default;
         foreach (LightmapTap tap in taps[..tapCount])
         {
-            heaviest = tap.Weight > heaviest.Weight ? tap : heaviest;
+            heaviest = tap.Weight.Y > heaviest.Weight.Y ? tap : heaviest;
         }
 
         return new RaycastHit

@@ -25,6 +25,9 @@ internal readonly record struct DrawInstance(Mesh Mesh)
     /// <summary>Per pixel, the scale and the offset. Otherwise the rectangle's left, top and width, in texels.</summary>
     public Vector4 Placement { get; init; }
 
+    /// <summary>For a probe: how the mesh shadows itself.</summary>
+    public RadianceTransfer Transfer { get; init; } = RadianceTransfer.None;
+
     public Vector2 BackOffset { get; init; }
 
     public Vector3 Tint { get; init; } = Vector3.One;

@@ -57,10 +57,11 @@ internal sealed class DrawScene : IDisposable
         }
 
         records.Resize(Math.Max(Count, slot + 1));
-        LightmapUvStream? stream = hasUvs ? lightmapUvs.Acquire(instance.LightmapUvs) : null;
+        ReadOnlyMemory<Vector2> perVertex = hasUvs ? instance.LightmapUvs : instance.Transfer.Values;
+        LightmapUvStream? stream = perVertex.IsEmpty ? null : lightmapUvs.Acquire(perVertex);
         var record = new InstanceRecord
         {
-            Placement = instance.Placement,
+            Placement = hasUvs ? instance.Placement : instance.Placement with { W = instance.Transfer.Sides },
             Tint = instance.Tint,
             EmissionScale = instance.EmissionScale,
             BackOffset = instance.BackOffset,

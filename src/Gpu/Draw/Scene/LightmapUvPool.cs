@@ -4,7 +4,7 @@ namespace Kiln.Gpu;
 
 /// <summary>
 /// Every lightmap UV stream in use, end to end in one storage buffer. They are not vertex attributes because instances of one mesh
-/// at different sizes have different streams, and must still share a draw call.
+/// at different sizes have different streams, and must still share a draw call. A probe-lit mesh keeps its radiance transfer here too.
 /// </summary>
 internal sealed class LightmapUvPool : IDisposable
 {
