@@ -44,8 +44,8 @@ public sealed partial class Engine : IDisposable
         AddSystem("bounds", _ => bounds.Update());
         AddSystem("lighting policy", _ => placements.Update());
         AddSystem("lights", _ => Lights.Update());
-        AddProbePlacementSystems();
         AddSystem("invalidation", _ => invalidation.Update());
+        AddProbePlacementSystems();
         AddSystem("refinement", _ => Refine(), () => Baker.IsSettled ? 0 : Baker.Statistics.StepMilliseconds);
         AddLiveLightmapSystems();
         AddProbeAssignmentSystems();
@@ -94,11 +94,7 @@ public sealed partial class Engine : IDisposable
 
     partial void AddPlacedDecalSystems();
 
-    partial void AddProbePlacementSystems();
-
     partial void AddLiveLightmapSystems();
-
-    partial void AddProbeAssignmentSystems();
 
     partial void AddDecalSystems();
 

@@ -188,7 +188,8 @@ public sealed class LightProbesEntry : IJsonMapped
 
     void IJsonMapped.Map(JsonMap map)
     {
-        SpacingMeters = map.Number("spacing", SpacingMeters);
+        SpacingMeters = map.Number("spacing", SpacingMeters, 0, 1e6);
+        map.Require(SpacingMeters is not (> 0 and < 1e-3f), "spacing", "'spacing' must be 0, or at least a millimetre");
         map.List("positions", Positions, item => map.AsVector(item, 3).AsVector3(), point => JsonMap.Item(point.X, point.Y, point.Z));
     }
 }

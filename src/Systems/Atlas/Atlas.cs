@@ -54,6 +54,21 @@ internal sealed class Atlas(Baker baker) : IDisposable
     /// <summary>Grows when all pages and regions are dropped.</summary>
     public int Generation { get; private set; }
 
+    /// <summary>The page that dynamic instances are lit from, or -1. It is worked out from other pages, and so never edited or saved.</summary>
+    public int BlendPage { get; private set; } = -1;
+
+    public void SetBlendPage(LightmapPage page)
+    {
+        if (BlendPage < 0)
+        {
+            BlendPage = AddFixedPage(page);
+            return;
+        }
+
+        pages[BlendPage].Release();
+        pages[BlendPage] = page;
+    }
+
     /// <summary>Adds a page whose regions have been laid out already. It takes no others.</summary>
     public int AddFixedPage(LightmapPage page)
     {
@@ -127,7 +142,7 @@ internal sealed class Atlas(Baker baker) : IDisposable
         baker.ClearPages();
         pages.Clear();
         packers.Clear();
-        UsedTexels = 0;
+        (UsedTexels, BlendPage) = (0, -1);
         Generation++;
     }
 

@@ -73,8 +73,6 @@ public sealed partial class Engine
         return null;
     }
 
-    partial void SpawnProbes(LoadedLevel level);
-
     partial void SpawnDecalsAndSkins(LoadedLevel level);
 
     private LoadedLevel Spawn(Level level, bool isBaked)
@@ -88,7 +86,7 @@ public sealed partial class Engine
             Camera = loaded.EntityOf(camera);
         }
 
-        SpawnProbes(loaded);
+        LightProbes.Spawn(level.Settings.LightProbes);
         SpawnReflectionProbes(loaded);
         SpawnDecalsAndSkins(loaded);
         foreach (string warning in level.Warnings)

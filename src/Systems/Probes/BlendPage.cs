@@ -1,0 +1,83 @@
+using System.Runtime.InteropServices;
+using Kiln.Ecs;
+using Kiln.Geometry;
+using Kiln.Gpu;
+
+namespace Kiln.Systems;
+
+/// <summary>
+/// The page of the atlas on which each dynamic instance has a probe of its own, blended on the GPU from what the probes' pages now
+/// show. So it is drawn and read like any instance with a single probe, and follows light groups and edits with no read-back.
+/// </summary>
+internal sealed class BlendPage(GpuDevice device, Atlas atlas, Baker baker, ProbePages probePages) : IDisposable
+{
+    private readonly ProbeBlender blender = new(device);
+    private readonly List<Entity> owners = [];
+    private readonly Stack<int> free = [];
+    private ProbeSource[] sources = [];
+    private int[] slotOfId = [];
+    private int seenOutput = -1;
+
+    /// <summary>By slot. A free one has the default value.</summary>
+    public ReadOnlySpan<Entity> Owners => CollectionsMarshal.AsSpan(owners);
+
+    public bool Holds(Entity entity) => entity.Id < slotOfId.Length && slotOfId[entity.Id] < owners.Count && owners[slotOfId[entity.Id]] == entity;
+
+    /// <summary>Gives an entity a slot if it has none.</summary>
+    public LightmapPlacement Place(Entity entity)
+    {
+        if (!Holds(entity))
+        {
+            if (!free.TryPop(out int slot))
+            {
+                slot = owners.Count;
+                owners.Add(default);
+            }
+
+            Array.Resize(ref slotOfId, entity.Id < slotOfId.Length ? slotOfId.Length : 2 * entity.Id + 64);
+            (owners[slot], slotOfId[entity.Id]) = (entity, slot);
+        }
+
+        if (atlas.BlendPage < 0 || blender.Capacity < owners.Count)
+        {
+            (Texture2D color, Texture2D shadowmask) = blender.CreateTargets(owners.Count);
+            atlas.SetBlendPage(new LightmapPage(color, null, shadowmask));
+        }
+
+        (int x, int y) = ProbeBlender.CornerOf(slotOfId[entity.Id]);
+        return new LightmapPlacement { Policy = LightingPolicy.Probe, Page = atlas.BlendPage, Rectangle = new(x, y, ProbeBasis.Columns, ProbeBasis.Rows) };
+    }
+
+    public void Remove(Entity entity)
+    {
+        owners[slotOfId[entity.Id]] = default;
+        free.Push(slotOfId[entity.Id]);
+    }
+
+    public void Set(Entity entity, in ProbeBlend blend) => blender.Set(slotOfId[entity.Id], MemoryMarshal.Cast<ProbeShare, BlendShare>(blend.PaddedShares));
+
+    /// <summary>Blends the slots that were set, or all if the probes' light may have changed.</summary>
+    public void Update()
+    {
+        if (atlas.BlendPage < 0)
+        {
+            return;
+        }
+
+        bool hasNewLight = seenOutput != baker.OutputVersion;
+        seenOutput = baker.OutputVersion;
+        Array.Resize(ref sources, probePages.Pages.Count);
+        for (int index = 0; index < sources.Length; index++)
+        {
+            LightmapPage page = atlas.Pages[probePages.Pages[index].Page];
+            sources[index] = new ProbeSource(page.Binding, probePages.Pages[index].FirstSlot, page.Baked!.Width, page.Baked.Height);
+
+            // Nothing tells when a texture that is not the baker's has been written.
+            hasNewLight |= sources[index].Binding.Color != page.Baked.Color;
+        }
+
+        blender.Blend(sources, hasNewLight);
+    }
+
+    public void Dispose() => blender.Dispose();
+}

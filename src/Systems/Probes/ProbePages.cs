@@ -1,0 +1,145 @@
+using Kiln.Geometry;
+using Kiln.Gpu;
+
+namespace Kiln.Systems;
+
+/// <summary>Where a probe's 4 by 3 texels are.</summary>
+/// <param name="Page">An index of the atlas's pages.</param>
+/// <param name="X">The left column.</param>
+/// <param name="Y">The top row.</param>
+internal readonly record struct ProbeTexels(int Page, int X, int Y);
+
+/// <summary>
+/// The pages of the atlas that hold light probes, cut into numbered slots. They hold nothing else, so probes come and go without
+/// restarting any surface's light, and the baker treats them as it does all texels.
+/// </summary>
+internal sealed class ProbePages(Atlas atlas, Baker baker)
+{
+    private const int Side = ProbeBlender.SlotSide, LeastSlots = 16;
+
+    private readonly List<(int Page, int FirstSlot)> pages = [];
+    private readonly SortedSet<int> free = [];
+
+    public IReadOnlyList<(int Page, int FirstSlot)> Pages => pages;
+
+    /// <summary>Every slot's number is less.</summary>
+    public int SlotLimit { get; private set; }
+
+    public void Forget()
+    {
+        pages.Clear();
+        free.Clear();
+        SlotLimit = 0;
+    }
+
+    /// <summary>Makes sure of this many free slots, and a quarter more when it has to add a page.</summary>
+    public void Reserve(int count)
+    {
+        while (free.Count < count)
+        {
+            int slots = Math.Max(count - free.Count + (count + SlotLimit) / 4, LeastSlots);
+            int side = Math.Min(((int)Math.Sqrt(slots) * Side + TileJob.Side - 1) / TileJob.Side * TileJob.Side, BakePage.MaxSize);
+            if (baker.TexelCount + (long)side * side > baker.MaxTexels)
+            {
+                throw new GpuException(GpuErrorKind.OutOfMemory, $"The light probes would take the atlas past {baker.MaxTexels:N0} texels. Use fewer.");
+            }
+
+            Include(atlas.AddFixedPage(new LightmapPage(baker.AddPage(side, side))));
+        }
+    }
+
+    public int Take()
+    {
+        Reserve(1);
+        int slot = free.Min;
+        free.Remove(slot);
+        return slot;
+    }
+
+    /// <summary>Takes the slot that a saved bake names, or returns -1 if there is no such free slot.</summary>
+    public int Take(ProbeTexels texels)
+    {
+        if ((uint)texels.Page >= atlas.Pages.Count || atlas.Pages[texels.Page].Baked is not { } page
+            || (texels.X | texels.Y) % Side != 0 || (uint)texels.X >= page.Width || (uint)texels.Y >= page.Height)
+        {
+            return -1;
+        }
+
+        int known = pages.FindIndex(entry => entry.Page == texels.Page);
+        int slot = (known < 0 ? Include(texels.Page) : pages[known].FirstSlot) + texels.Y / Side * (page.Width / Side) + texels.X / Side;
+        return free.Remove(slot) ? slot : -1;
+    }
+
+    public void Free(int slot)
+    {
+        Write(slot, null);
+        free.Add(slot);
+    }
+
+    public ProbeTexels TexelsOf(int slot)
+    {
+        int index = pages.Count - 1;
+        while (pages[index].FirstSlot > slot)
+        {
+            index--;
+        }
+
+        (int row, int column) = Math.DivRem(slot - pages[index].FirstSlot, BakedPage(pages[index].Page).Width / Side);
+        return new ProbeTexels(pages[index].Page, column * Side, row * Side);
+    }
+
+    /// <summary>Has a slot baked at a position, or with null no longer.</summary>
+    public void Write(int slot, Vector3? position)
+    {
+        (int index, int x, int y) = TexelsOf(slot);
+        BakePage page = BakedPage(index);
+        for (int texel = 0; texel < ProbeBasis.Count; texel++)
+        {
+            page.SurfaceRow(x + texel % ProbeBasis.Columns, y + texel / ProbeBasis.Columns, 1)[0] =
+                position is { } point ? new TexelSurface(point, ProbeBasis.Normals[texel], ignoredInstance: -1) : default;
+        }
+
+        page.Touch(x, y, ProbeBasis.Columns, ProbeBasis.Rows);
+    }
+
+    /// <summary>Uploads what was written. The baker's own commit would take that for a change to the level, and check every texel.</summary>
+    public void Commit()
+    {
+        foreach ((int page, _) in pages)
+        {
+            if (BakedPage(page).Commit())
+            {
+                baker.Scheduler.Wake();
+            }
+        }
+    }
+
+    /// <summary>Whether a slot has enough samples to be worth showing.</summary>
+    public bool HasLight(int slot)
+    {
+        const int LeastSamples = 16;
+        (int index, int x, int y) = TexelsOf(slot);
+        BakePage page = BakedPage(index);
+        foreach (Sheet sheet in page.Sheets)
+        {
+            ref readonly TileState tile = ref sheet.Tiles[y / TileJob.Side * page.TileColumns + x / TileJob.Side];
+            if (tile.IndirectSamples < LeastSamples && !tile.IsIndirectSettled)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private BakePage BakedPage(int index) => atlas.Pages[index].Baked!;
+
+    private int Include(int page)
+    {
+        int first = SlotLimit, count = BakedPage(page).TexelCount / (Side * Side);
+        pages.Add((page, first));
+        free.UnionWith(Enumerable.Range(first, count));
+        SlotLimit += count;
+        return first;
+    }
+}

@@ -1,0 +1,263 @@
+using Kiln.Ecs;
+using Kiln.Geometry;
+using Kiln.Gpu;
+
+namespace Kiln.Systems;
+
+/// <summary>A probe entity, and what became of it.</summary>
+/// <param name="Site">As asked for, but at the position in the open that it is baked at.</param>
+/// <param name="Slot">Of <see cref="ProbePages"/>, or -1 if it is buried.</param>
+internal readonly record struct PlacedProbe(ProbeSite Site, int Slot);
+
+/// <summary>
+/// Finds each <see cref="LightProbe"/> a place in the open and a slot in the atlas, and again when it or the level near it changes.
+/// A new probe joins the <see cref="Field"/> once it has light.
+/// </summary>
+internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker, BakeSettings settings)
+{
+    private readonly QueryDescription query = new QueryDescription().WithAll<LightProbe, WorldTransform>().WithNone<Hidden>();
+    private readonly Dictionary<Entity, PlacedProbe> probes = [];
+    private readonly List<(Entity Entity, ProbeSite Site)> stale = [];
+    private readonly HashSet<int> unlit = [];
+    private SceneTree? seenLevel;
+    private long seenVersion, seenStructure;
+    private int seenGeneration, seenMaterials, slotsInUse;
+    private bool isFieldStale, wasLevelLit;
+
+    public LevelWalls Walls { get; } = new(baker.Scene);
+
+    public ProbePages Pages { get; } = new(atlas, baker);
+
+    public Dictionary<Entity, PlacedProbe> Probes => probes;
+
+    /// <summary>Its probes are slots. It is null until there has been a probe, and replaced whenever one changes.</summary>
+    public ProbeField? Field { get; private set; }
+
+    /// <summary>Around what the last update found changed in the level.</summary>
+    public Box LevelChange { get; private set; } = Box.Empty;
+
+    /// <summary>Whether some probes have yet to join the field.</summary>
+    public bool IsWaiting => unlit.Count > 0;
+
+    public void Update()
+    {
+        FollowAtlas();
+        wasLevelLit |= baker.IsSettled && atlas.Pages.Count > 0;
+        LevelChange = FindLevelChange();
+        if (world.StructuralVersionOf(query) is var structure && structure != seenStructure)
+        {
+            seenStructure = structure;
+            RemoveDeparted();
+        }
+
+        if (!LevelChange.IsEmpty)
+        {
+            ListNear(LevelChange);
+        }
+
+        PlaceChanged(isUrgent: false);
+    }
+
+    /// <summary>Places the probes that were created or changed.</summary>
+    /// <param name="isUrgent">Whether an object has no light without them, so that they join the field at once.</param>
+    public void PlaceChanged(bool isUrgent)
+    {
+        foreach (Chunk chunk in world.Query(query))
+        {
+            List(chunk, chunk.ChangedRows<LightProbe>(seenVersion));
+            List(chunk, chunk.ChangedRows<WorldTransform>(seenVersion), except: seenVersion);
+        }
+
+        seenVersion = world.AdvanceVersion();
+        bool wasSettled = baker.IsSettled;
+        if (stale.Count > 0)
+        {
+            PlaceStale();
+        }
+
+        Pages.Commit();
+        bool areOnlyProbes = unlit.Count == slotsInUse;
+        if (IsWaiting && (areOnlyProbes || isUrgent || HaveLight()))
+        {
+            if (settings.BudgetMilliseconds > 0 && (areOnlyProbes ? wasLevelLit : isUrgent && wasSettled))
+            {
+                BakeFirstLight();
+            }
+
+            unlit.Clear();
+            isFieldStale = true;
+        }
+
+        if (isFieldStale)
+        {
+            BuildField();
+        }
+    }
+
+    /// <summary>Takes a probe as a saved bake has it, with its light in the given texels or, with none, buried.</summary>
+    public void Adopt(Entity entity, ProbeSite site, ProbeTexels? texels)
+    {
+        FollowAtlas();
+        int slot = texels is { } place ? Pages.Take(place) : -1;
+        if (slot >= 0)
+        {
+            Pages.Write(slot, site.Position);
+            slotsInUse++;
+        }
+
+        if (slot >= 0 || texels is null)
+        {
+            (probes[entity], seenLevel, isFieldStale) = (new PlacedProbe(site, slot), null, true);
+        }
+    }
+
+    private void FollowAtlas()
+    {
+        if (seenGeneration != atlas.Generation)
+        {
+            isFieldStale |= probes.Count > 0;
+            (seenGeneration, seenVersion, slotsInUse, wasLevelLit) = (atlas.Generation, 0, 0, false);
+            probes.Clear();
+            unlit.Clear();
+            Pages.Forget();
+        }
+    }
+
+    private Box FindLevelChange()
+    {
+        (SceneTree? before, seenLevel) = (seenLevel, baker.Scene.Tree);
+        (int materials, seenMaterials) = (seenMaterials, baker.Scene.GlobalVersion);
+        if (before is null || probes.Count == 0)
+        {
+            return Box.Empty;
+        }
+
+        Box change = materials == seenMaterials ? Box.Empty : seenLevel.Tree.Bounds;
+        for (int slot = 0; before != seenLevel && slot < seenLevel.Instances.Length; slot++)
+        {
+            PlacedTree old = slot < before.Instances.Length ? before.Instances[slot] : default, now = seenLevel.Instances[slot];
+            if (old.Tree != now.Tree || old.WorldFromLocal != now.WorldFromLocal)
+            {
+                change = change.Union(old.Tree is null ? Box.Empty : old.Bounds).Union(now.Tree is null ? Box.Empty : now.Bounds);
+            }
+        }
+
+        return change;
+    }
+
+    private void RemoveDeparted()
+    {
+        foreach ((Entity entity, PlacedProbe probe) in probes)
+        {
+            if (!world.IsAlive(entity) || !world.Has<LightProbe>(entity) || !world.Has<WorldTransform>(entity) || world.Has<Hidden>(entity))
+            {
+                Free(probe.Slot);
+                probes.Remove(entity);
+            }
+        }
+    }
+
+    private void ListNear(Box change)
+    {
+        foreach ((Entity entity, PlacedProbe probe) in probes)
+        {
+            if (probe.Site.Reach.Overlaps(change))
+            {
+                stale.Add((entity, probe.Site));
+            }
+        }
+    }
+
+    private void List(Chunk chunk, ChangedRows rows, long except = long.MaxValue)
+    {
+        foreach (int row in rows)
+        {
+            (Entity entity, LightProbe probe) = (chunk.Entities[row], chunk.GetReadOnlySpan<LightProbe>()[row]);
+            Vector3 home = chunk.GetReadOnlySpan<WorldTransform>()[row].WorldFromLocal.Translation;
+            ProbeSite site = new(home, probe.ReachMeters is > 0 and < 1e9f ? probe.ReachMeters : 1) { Rank = probe.Rank };
+            if (!world.Changed<LightProbe>(entity, except) && (!probes.TryGetValue(entity, out PlacedProbe old) || old.Site with { Position = home } != site))
+            {
+                stale.Add((entity, site));
+            }
+        }
+    }
+
+    private void PlaceStale()
+    {
+        Vector3?[] air = new Vector3?[stale.Count];
+        Parallel.For(0, air.Length, index => air[index] = Walls.FindAir(stale[index].Site.Home, stale[index].Site.ReachMeters));
+        Pages.Reserve(air.Where((point, index) => point is not null && !probes.ContainsKey(stale[index].Entity)).Count());
+        foreach ((int index, (Entity entity, ProbeSite asked)) in stale.Index())
+        {
+            ProbeSite site = asked with { Position = air[index] ?? asked.Home };
+            PlacedProbe old = probes.GetValueOrDefault(entity, new PlacedProbe(default, -1));
+            int slot = air[index] is null ? -1 : old.Slot;
+            if (air[index] is null)
+            {
+                Free(old.Slot);
+            }
+            else if (slot < 0)
+            {
+                unlit.Add(slot = Pages.Take());
+                slotsInUse++;
+            }
+
+            if (slot >= 0 && (slot != old.Slot || site.Position != old.Site.Position))
+            {
+                Pages.Write(slot, site.Position);
+            }
+
+            isFieldStale |= old.Slot >= 0 && site != old.Site;
+            probes[entity] = new PlacedProbe(site, slot);
+        }
+
+        stale.Clear();
+    }
+
+    private void Free(int slot)
+    {
+        if (slot >= 0)
+        {
+            Pages.Free(slot);
+            unlit.Remove(slot);
+            slotsInUse--;
+            isFieldStale = true;
+        }
+    }
+
+    private bool HaveLight()
+    {
+        foreach (int slot in unlit)
+        {
+            if (!Pages.HasLight(slot))
+            {
+                return baker.IsSettled;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>In a level that is lit already, a black object is worse than one long frame.</summary>
+    private void BakeFirstLight()
+    {
+        const double StepMilliseconds = 50;
+        while (!HaveLight())
+        {
+            baker.Refine(StepMilliseconds, waits: true);
+        }
+
+        baker.Flush();
+    }
+
+    private void BuildField()
+    {
+        ProbeSite[] sites = new ProbeSite[Pages.SlotLimit];
+        foreach (PlacedProbe probe in probes.Values.Where(probe => probe.Slot >= 0 && !unlit.Contains(probe.Slot)))
+        {
+            sites[probe.Slot] = probe.Site;
+        }
+
+        (Field, isFieldStale) = (new ProbeField(sites, Walls), false);
+    }
+}
