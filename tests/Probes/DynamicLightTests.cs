@@ -9,9 +9,6 @@ namespace Kiln.Tests.Probes;
 [Collection("Gpu")]
 public sealed class DynamicLightTests(GpuFixture gpu)
 {
-    /// <summary>L2 harmonics make a lone lamp this much too bright on a surface that faces it.</summary>
-    private const float Overshoot = 1.0625f;
-
     [Fact]
     public void TheFirstDynamicObjectIsLitAtOnceAndTheLightmapIsLeftAlone()
     {
@@ -40,7 +37,7 @@ public sealed class DynamicLightTests(GpuFixture gpu)
         stage.AddFloor(6);
         stage.Add(Stage.Matte(0), shapes => shapes.AddBox(new Vector3(-1.2f, 0, 0.3f), new Vector3(1.2f, 1.8f, 0.4f)));
         stage.AddLight(new Vector3(0, 6, -1), new Light { Intensity = 1000 });
-        Entity ball = stage.AddBall(new Vector3(-6, 1.2f, -0.2f));
+        Entity ball = stage.AddBall(new Vector3(-6, 1.2f, 0.1f));
         stage.Engine.Bake();
 
         float last = stage.LuxOn(ball).X, peak = 1000 / (4.8f * 4.8f);
@@ -57,7 +54,7 @@ public sealed class DynamicLightTests(GpuFixture gpu)
             last = lux;
         }
 
-        Stage.AssertNear(peak * Overshoot, stage.MoveAndRead(ball, new Vector3(0, 1.2f, -1)).X, 0.05);
+        Stage.AssertNear(UnderALamp(peak, Vector3.UnitY), stage.MoveAndRead(ball, new Vector3(0, 1.2f, -1)).X, 0.05);
     }
 
     [Theory]
@@ -115,7 +112,7 @@ public sealed class DynamicLightTests(GpuFixture gpu)
         Entity ball = stage.AddBall(Vector3.UnitY);
         long rays = stage.Engine.Bake().Rays;
         float full = stage.LuxOn(ball).X;
-        Stage.AssertNear(100, full, 0.08);
+        Stage.AssertNear(UnderALamp(100, Vector3.UnitY), full, 0.01);
 
         stage.Engine.SetLightGroupTint(1, new Vector3(0.25f));
         stage.Engine.Update();
@@ -155,4 +152,8 @@ public sealed class DynamicLightTests(GpuFixture gpu)
         stage.Engine.Update(1 / 60f);
         Assert.Equal(0, stage.Engine.ProbeAssignment!.AssignedCount);
     }
+
+    /// <summary>What a perfect probe gives a surface that faces up, under a lone lamp.</summary>
+    private static float UnderALamp(float lux, Vector3 toLamp) => ProbeBasis.Irradiance(
+        [.. ProbeBasis.Normals.ToArray().Select(normal => new Vector3(lux * MathF.Max(Vector3.Dot(normal, toLamp), 0)))], Vector3.UnitY).X;
 }
