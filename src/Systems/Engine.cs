@@ -35,7 +35,7 @@ public sealed partial class Engine : IDisposable
         Lights = new LightSystem(World, profiles, Baker, Warn);
         refinement = new RefinementSystem(Baker, BakeSettings);
         transforms = new TransformSystem(World);
-        BoundsSystem bounds = new(World, Meshes.BoundsOf);
+        BoundsSystem bounds = new(World, mesh => Meshes.EntryOf(mesh).DrawnBounds);
 
         // A frame flows one way, through these.
         AddAnimationSystems();
@@ -90,13 +90,7 @@ public sealed partial class Engine : IDisposable
 
     partial void AddDebugViewSystems();
 
-    partial void AddAnimationSystems();
-
-    partial void AddPlacedDecalSystems();
-
     partial void AddLiveLightmapSystems();
-
-    partial void AddDecalSystems();
 
     private T Own<T>(T resource)
         where T : IDisposable

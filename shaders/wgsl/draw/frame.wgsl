@@ -17,6 +17,7 @@ struct Frame {
     skyNits: vec3f,
     skyTurns: f32,
     ambientLux: vec3f,
+    seconds: f32,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;

@@ -1,8 +1,16 @@
 // Draws the instances of one mesh part.
 #include "draw/baked_light.wgsl"
 #include "draw/debug_views.wgsl"
+#include "draw/deformation.wgsl"
 #include "draw/shading.wgsl"
 #include "draw/transfer.wgsl"
+
+// What a deformation is given, and gives back.
+struct MeshVertex {
+    position: vec3f,
+    normal: vec3f,
+    uv: vec2f,
+}
 
 struct Vertex {
     @builtin(vertex_index) index: u32,
@@ -16,18 +24,20 @@ struct Vertex {
     @location(6) tangent: vec4f,
 }
 
+// Decals call this too. What varies across a triangle must also be in `addShare` of decals/draw.wgsl.
 fn surfaceVertex(in: Vertex) -> Varyings {
+    let local = deform(MeshVertex(in.position, in.normal, in.uv), frame.seconds);
     let instance = instances[in.visible & 0xffffffu];
     let m = instance.worldFromLocal;
     let linear = mat3x3f(m[0].xyz, m[1].xyz, m[2].xyz);
     let cofactors = mat3x3f(cross(m[1].xyz, m[2].xyz), cross(m[2].xyz, m[0].xyz), cross(m[0].xyz, m[1].xyz));
 
     var out: Varyings;
-    out.relative = in.position * linear + (vec3f(m[0].w, m[1].w, m[2].w) - frame.eye);
+    out.relative = local.position * linear + (vec3f(m[0].w, m[1].w, m[2].w) - frame.eye);
     out.pixel = frame.clipFromRelative * vec4f(out.relative, 1.0);
-    out.normal = unitOrZero(in.normal * cofactors) * instance.handedness;
+    out.normal = unitOrZero(local.normal * cofactors) * instance.handedness;
     out.tangent = vec4f(unitOrZero(in.tangent.xyz * linear), in.tangent.w * instance.handedness);
-    out.uvs = vec4f(in.uv, in.secondUv);
+    out.uvs = vec4f(local.uv, in.secondUv);
     out.color = in.color * vec4f(instance.tint, 1.0);
     out.backOffset = instance.backOffset;
     out.emissionScale = instance.emissionScale;

@@ -2,19 +2,6 @@ using Kiln.Ecs;
 
 namespace Kiln.Assets;
 
-/// <summary>How a placed decal's entry finds its receivers.</summary>
-public enum ReceiverSearch
-{
-    /// <summary>Whatever touches the projector's box.</summary>
-    Box,
-
-    /// <summary>Only the listed nodes.</summary>
-    List,
-
-    /// <summary>Whatever the rays from the projector's vertices hit, against its normals.</summary>
-    Rays,
-}
-
 /// <summary>A listed receiver of a placed decal.</summary>
 /// <param name="Node">The node's name.</param>
 /// <param name="Material">The name of a level material for the decal to have on this receiver, or null for its own.</param>

@@ -16,8 +16,10 @@ public enum AlphaMode
 /// <summary>A metallic-roughness surface, as in glTF. Change it at any time: the picture and the bake follow.</summary>
 public sealed class Material
 {
+    private string name = "";
+
     /// <summary>For messages, tools and settings.</summary>
-    public string Name { get; init; } = "";
+    public string Name { get => name; init => name = value; }
 
     /// <summary>Linear reflectance and alpha. Bounce light takes this colour, on metals too.</summary>
     public Vector4 BaseColor { get; set => Change(ref field, value); } = Vector4.One;
@@ -67,8 +69,18 @@ public sealed class Material
     /// <summary>Whether baked light meets it. Otherwise it is lit, but blocks and bounces nothing.</summary>
     public bool CastsShadows { get; set => Change(ref field, value); } = true;
 
+    /// <summary>What moves its vertices as they are drawn. Set it before the instances are made, so that their bounds allow for it.</summary>
+    public VertexDeformation? Deformation { get; set => Change(ref field, value); }
+
     /// <summary>Grows with each change, so that whoever holds a copy can tell it is stale.</summary>
     internal int Version { get; private set; }
+
+    internal Material CopyAs(string newName)
+    {
+        var copy = (Material)MemberwiseClone();
+        copy.name = newName;
+        return copy;
+    }
 
     private void Change<T>(ref T current, T value)
     {

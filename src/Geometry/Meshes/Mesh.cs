@@ -65,6 +65,12 @@ public sealed class Mesh
     /// <summary>How many more triangles its file had, which were dropped for having no area.</summary>
     public int DroppedTriangleCount { get; internal set; }
 
+    /// <summary>The mesh that this is a <see cref="PosedMesh"/> of, or null.</summary>
+    internal Mesh? Rest { get; init; }
+
+    /// <summary>Grows each time a <see cref="PosedMesh"/> rewrites the positions, normals and tangents.</summary>
+    internal int PoseVersion { get; set; }
+
     /// <summary>Measures the box around the vertices.</summary>
     public Box ComputeBounds()
     {

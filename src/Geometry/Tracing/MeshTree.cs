@@ -38,6 +38,9 @@ internal sealed class MeshTree
     /// <summary>What the mesh does to a probe's light. It is worked out when first needed, on any thread.</summary>
     public RadianceTransfer Transfer => transfer.Value;
 
+    /// <summary>Follows the vertices of a <see cref="PosedMesh"/>.</summary>
+    public void Refit() => Tree.Bounds = TreeRefit.Refit(Tree, Mesh);
+
     public Material MaterialOf(int triangle)
     {
         int part = 0;

@@ -24,6 +24,8 @@ internal sealed record WideTree(WideNode[] Nodes, int[] Order, Box Bounds)
     /// <summary>No tree is deeper, which sizes the stack of every walk.</summary>
     public const int MaxDepth = 16;
 
+    public Box Bounds { get; set; } = Bounds;
+
     [SkipLocalsInit]
     public void Walk<TVisitor>(Vector3 origin, Vector3 direction, float maxDistance, ref TVisitor visitor)
         where TVisitor : struct, IRayVisitor, allows ref struct

@@ -21,4 +21,5 @@ internal readonly struct FrameRecord(in DrawView view, RenderSettings settings, 
     public readonly Vector3 SkyNits = sky.RadianceNits;
     public readonly float SkyTurns = sky.RotationRadians / MathF.Tau;
     public readonly Vector3 AmbientLux = new(settings.AmbientLux);
+    public readonly float Seconds = (float)settings.Seconds;
 }

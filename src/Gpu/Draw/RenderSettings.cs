@@ -65,6 +65,9 @@ public sealed class RenderSettings
     /// <summary>The irradiance on an instance that has no baked light.</summary>
     public float AmbientLux { get; set => field = InRange(value, 0, 1e6f, nameof(AmbientLux)); } = 10;
 
+    /// <summary>The time that vertex deformations are given.</summary>
+    internal double Seconds { get; set; }
+
     /// <summary>Whether the picture shows light, which is exposed, and not data.</summary>
     internal bool ShowsLight => View is RenderView.Lit or RenderView.Irradiance;
 

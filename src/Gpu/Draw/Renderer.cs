@@ -29,6 +29,7 @@ internal sealed class Renderer : IDisposable
         frame = new GpuBuffer(device, "frame", FrameRecord.Bytes, BufferUsage.Uniform);
         frameGroup = frameLayout.Bind(frame);
         surfaces = new SurfacePass(device, frame, settings);
+        Decals = new DecalPass(device, surfaces);
         background = new SkyPass(device, frameLayout);
         exposure = new ExposureMeter(device, frameLayout, settings);
         toneMap = new ToneMapPass(device, frameLayout, exposure.Buffer);
@@ -43,6 +44,8 @@ internal sealed class Renderer : IDisposable
     public VisibleList Visible => surfaces.Visible;
 
     public SceneBindings Bindings => surfaces.Bindings;
+
+    public DecalPass Decals { get; }
 
     public DebugLines Lines { get; } = new();
 
@@ -79,6 +82,7 @@ internal sealed class Renderer : IDisposable
         toneMap.Record(encoder, frameGroup, hdr, target, Settings.ToneMapping && Settings.ShowsLight, Timer);
         linePass.Record(encoder, frameGroup, hdr, target, Lines, Timer);
         Lines.Clear();
+        Decals.Pools.Clear();
         encoder.Submit();
     }
 
@@ -116,7 +120,7 @@ internal sealed class Renderer : IDisposable
 
     public void Dispose()
     {
-        foreach (IDisposable? part in (IDisposable?[])[Timer, linePass, toneMap, exposure, background, surfaces, frameGroup, frame, targets])
+        foreach (IDisposable? part in (IDisposable?[])[Timer, linePass, toneMap, exposure, background, Decals, surfaces, frameGroup, frame, targets])
         {
             part?.Dispose();
         }
@@ -126,6 +130,7 @@ internal sealed class Renderer : IDisposable
     {
         Bindings.Light(view, reflects);
         surfaces.Prepare(pages);
+        Decals.Prepare();
         background.Prepare(sky.Image);
     }
 
@@ -136,12 +141,14 @@ internal sealed class Renderer : IDisposable
     {
         using GpuRenderPass pass = encoder.BeginRenderPass("level", color, depth, timer);
         surfaces.DrawOpaque(pass);
+        Decals.Draw(pass, afterBlended: false);
         if (Settings.ShowsLight)
         {
             background.Draw(pass, frameGroup, samples);
         }
 
         surfaces.DrawBlended(pass);
+        Decals.Draw(pass, afterBlended: true);
     }
 
     private FrameTargets TargetsFor(Texture2D target)

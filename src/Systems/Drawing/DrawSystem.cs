@@ -170,7 +170,8 @@ internal sealed class DrawSystem(World world, GpuDevice device, IMeshSource mesh
             BackOffset = placement.BackOffset,
         };
 
-    private int SlotOf(Entity entity) => slotOfId[entity.Id] - 1;
+    /// <summary>An instance's slot as of the last update, or -1.</summary>
+    public int SlotOf(Entity entity) => slotOfId[entity.Id] - 1;
 
     private void Remove(Entity entity)
     {

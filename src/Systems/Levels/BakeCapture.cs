@@ -32,6 +32,8 @@ internal sealed class BakeCapture
         BakeCapture capture = new(engine);
         capture.AddNodes();
         capture.RecordSettings();
+        AnimationCapture.Add(engine, capture.bake.Level, capture.nodes);
+        new DecalCapture(engine, capture.bake.Level, capture.nodes).Add();
         capture.AddPages();
         return capture.bake;
     }

@@ -73,8 +73,6 @@ public sealed partial class Engine
         return null;
     }
 
-    partial void SpawnDecalsAndSkins(LoadedLevel level);
-
     private LoadedLevel Spawn(Level level, bool isBaked)
     {
         LoadedLevel loaded = Spawner.Spawn(level, isBaked);

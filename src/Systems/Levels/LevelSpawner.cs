@@ -36,6 +36,7 @@ internal sealed class LevelSpawner(Engine engine, Permutations permutations)
             world.Add(entity, instance.Lighting with { Policy = placement?.Policy ?? instance.Lighting.Policy });
             AddIf(instance.Fade != default, entity, new Fade(instance.Fade.StartPixels, instance.Fade.EndPixels));
             AddIf(instance.IsDynamic, entity, default(Dynamic));
+            AddIf(instance.Layer != 0, entity, new DecalLayer(instance.Layer));
             AddIf(instance.IsCollidable, entity, default(Collidable));
             AddIf(instance.Node.ParsedName.IsInstance, entity, new Pathfinding(instance.Pathfinding));
             AddIf(instance.IsHidden || !instance.IsActivePermutation, entity, default(Hidden));

@@ -9,6 +9,7 @@ internal sealed class MeshEntry
     private readonly Lazy<MeshTree> tree;
     private readonly Lazy<Vector3> areaByAxis;
     private Lazy<MeshCharts> charts;
+    private bool isTreeStale;
 
     public MeshEntry(Mesh mesh)
     {
@@ -20,9 +21,36 @@ internal sealed class MeshEntry
 
     public Mesh Mesh { get; }
 
-    public Box Bounds { get; }
+    public Box Bounds { get; private set; }
 
-    public MeshTree Tree => tree.Value;
+    /// <summary>With room for what its materials' deformations do to it.</summary>
+    public Box DrawnBounds
+    {
+        get
+        {
+            float reach = 0;
+            for (int part = 0; part < Mesh.Parts.Count; part++)
+            {
+                reach = MathF.Max(reach, Mesh.Parts[part].Material.Deformation?.ReachMeters ?? 0);
+            }
+
+            return new Box(Bounds.Min - new Vector3(reach), Bounds.Max + new Vector3(reach));
+        }
+    }
+
+    public MeshTree Tree
+    {
+        get
+        {
+            if (isTreeStale)
+            {
+                tree.Value.Refit();
+                isTreeStale = false;
+            }
+
+            return tree.Value;
+        }
+    }
 
     public MeshCharts Charts => charts.Value;
 
@@ -41,6 +69,9 @@ internal sealed class MeshEntry
             return false;
         }
     }
+
+    /// <summary>Says that a skinned mesh has a new pose. Its tree follows when it is next asked for.</summary>
+    public void NotePose(Box bounds) => (Bounds, isTreeStale) = (bounds, tree.IsValueCreated);
 
     /// <summary>Takes the second UVs for the lightmap layout without checking them, because light has been baked for them.</summary>
     public void TrustSecondUvs() => charts = charts.IsValueCreated && charts.Value.IsAuthored ? charts : new(() => MeshCharts.Adopt(Mesh));

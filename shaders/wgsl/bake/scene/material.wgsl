@@ -70,6 +70,9 @@ fn surfaceAt(instance: u32, triangle: u32, weights: vec2f) -> SurfacePoint {
     let cutoff = unpack2x16float(flags).y;
     var opacity = select(1.0, base.a, (flags & MATERIAL_BLENDED) != 0u);
     opacity = select(opacity, step(cutoff, base.a), (flags & MATERIAL_MASKED) != 0u);
+
+    // Where opacity counts, it already thins the emission.
+    emission *= select(1.0, opacity, (flags & MATERIAL_PASSES_LIGHT) != 0u);
     opacity = select(opacity, 0.0, (flags & MATERIAL_PASSES_LIGHT) != 0u);
     let overrides = heapFloats(record + INSTANCE_OVERRIDE);
     return SurfacePoint(saturate(base.rgb * overrides.rgb), opacity, emission * overrides.a, (flags & MATERIAL_TWO_SIDED) != 0u);

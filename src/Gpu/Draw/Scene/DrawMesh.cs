@@ -13,6 +13,7 @@ internal sealed class DrawMesh : IDisposable
     private readonly GpuBuffer buffer;
     private readonly long[] offsets = new long[AttributeCount + 1];
     private GpuBuffer? mirroredIndices;
+    private int poseVersion;
 
     public DrawMesh(GpuDevice device, Mesh mesh, SharedCache<Material, DrawMaterial> materials)
     {
@@ -67,6 +68,18 @@ internal sealed class DrawMesh : IDisposable
             }
 
             mirroredIndices = GpuBuffer.From<int>(buffer.Device, buffer.Label, indices, BufferUsage.Index);
+        }
+    }
+
+    /// <summary>Uploads a skinned mesh's positions, normals and tangents if it has a new pose.</summary>
+    public void FollowPose()
+    {
+        if (poseVersion != Source.PoseVersion)
+        {
+            poseVersion = Source.PoseVersion;
+            buffer.Write(Attribute(0), offsets[0]);
+            buffer.Write(Attribute(1), offsets[1]);
+            buffer.Write(Attribute(5), offsets[5]);
         }
     }
 

@@ -43,6 +43,8 @@ internal sealed class DrawScene : IDisposable
     /// <summary>Whether any surface could show a reflection, as of the last upload.</summary>
     public bool HasGloss { get; private set; }
 
+    public SharedCache<Material, DrawMaterial> Materials => materials;
+
     public DrawBatch BatchOf(int slot) => slots[slot].Batch;
 
     /// <summary>Replaces a slot's instance, or adds one if the slot is <see cref="Count"/>.</summary>
@@ -118,6 +120,11 @@ internal sealed class DrawScene : IDisposable
             MaterialVersion += material.Refresh() ? 1 : 0;
             ShadowVersion += material.Silhouette != before ? 1 : 0;
             HasGloss |= (material.Features & SurfaceFeatures.Glossy) != 0;
+        }
+
+        foreach ((DrawMesh mesh, _) in meshes.Entries)
+        {
+            mesh.FollowPose();
         }
 
         if (lightmapUvs.Upload())

@@ -38,6 +38,8 @@ internal sealed class DrawMaterial : IDisposable
 
     public Silhouette Silhouette { get; private set; }
 
+    public VertexDeformation? Deformation => source.Deformation;
+
     public bool IsDrawn(bool blended) => source.Visible && source.AlphaMode == AlphaMode.Blend == blended;
 
     /// <summary>Returns whether the material had changed.</summary>
@@ -80,6 +82,7 @@ internal sealed class DrawMaterial : IDisposable
         Wishes = SurfaceFeatures.Colors | (isMatte ? 0 : SurfaceFeatures.Directional) | (source.NormalTexture is null ? 0 : SurfaceFeatures.Tangents);
         Features = (source.TwoSided ? SurfaceFeatures.TwoSided : 0) | (isMatte ? 0 : SurfaceFeatures.Glossy)
             | source.AlphaMode switch { AlphaMode.Mask => SurfaceFeatures.Masked, AlphaMode.Blend => SurfaceFeatures.Blended, _ => 0 };
+        Wishes |= Deformation is null ? 0 : SurfaceFeatures.Uvs;
         for (int i = 0; i < MapCount; i++)
         {
             if (maps[i].Texture is { } texture)

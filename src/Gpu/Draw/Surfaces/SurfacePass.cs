@@ -101,8 +101,9 @@ internal sealed class SurfacePass : IDisposable
                 if (material.Silhouette.CastsShadows)
                 {
                     SurfaceFeatures features = (material.Features & Holes) == 0 ? 0 : Alpha & (material.Features | (mesh.Features & material.Wishes));
+                    features |= material.Deformation is null ? 0 : mesh.Features & SurfaceFeatures.Uvs;
                     var variant = new SurfaceVariant(features | SurfaceFeatures.DepthOnly, DrawLighting.None, LightmapEncoding.Linear, RenderView.Lit);
-                    Bind(pass, pipelines[variant], noPage, material);
+                    Bind(pass, variant with { Deformation = material.Deformation }, noPage, material);
                     pass.DrawIndexed(3 * part.TriangleCount, run.Count, 3 * part.FirstTriangle, firstInstance: run.Start);
                 }
             }
@@ -144,17 +145,24 @@ internal sealed class SurfacePass : IDisposable
         pass.SetVertexBuffer(0, Visible.Buffer);
     }
 
-    private void Draw(GpuRenderPass pass, DrawBatch batch, int first, int count, SurfaceFeatures features)
+    /// <summary>How a material is drawn on a batch's instances, as one of their parts or as a decal.</summary>
+    public (SurfaceVariant Variant, DrawPage Page) Choose(DrawBatch batch, DrawMaterial material, SurfaceFeatures features)
     {
         BatchKey key = batch.Key;
         DrawPage page = (key.Lighting != DrawLighting.None && (uint)key.Page < (uint)pages.Count ? pages[key.Page] : null) ?? noPage;
         DrawLighting lighting = page == noPage ? DrawLighting.None : key.Lighting;
         SurfaceFeatures offered = batch.Mesh.Features | page.FeaturesFor(lighting, settings.BicubicLightmaps);
-        bool isBlended = (features & SurfaceFeatures.Blended) != 0;
         features |= (offered & (SurfaceFeatures.Bicubic | SurfaceFeatures.SrgbPage))
             | (settings.Multisampling ? SurfaceFeatures.Multisampled : 0)
             | (settings.ClipBelowMeters > float.NegativeInfinity || settings.ClipAboveMeters < float.PositiveInfinity ? SurfaceFeatures.Clipped : 0);
 
+        features |= material.Features | (offered & material.Wishes) | RuntimeLight(offered, material);
+        return (new SurfaceVariant(features, lighting, page.Binding.Encoding, settings.View) { Deformation = material.Deformation }, page);
+    }
+
+    private void Draw(GpuRenderPass pass, DrawBatch batch, int first, int count, SurfaceFeatures features)
+    {
+        bool isBlended = (features & SurfaceFeatures.Blended) != 0;
         bool isMeshBound = false;
         foreach ((MeshPart part, DrawMaterial material) in batch.Mesh.Parts)
         {
@@ -162,12 +170,12 @@ internal sealed class SurfacePass : IDisposable
             {
                 if (!isMeshBound)
                 {
-                    batch.Mesh.Bind(pass, key.IsMirrored);
+                    batch.Mesh.Bind(pass, batch.Key.IsMirrored);
                     isMeshBound = true;
                 }
 
-                SurfaceFeatures all = features | material.Features | (offered & material.Wishes) | RuntimeLight(offered, material);
-                Bind(pass, pipelines[new SurfaceVariant(all, lighting, page.Binding.Encoding, settings.View)], page, material);
+                (SurfaceVariant variant, DrawPage page) = Choose(batch, material, features);
+                Bind(pass, variant, page, material);
                 pass.DrawIndexed(3 * part.TriangleCount, count, 3 * part.FirstTriangle, firstInstance: first);
             }
         }
@@ -178,8 +186,9 @@ internal sealed class SurfacePass : IDisposable
         : (Bindings.Lamps.Features & (offered | ~SurfaceFeatures.Shadowmask))
             | ((material.Features & SurfaceFeatures.Glossy) != 0 ? Bindings.Reflections.Features : 0);
 
-    private void Bind(GpuRenderPass pass, GpuRenderPipeline pipeline, DrawPage page, DrawMaterial material)
+    public void Bind(GpuRenderPass pass, SurfaceVariant variant, DrawPage page, DrawMaterial material)
     {
+        GpuRenderPipeline pipeline = pipelines[variant];
         if (bound.Pipeline != pipeline)
         {
             pass.SetPipeline(pipeline);

@@ -34,7 +34,12 @@ internal enum SurfaceFeatures
     DepthOnly = 1 << 30,
 }
 
-internal readonly record struct SurfaceVariant(SurfaceFeatures Features, DrawLighting Lighting, LightmapEncoding Encoding, RenderView View);
+internal readonly record struct SurfaceVariant(SurfaceFeatures Features, DrawLighting Lighting, LightmapEncoding Encoding, RenderView View)
+{
+    public VertexDeformation? Deformation { get; init; }
+
+    public bool IsDecal { get; init; }
+}
 
 /// <summary>
 /// The pipelines of <c>draw/surface.wgsl</c>, each compiled when it is first drawn with. They are specialised, and not one shader with
@@ -99,6 +104,9 @@ internal sealed class SurfacePipelines(GpuDevice device)
             description = description with { FragmentEntry = cutsHoles, Targets = [], Cull = CullMode.None, DepthWrite = true };
         }
 
-        return device.Shader("draw/surface.wgsl").RenderPipeline(description);
+        ShaderSource[] sources = variant.Deformation is { } own ? [new("draw/deformation.wgsl", ""), new(own.Name, own.Wgsl)] : [];
+        return variant.IsDecal
+            ? device.Shader(DecalPipelines.Module, sources).RenderPipeline(DecalPipelines.Adapt(device, description))
+            : device.Shader("draw/surface.wgsl", sources).RenderPipeline(description);
     }
 }

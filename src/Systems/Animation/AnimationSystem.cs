@@ -1,0 +1,73 @@
+using Kiln.Assets;
+using Kiln.Ecs;
+
+namespace Kiln.Systems;
+
+/// <summary>An animation, with the entity that each of its channels moves.</summary>
+internal sealed record AnimationClip(LevelAnimation Animation, Entity[] Targets, float DurationSeconds);
+
+/// <summary>Advances each <see cref="AnimationPlayer"/>, and writes the transforms that it changes.</summary>
+internal sealed class AnimationSystem(World world)
+{
+    private readonly QueryDescription players = new QueryDescription().WithAll<AnimationPlayer>();
+    private readonly List<AnimationClip> clips = [];
+    private readonly Dictionary<(LoadedLevel, LevelAnimation), AnimationHandle> handles = [];
+
+    public AnimationHandle Add(LoadedLevel level, LevelAnimation animation)
+    {
+        if (!handles.TryGetValue((level, animation), out AnimationHandle handle))
+        {
+            clips.Add(new AnimationClip(animation, [.. animation.Channels.Select(channel => level.EntityOf(channel.Target))], animation.DurationSeconds));
+            handles[(level, animation)] = handle = new AnimationHandle(clips.Count);
+        }
+
+        return handle;
+    }
+
+    /// <exception cref="InvalidOperationException">A player names no animation, or its time or speed is not finite.</exception>
+    public void Update(float elapsedSeconds)
+    {
+        foreach (Chunk chunk in world.Query(players))
+        {
+            Span<AnimationPlayer> rows = chunk.GetSpan<AnimationPlayer>();
+            for (int row = 0; row < rows.Length; row++)
+            {
+                Advance(chunk.Entities[row], ref rows[row], elapsedSeconds);
+            }
+        }
+    }
+
+    private void Advance(Entity entity, ref AnimationPlayer player, float elapsedSeconds)
+    {
+        float time = player.TimeSeconds + elapsedSeconds * player.Speed;
+        if ((uint)(player.Animation.Id - 1) >= clips.Count || !float.IsFinite(time))
+        {
+            throw new InvalidOperationException(
+                $"The animation player of {entity} {(float.IsFinite(time) ? "names no animation of this engine" : "has a time or a speed that is not finite")}.");
+        }
+
+        AnimationClip clip = clips[player.Animation.Id - 1];
+        float length = clip.DurationSeconds;
+        player.TimeSeconds = time = player.Loops && length > 0 ? time - length * MathF.Floor(time / length) : Math.Clamp(time, 0, MathF.Max(length, 0));
+        for (int index = 0; index < clip.Targets.Length; index++)
+        {
+            if (world.IsAlive(clip.Targets[index]) && world.TryGet(clip.Targets[index], out Transform before))
+            {
+                LevelAnimationChannel channel = clip.Animation.Channels[index];
+                Vector4 value = Keyframes.Sample(channel, time);
+                Transform after = channel.Property switch
+                {
+                    AnimatedProperty.Position => before with { Position = value.AsVector3() },
+                    AnimatedProperty.Rotation => before with { Rotation = value.AsQuaternion() },
+                    _ => before with { Scale = value.AsVector3() },
+                };
+
+                // A paused player must not keep a static node's light from settling.
+                if (after != before)
+                {
+                    world.Set(clip.Targets[index], after);
+                }
+            }
+        }
+    }
+}

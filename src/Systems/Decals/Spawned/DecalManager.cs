@@ -1,0 +1,122 @@
+using Kiln.Ecs;
+using Kiln.Geometry;
+using Kiln.Gpu;
+
+namespace Kiln.Systems;
+
+/// <summary>Creates an engine's decal spawners, and serves <see cref="DecalRequest"/> components.</summary>
+public sealed class DecalManager : IDisposable
+{
+    private readonly QueryDescription requested = new QueryDescription().WithAll<DecalRequest>();
+    private readonly Engine engine;
+    private readonly List<DecalSpawner> spawners = [];
+    private readonly Dictionary<DecalSettings, DecalSpawner> spawnerOf = [];
+    private readonly List<(Entity Entity, bool HasNothingElse)> requests = [];
+    private DecalClipper? clipper;
+    private int lastHandle;
+
+    internal DecalManager(Engine engine) => this.engine = engine;
+
+    /// <summary>Oldest first. A later spawner's decals lie over an earlier one's.</summary>
+    public IReadOnlyList<DecalSpawner> Spawners => spawners;
+
+    internal DecalClipper Clipper => clipper ??= new DecalClipper(engine.Device);
+
+    internal DecalSearch Search { get; } = new();
+
+    /// <summary>The spawner with these settings, which is created if there is none.</summary>
+    /// <exception cref="ArgumentException">A setting is out of range.</exception>
+    public DecalSpawner GetSpawner(DecalSettings settings)
+    {
+        ArgumentNullException.ThrowIfNull(settings);
+        if (!spawnerOf.TryGetValue(settings, out DecalSpawner? spawner))
+        {
+            DecalChecks.ThrowIf(settings.Problem, "decal spawner", nameof(settings));
+            spawners.Add(spawnerOf[settings] = spawner = new DecalSpawner(engine, settings, new SpawnerHandle(++lastHandle)));
+        }
+
+        return spawner;
+    }
+
+    /// <summary>Removes a spawner with its decals, and frees its memory. It cannot be used again.</summary>
+    public void RemoveSpawner(DecalSpawner spawner)
+    {
+        if (spawners.Remove(spawner))
+        {
+            spawnerOf.Remove(spawner.Settings);
+            spawner.Release();
+        }
+    }
+
+    /// <summary>The engine calls this.</summary>
+    void IDisposable.Dispose()
+    {
+        while (spawners.Count > 0)
+        {
+            RemoveSpawner(spawners[^1]);
+        }
+
+        clipper?.Dispose();
+        clipper = null;
+    }
+
+    /// <exception cref="InvalidOperationException">A request was refused. It is gone, and the rest wait for the next update.</exception>
+    internal void Update()
+    {
+        foreach (DecalSpawner spawner in spawners)
+        {
+            spawner.RemoveDeparted();
+        }
+
+        requests.Clear();
+        foreach (Chunk chunk in engine.World.Query(requested))
+        {
+            foreach (Entity entity in chunk.Entities)
+            {
+                requests.Add((entity, chunk.Archetype.Types.Length == 1));
+            }
+        }
+
+        foreach ((Entity entity, bool hasNothingElse) in requests)
+        {
+            Serve(entity, hasNothingElse);
+        }
+
+        clipper?.Submit();
+    }
+
+    internal void Show(DecalPass pass)
+    {
+        clipper?.Submit();
+        foreach (DecalSpawner spawner in spawners)
+        {
+            spawner.Show(pass);
+        }
+    }
+
+    private void Serve(Entity entity, bool hasNothingElse)
+    {
+        DecalRequest request = engine.World.Read<DecalRequest>(entity);
+        if (hasNothingElse)
+        {
+            engine.World.Destroy(entity);
+        }
+        else
+        {
+            engine.World.Remove<DecalRequest>(entity);
+        }
+
+        DecalSpawner? named = null;
+        foreach (DecalSpawner spawner in spawners)
+        {
+            named = spawner.Handle == request.Spawner ? spawner : named;
+        }
+
+        if ((named is null ? "it names no spawner of this engine" : DecalChecks.Of(request.Projection)) is { } problem)
+        {
+            throw new InvalidOperationException($"The decal request of {entity} is refused: {problem}.");
+        }
+
+        named!.Spawn(request.Projection);
+    }
+}
