@@ -65,7 +65,7 @@ public sealed class ProbeField
     /// <param name="points">Where each object is now.</param>
     /// <param name="blends">
     /// Each object's last blend from this field, or the default value. A probe that has come into sight or gone out of it is faded
-    /// over the next third of its reach of travel. A default blend, a jump and a step through a wall get the new light at once.
+    /// over the next half of its reach of travel. A default blend, a jump and a step through a wall get the new light at once.
     /// </param>
     public void Assign(ReadOnlySpan<Vector3> points, Span<ProbeBlend> blends)
     {
@@ -100,7 +100,7 @@ public sealed class ProbeField
     /// </summary>
     private void Ease(in ProbeBlend last, Vector3 point, ref ShareList target)
     {
-        const float ChangePerReach = 6;
+        const float ChangePerReach = 4;
         float allowed = ChangePerReach * Vector3.Distance(last.Position, point) / sites[target.Shares[0].Probe].ReachMeters;
         float change = target.DistanceTo(last.Shares);
         if (change > allowed + 1e-4f && IsInSight(last.Position, point))
