@@ -6,13 +6,13 @@ namespace Kiln.Tests.Assets;
 /// <summary>A base for tests that need files. Each test gets a folder of its own, with a space in its name.</summary>
 public abstract class ScratchFolder : IDisposable
 {
-    private readonly TempFolder _folder = new();
+    private readonly TempFolder folder = new();
 
-    protected string Folder => _folder.Path;
+    protected string Folder => folder.Path;
 
     public void Dispose()
     {
-        _folder.Dispose();
+        folder.Dispose();
         GC.SuppressFinalize(this);
     }
 

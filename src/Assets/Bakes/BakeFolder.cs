@@ -10,28 +10,28 @@ internal sealed class BakeFolder : IDisposable
 
     private const int LockWaitMilliseconds = 50, LockTries = 200;
 
-    private readonly string _directory;
-    private readonly FileStream _lock;
-    private readonly HashSet<string> _taken = new(StringComparer.OrdinalIgnoreCase);
-    private readonly List<string> _previous;
+    private readonly string directory;
+    private readonly FileStream lockFile;
+    private readonly HashSet<string> taken = new(StringComparer.OrdinalIgnoreCase);
+    private readonly List<string> previous;
 
     /// <summary>Opens a folder for one save, and keeps other processes out of it.</summary>
     public BakeFolder(string directory)
     {
-        _directory = directory;
-        _lock = Lock(directory);
+        this.directory = directory;
+        lockFile = Lock(directory);
         try
         {
             FinishInterrupted(directory);
-            _previous = PreviousFiles(directory);
-            _taken.UnionWith(new DirectoryInfo(directory).EnumerateFileSystemInfos()
-                .Where(entry => entry is DirectoryInfo || !_previous.Contains(entry.Name)).Select(entry => entry.Name));
+            previous = PreviousFiles(directory);
+            taken.UnionWith(new DirectoryInfo(directory).EnumerateFileSystemInfos()
+                .Where(entry => entry is DirectoryInfo || !previous.Contains(entry.Name)).Select(entry => entry.Name));
             DeleteStaging();
             Directory.CreateDirectory(Staging);
         }
         catch
         {
-            _lock.Dispose();
+            lockFile.Dispose();
             throw;
         }
     }
@@ -39,7 +39,7 @@ internal sealed class BakeFolder : IDisposable
     /// <summary>The names given out so far.</summary>
     public List<string> Files { get; } = [];
 
-    private string Staging => Path.Combine(_directory, StagingName);
+    private string Staging => Path.Combine(directory, StagingName);
 
     /// <summary>Finishes a save that was cut short after its commit, or waits for one that another process is finishing.</summary>
     public static void Recover(string directory)
@@ -57,9 +57,9 @@ internal sealed class BakeFolder : IDisposable
         for (int number = 1; ; number++)
         {
             string[] names = Array.ConvertAll(extensions, extension => number == 1 ? stem + extension : $"{stem}-{number}{extension}");
-            if (!names.Any(_taken.Contains))
+            if (!names.Any(taken.Contains))
             {
-                _taken.UnionWith(names);
+                taken.UnionWith(names);
                 Files.AddRange(names);
                 return names;
             }
@@ -70,13 +70,13 @@ internal sealed class BakeFolder : IDisposable
 
     public void Commit()
     {
-        Directory.Move(Staging, Path.Combine(_directory, CommittedName));
-        MoveIntoPlace(_directory, _previous.Except(Files));
+        Directory.Move(Staging, Path.Combine(directory, CommittedName));
+        MoveIntoPlace(directory, previous.Except(Files));
     }
 
     public void Dispose()
     {
-        using (_lock)
+        using (lockFile)
         {
             DeleteStaging();
         }

@@ -6,8 +6,8 @@ namespace Kiln.Assets;
 /// <summary>Loads what a manifest names, and checks that it all fits together before an engine indexes anything by it.</summary>
 internal sealed class BakeReader(string path, BakeManifest manifest)
 {
-    private readonly PageCodec _codec = new(manifest.Encoding, manifest.LuxPerUnit);
-    private NodeIndex? _index;
+    private readonly PageCodec codec = new(manifest.Encoding, manifest.LuxPerUnit);
+    private NodeIndex? index;
 
     public static SavedBake Read(string location)
     {
@@ -99,7 +99,7 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
         return page;
     }
 
-    private SavedLayer ReadLayer(BakeManifest.Layer entry) => new(_codec.Read(Beside(entry.Color!)), ReadBytes(entry.Direction));
+    private SavedLayer ReadLayer(BakeManifest.Layer entry) => new(codec.Read(Beside(entry.Color!)), ReadBytes(entry.Direction));
 
     private ByteImage? ReadBytes(string? file) => file is null ? null : ImageFile.Load(Beside(file));
 
@@ -113,9 +113,9 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
                 : throw new InputException(path, $"node {number} '{entry.Name}' is not a {kind} of the level, or is listed twice");
         }
 
-        List<LevelNode> named = (_index ??= new NodeIndex(level)).Find(entry.Name!);
+        List<LevelNode> named = (index ??= new NodeIndex(level)).Find(entry.Name!);
         return named.Find(isFree) ?? throw new InputException(path, named.Count == 0
-            ? $"the level has no node '{entry.Name}'.{_index.Suggest(entry.Name!)}"
+            ? $"the level has no node '{entry.Name}'.{index.Suggest(entry.Name!)}"
             : $"the node '{entry.Name}' is not a {kind}, or is listed twice");
     }
 

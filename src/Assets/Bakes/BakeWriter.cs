@@ -6,10 +6,10 @@ namespace Kiln.Assets;
 /// <summary>Names each file of a bake, writes them in parallel, and commits them.</summary>
 internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec codec, LinearPageFormat linearFormat)
 {
-    private readonly Level _level = bake.Level;
-    private readonly NodeIndex _nodes = new(bake.Level);
-    private readonly List<(string Name, Action<Stream> Write)> _files = [];
-    private readonly Dictionary<object, string> _copied = [];
+    private readonly Level level = bake.Level;
+    private readonly NodeIndex nodes = new(bake.Level);
+    private readonly List<(string Name, Action<Stream> Write)> files = [];
+    private readonly Dictionary<object, string> copied = [];
 
     public void Write()
     {
@@ -18,12 +18,12 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
 
         // A bake that would not load must never replace one that does.
         LevelSettings.Parse(new JsonSource(names[1], settings));
-        _files.Add((names[0], stream => GltfWriter.Write(stream, _level, _nodes)));
-        _files.Add((names[1], stream => stream.Write(Encoding.UTF8.GetBytes(settings))));
+        files.Add((names[0], stream => GltfWriter.Write(stream, level, nodes)));
+        files.Add((names[1], stream => stream.Write(Encoding.UTF8.GetBytes(settings))));
 
         var manifest = new BakeManifest
         {
-            Name = _level.Name,
+            Name = level.Name,
             Level = names[0],
             Encoding = codec.Encoding,
             LuxPerUnit = codec.LuxPerUnit,
@@ -37,16 +37,16 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
         manifest.Pages.AddRange(bake.Pages.Select(AddPage));
         manifest.Files.AddRange(folder.Files);
         ListNodes(manifest);
-        _files.Insert(1, (BakeFolder.ManifestName, stream => stream.Write(Encoding.UTF8.GetBytes(JsonMap.Write(manifest) + "\n"))));
-        ParallelWork.For(_files.Count, i => folder.Write(_files[i].Name, _files[i].Write));
+        files.Insert(1, (BakeFolder.ManifestName, stream => stream.Write(Encoding.UTF8.GetBytes(JsonMap.Write(manifest) + "\n"))));
+        ParallelWork.For(files.Count, i => folder.Write(files[i].Name, files[i].Write));
         folder.Commit();
     }
 
     private void ListNodes(BakeManifest manifest)
     {
-        foreach (LevelNode node in _level.Nodes)
+        foreach (LevelNode node in level.Nodes)
         {
-            int number = _nodes.NumberOf(node);
+            int number = nodes.NumberOf(node);
             if (node is { Placement: { } placement, Mesh: { TriangleCount: > 0 } mesh })
             {
                 manifest.Instances.Add(BakeReader.Check(placement, mesh, bake.Pages) is { } problem
@@ -64,8 +64,8 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
     /// <summary>The level as it is now, which may not be as its settings left it. The glTF file already has the materials.</summary>
     private LevelSettings CollectSettings()
     {
-        LevelSettings settings = _level.Settings.CopyForBake();
-        settings.Sky = _level.Sky is not { } sky ? null : new SkyEntry
+        LevelSettings settings = level.Settings.CopyForBake();
+        settings.Sky = level.Sky is not { } sky ? null : new SkyEntry
         {
             Color = sky.RadianceNits,
             RotationRadians = sky.RotationRadians,
@@ -73,21 +73,21 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
                 : image.Encoded.IsEmpty ? Add("sky", ".exr", stream => ExrWriter.Write(stream, image))
                 : Copy(image, "sky", image.SourcePath!, image.Encoded),
         };
-        foreach (LevelNode node in _level.Nodes)
+        foreach (LevelNode node in level.Nodes)
         {
             if (node.Light is { } light)
             {
                 string? ies = node.Profile is { Source.IsEmpty: false } profile ? Copy(profile, "profile", ".ies", profile.Source) : null;
                 var entry = new LightEntry { IesFile = ies };
                 entry.Record(light);
-                settings.Lights[_nodes.KeyOf(node)] = entry;
+                settings.Lights[nodes.KeyOf(node)] = entry;
             }
         }
 
         foreach (DecalEntry decal in settings.Decals)
         {
-            decal.TextureFile = decal.TextureFile is { } file && _level.Locate(file) is var path && File.Exists(path)
-                ? _copied.GetValueOrDefault(path) ?? Copy(path, "decal", path, InputFile.ReadBytes(path))
+            decal.TextureFile = decal.TextureFile is { } file && level.Locate(file) is var path && File.Exists(path)
+                ? copied.GetValueOrDefault(path) ?? Copy(path, "decal", path, InputFile.ReadBytes(path))
                 : null;
         }
 
@@ -126,13 +126,13 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
 
     /// <summary>Carries a file along once, under a name of ours with the original's extension.</summary>
     private string Copy(object identity, string stem, string original, ReadOnlyMemory<byte> bytes) =>
-        _copied.GetValueOrDefault(identity)
-            ?? (_copied[identity] = Add(stem, Path.GetExtension(original).ToLowerInvariant(), stream => stream.Write(bytes.Span)));
+        copied.GetValueOrDefault(identity)
+            ?? (copied[identity] = Add(stem, Path.GetExtension(original).ToLowerInvariant(), stream => stream.Write(bytes.Span)));
 
     private string Add(string stem, string extension, Action<Stream> write)
     {
         string name = folder.Claim(stem, extension)[0];
-        _files.Add((name, write));
+        files.Add((name, write));
         return name;
     }
 }

@@ -12,28 +12,28 @@ internal sealed class GltfBufferWriter
 {
     public const int UnsignedShort = 5123, UnsignedInt = 5125, Float = 5126;
 
-    private readonly List<View> _views = [];
-    private readonly List<Accessor> _accessors = [];
-    private readonly Dictionary<(object Memory, string Type, bool Bounded), int> _known = [];
+    private readonly List<View> views = [];
+    private readonly List<Accessor> accessors = [];
+    private readonly Dictionary<(object Memory, string Type, bool Bounded), int> known = [];
 
     public long Length { get; private set; }
 
     public int AddView<T>(ReadOnlyMemory<T> data) where T : unmanaged
     {
         long bytes = (long)data.Length * Unsafe.SizeOf<T>();
-        _views.Add(new View(Length, bytes, stream => stream.Write(MemoryMarshal.AsBytes(data.Span))));
+        views.Add(new View(Length, bytes, stream => stream.Write(MemoryMarshal.AsBytes(data.Span))));
         Length += bytes + (-bytes & 3);
-        return _views.Count - 1;
+        return views.Count - 1;
     }
 
     /// <summary>glTF wants the bounds of positions and of key times.</summary>
     public int Add<T>(ReadOnlyMemory<T> data, string type, int component = Float, Func<Box>? bounds = null) where T : unmanaged
     {
         (object, string, bool) key = (data, type, bounds is not null);
-        if (!_known.TryGetValue(key, out int index))
+        if (!known.TryGetValue(key, out int index))
         {
-            _known[key] = index = _accessors.Count;
-            _accessors.Add(new Accessor(AddView(data), type, component, data.Length, bounds?.Invoke()));
+            known[key] = index = accessors.Count;
+            accessors.Add(new Accessor(AddView(data), type, component, data.Length, bounds?.Invoke()));
         }
 
         return index;
@@ -42,13 +42,13 @@ internal sealed class GltfBufferWriter
     /// <summary>Texture coordinates with no data, for a set that is absent below one that is present.</summary>
     public int AddZeros(int count)
     {
-        _accessors.Add(new Accessor(null, "VEC2", Float, count, null));
-        return _accessors.Count - 1;
+        accessors.Add(new Accessor(null, "VEC2", Float, count, null));
+        return accessors.Count - 1;
     }
 
     public void WriteJson(Utf8JsonWriter json)
     {
-        json.WriteObjects("accessors", _accessors, accessor =>
+        json.WriteObjects("accessors", accessors, accessor =>
         {
             if (accessor.View is { } view)
             {
@@ -64,7 +64,7 @@ internal sealed class GltfBufferWriter
                 json.WriteNumbers("max", accessor.Type == "SCALAR" ? [greatest.X] : [greatest.X, greatest.Y, greatest.Z]);
             }
         });
-        json.WriteObjects("bufferViews", _views, view =>
+        json.WriteObjects("bufferViews", views, view =>
         {
             json.WriteNumber("buffer", 0);
             json.WriteNumber("byteOffset", view.Offset);
@@ -75,7 +75,7 @@ internal sealed class GltfBufferWriter
 
     public void WriteBinary(Stream stream)
     {
-        foreach (View view in _views)
+        foreach (View view in views)
         {
             view.Write(stream);
             stream.Write("\0\0\0"u8[..(int)(-view.Length & 3)]);

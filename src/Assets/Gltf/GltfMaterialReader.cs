@@ -12,30 +12,30 @@ internal sealed class GltfMaterialReader
     private static readonly string[] s_texturedChannels =
         ["BaseColor", "Diffuse", "MetallicRoughness", "Normal", "Occlusion", "Emissive", "Transmission"];
 
-    private readonly Material[] _materials;
-    private readonly int[] _secondUvSets;
-    private readonly ByteImage?[] _images;
+    private readonly Material[] materials;
+    private readonly int[] secondUvSets;
+    private readonly ByteImage?[] images;
 
     // glTF's own default is a perfectly white metal, which shows no lightmap and in a closed room never stops bouncing.
-    private readonly Material _default = new() { Name = "default", BaseColor = new Vector4(0.8f, 0.8f, 0.8f, 1) };
+    private readonly Material fallback = new() { Name = "default", BaseColor = new Vector4(0.8f, 0.8f, 0.8f, 1) };
 
     public GltfMaterialReader(Schema.ModelRoot model, ICollection<string> warnings)
     {
-        _images = model.LogicalImages.Count == 0 ? [] : DecodeImages(model, warnings);
-        _materials = new Material[model.LogicalMaterials.Count];
-        _secondUvSets = new int[_materials.Length];
-        for (int i = 0; i < _materials.Length; i++)
+        images = model.LogicalImages.Count == 0 ? [] : DecodeImages(model, warnings);
+        materials = new Material[model.LogicalMaterials.Count];
+        secondUvSets = new int[materials.Length];
+        for (int i = 0; i < materials.Length; i++)
         {
-            _materials[i] = Read(model.LogicalMaterials[i]);
+            materials[i] = Read(model.LogicalMaterials[i]);
         }
     }
 
-    public IReadOnlyList<Material> All => _materials;
+    public IReadOnlyList<Material> All => materials;
 
-    public Material Get(Schema.Material? material) => material is null ? _default : _materials[material.LogicalIndex];
+    public Material Get(Schema.Material? material) => material is null ? fallback : materials[material.LogicalIndex];
 
     /// <summary>The TEXCOORD set that the material's textures follow where they do not follow the first.</summary>
-    public int SecondUvSet(Schema.Material? material) => material is null ? 0 : _secondUvSets[material.LogicalIndex];
+    public int SecondUvSet(Schema.Material? material) => material is null ? 0 : secondUvSets[material.LogicalIndex];
 
     private static ByteImage?[] DecodeImages(Schema.ModelRoot model, ICollection<string> warnings)
     {
@@ -132,7 +132,7 @@ internal sealed class GltfMaterialReader
 
     private MaterialTexture? Texture(Schema.MaterialChannel channel)
     {
-        if (_images.Length == 0 || ImageOf(channel) is not { } source || _images[source.LogicalIndex] is not { } image)
+        if (images.Length == 0 || ImageOf(channel) is not { } source || images[source.LogicalIndex] is not { } image)
         {
             return null;
         }
@@ -140,7 +140,7 @@ internal sealed class GltfMaterialReader
         Schema.TextureTransform? transform = channel.TextureTransform;
         Schema.TextureSampler? sampler = channel.TextureSampler;
         int set = transform?.TextureCoordinateOverride ?? channel.TextureCoordinate;
-        ref int secondSet = ref _secondUvSets[channel.LogicalParent.LogicalIndex];
+        ref int secondSet = ref secondUvSets[channel.LogicalParent.LogicalIndex];
         secondSet = secondSet == 0 ? set : secondSet;
         return new MaterialTexture(image)
         {

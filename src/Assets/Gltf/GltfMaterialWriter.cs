@@ -6,9 +6,9 @@ namespace Kiln.Assets;
 /// <summary>Writes materials, and the textures, samplers and images that they use.</summary>
 internal sealed class GltfMaterialWriter(Utf8JsonWriter json, GltfBufferWriter buffer, ISet<string> extensions)
 {
-    private readonly OrderedDictionary<ByteImage, int> _images = [];
-    private readonly OrderedDictionary<(TextureWrap U, TextureWrap V, bool Nearest), int> _samplers = [];
-    private readonly OrderedDictionary<(int Image, int Sampler), int> _textures = [];
+    private readonly OrderedDictionary<ByteImage, int> images = [];
+    private readonly OrderedDictionary<(TextureWrap U, TextureWrap V, bool Nearest), int> samplers = [];
+    private readonly OrderedDictionary<(int Image, int Sampler), int> textures = [];
 
     public static bool UsesSecondUvs(Material material) =>
         material.BaseColorTexture?.UsesSecondUvs == true || material.MetallicRoughnessTexture?.UsesSecondUvs == true
@@ -18,20 +18,20 @@ internal sealed class GltfMaterialWriter(Utf8JsonWriter json, GltfBufferWriter b
     public void Write(IReadOnlyCollection<Material> materials)
     {
         json.WriteObjects("materials", materials, WriteMaterial);
-        json.WriteObjects("textures", _textures.Keys, texture =>
+        json.WriteObjects("textures", textures.Keys, texture =>
         {
             json.WriteNumber("source", texture.Image);
             json.WriteNumber("sampler", texture.Sampler);
         });
-        json.WriteObjects("samplers", _samplers.Keys, sampler =>
+        json.WriteObjects("samplers", samplers.Keys, sampler =>
         {
             json.WriteNumber("magFilter", sampler.Nearest ? 9728 : 9729);
             json.WriteNumber("wrapS", Wrap(sampler.U));
             json.WriteNumber("wrapT", Wrap(sampler.V));
         });
 
-        var files = new ReadOnlyMemory<byte>[_images.Count];
-        ParallelWork.For(files.Length, i => files[i] = Encode(_images.GetAt(i).Key));
+        var files = new ReadOnlyMemory<byte>[images.Count];
+        ParallelWork.For(files.Length, i => files[i] = Encode(images.GetAt(i).Key));
         json.WriteObjects("images", files, file =>
         {
             json.WriteNumber("bufferView", buffer.AddView(file));
@@ -97,7 +97,7 @@ internal sealed class GltfMaterialWriter(Utf8JsonWriter json, GltfBufferWriter b
         }
 
         using JsonWriting.Scope scope = json.Open(name);
-        json.WriteNumber("index", _textures.Intern((_images.Intern(texture.Image), _samplers.Intern((texture.WrapU, texture.WrapV, texture.Nearest)))));
+        json.WriteNumber("index", textures.Intern((images.Intern(texture.Image), samplers.Intern((texture.WrapU, texture.WrapV, texture.Nearest)))));
 
         // Set 1 is the lightmap's.
         json.WriteNumber("texCoord", texture.UsesSecondUvs ? 2 : 0);

@@ -10,16 +10,16 @@ namespace Kiln.Assets;
 internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim)
 {
     // Meshes that share an accessor share its array too.
-    private readonly Dictionary<Schema.Accessor, Array> _arrays = [];
-    private long _vertexTotal;
-    private string _name = "";
+    private readonly Dictionary<Schema.Accessor, Array> arrays = [];
+    private long vertexTotal;
+    private string meshName = "";
 
     public MeshWarnings Warnings { get; } = new();
 
     /// <summary>Returns null for a mesh with no triangles.</summary>
     public Mesh? Read(Schema.Mesh source, IReadOnlyList<float> morphWeights)
     {
-        _name = source.Name ?? $"mesh {source.LogicalIndex}";
+        meshName = source.Name ?? $"mesh {source.LogicalIndex}";
         List<VertexArrays> runs = [];
         List<int[]> partIndices = [];
         var parts = new MeshPart[source.Primitives.Count];
@@ -29,7 +29,7 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
         {
             if (primitive.DrawPrimitiveType < Schema.PrimitiveType.TRIANGLES || primitive.GetVertexAccessor("POSITION") is null)
             {
-                Warnings.NoTriangles.Add(_name);
+                Warnings.NoTriangles.Add(meshName);
                 continue;
             }
 
@@ -136,12 +136,12 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
 
     private T[] Cached<T>(Schema.Accessor accessor, bool repair) where T : unmanaged
     {
-        if (_arrays.GetValueOrDefault(accessor) is not T[] values)
+        if (arrays.GetValueOrDefault(accessor) is not T[] values)
         {
-            _arrays[accessor] = values = GltfAccessors.Read<T>(accessor);
+            arrays[accessor] = values = GltfAccessors.Read<T>(accessor);
             if (repair && MeshRepair.ZeroUnusable(MeshRepair.Floats(values)))
             {
-                Warnings.NotFinite.Add(_name);
+                Warnings.NotFinite.Add(meshName);
             }
         }
 
@@ -161,7 +161,7 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
         // Strips are joined by degenerate triangles on purpose.
         if (kept < indices.Length / 3 && primitive.DrawPrimitiveType != Schema.PrimitiveType.TRIANGLE_STRIP)
         {
-            Warnings.AddDegenerate(_name, indices.Length / 3 - kept);
+            Warnings.AddDegenerate(meshName, indices.Length / 3 - kept);
         }
 
         return 3 * kept == indices.Length ? indices : indices[..(3 * kept)];
@@ -169,7 +169,7 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
 
     private void Count(int vertices)
     {
-        if ((_vertexTotal += vertices) > Limits.LevelVertices)
+        if ((vertexTotal += vertices) > Limits.LevelVertices)
         {
             throw new InvalidDataException($"a level's meshes may have {Limits.LevelVertices} vertices at most");
         }

@@ -11,24 +11,24 @@ internal sealed class GltfReader
     /// <summary>The asset.generator of the files that Kiln writes.</summary>
     public const string Generator = "Kiln";
 
-    private readonly Level _level;
-    private readonly Schema.ModelRoot _model;
-    private readonly GltfMeshReader _meshReader;
-    private readonly Dictionary<Schema.Mesh, Mesh?> _meshes = [];
-    private readonly LevelNode?[] _nodes;
-    private Schema.LogicalChildOfRoot? _place;
+    private readonly Level level;
+    private readonly Schema.ModelRoot model;
+    private readonly GltfMeshReader meshReader;
+    private readonly Dictionary<Schema.Mesh, Mesh?> meshes = [];
+    private readonly LevelNode?[] nodes;
+    private Schema.LogicalChildOfRoot? place;
 
     private GltfReader(Level level, Schema.ModelRoot model)
     {
-        (_level, _model) = (level, model);
+        (this.level, this.model) = (level, model);
         var materials = new GltfMaterialReader(model, level.Warnings);
         foreach (Material material in materials.All)
         {
             level.Materials.Add(material);
         }
 
-        _meshReader = new GltfMeshReader(materials, verbatim: model.Asset.Generator == Generator);
-        _nodes = new LevelNode?[model.LogicalNodes.Count];
+        meshReader = new GltfMeshReader(materials, verbatim: model.Asset.Generator == Generator);
+        nodes = new LevelNode?[model.LogicalNodes.Count];
     }
 
     public static void Read(string path, Level level)
@@ -52,7 +52,7 @@ internal sealed class GltfReader
         }
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
         {
-            throw new InputException(path, Describe(reader?._place) + Describe(error), error);
+            throw new InputException(path, Describe(reader?.place) + Describe(error), error);
         }
 
         void Attempt(byte[] file)
@@ -78,40 +78,40 @@ internal sealed class GltfReader
 
     private void ReadScene()
     {
-        CheckNodeCount(_nodes.Length);
+        CheckNodeCount(nodes.Length);
         int[] parents = FindParents();
         int[] order = Hierarchy.ParentsFirst(parents, out int looped, out int tooDeep);
         if (Math.Max(looped, tooDeep) is >= 0 and int bad)
         {
-            _place = _model.LogicalNodes[bad];
+            place = model.LogicalNodes[bad];
             throw new InvalidDataException(looped >= 0 ? Hierarchy.CycleMessage : Hierarchy.DepthMessage);
         }
 
-        _place = null;
+        place = null;
         bool[] wanted = FindWanted(parents, order);
         foreach (int index in order)
         {
             if (wanted[index])
             {
-                _nodes[index] = ReadNode(_model.LogicalNodes[index], parents[index] < 0 ? null : _nodes[parents[index]]);
+                nodes[index] = ReadNode(model.LogicalNodes[index], parents[index] < 0 ? null : nodes[parents[index]]);
             }
         }
 
-        if (_model.LogicalSkins.Count + _model.LogicalAnimations.Count > 0)
+        if (model.LogicalSkins.Count + model.LogicalAnimations.Count > 0)
         {
-            GltfAnimationReader.Read(_model, _nodes, _level, item => _place = item);
+            GltfAnimationReader.Read(model, nodes, level, item => place = item);
         }
 
-        _meshReader.Warnings.ReportTo(_level.Warnings);
+        meshReader.Warnings.ReportTo(level.Warnings);
     }
 
     private int[] FindParents()
     {
-        int[] parents = new int[_nodes.Length];
+        int[] parents = new int[nodes.Length];
         Array.Fill(parents, -1);
-        foreach (Schema.Node node in _model.LogicalNodes)
+        foreach (Schema.Node node in model.LogicalNodes)
         {
-            _place = node;
+            place = node;
             foreach (Schema.Node child in node.VisualChildren)
             {
                 ref int parent = ref parents[child.LogicalIndex];
@@ -129,8 +129,8 @@ internal sealed class GltfReader
     private bool[] FindWanted(int[] parents, int[] order)
     {
         bool[] wanted = new bool[parents.Length];
-        Schema.Scene? scene = _model.LogicalScenes.Count == 0 ? null : _model.DefaultScene ?? _model.LogicalScenes[0];
-        foreach (Schema.Node root in scene?.VisualChildren ?? _model.LogicalNodes)
+        Schema.Scene? scene = model.LogicalScenes.Count == 0 ? null : model.DefaultScene ?? model.LogicalScenes[0];
+        foreach (Schema.Node root in scene?.VisualChildren ?? model.LogicalNodes)
         {
             wanted[root.LogicalIndex] = true;
         }
@@ -142,7 +142,7 @@ internal sealed class GltfReader
 
         foreach (int index in order)
         {
-            if (wanted[index] && _model.LogicalNodes[index].Skin is { } skin)
+            if (wanted[index] && model.LogicalNodes[index].Skin is { } skin)
             {
                 foreach (Schema.Node joint in skin.Joints)
                 {
@@ -165,7 +165,7 @@ internal sealed class GltfReader
     private LevelNode ReadNode(Schema.Node source, LevelNode? parent)
     {
         Mesh? mesh = source.Mesh is { } sourceMesh ? ReadMesh(sourceMesh, source) : null;
-        _place = source;
+        place = source;
         var node = new LevelNode { Name = source.Name ?? "", Parent = parent };
         AffineTransform local = source.LocalTransform;
         if (local.IsMatrix)
@@ -173,7 +173,7 @@ internal sealed class GltfReader
             node.Transform = TransformFactors.Split(local.Matrix, out Transform? above);
             if (above is { } shear)
             {
-                _level.Nodes.Add(node.Parent = new LevelNode { Parent = parent, Transform = Checked(shear) });
+                level.Nodes.Add(node.Parent = new LevelNode { Parent = parent, Transform = Checked(shear) });
             }
         }
         else
@@ -184,7 +184,7 @@ internal sealed class GltfReader
         node.Transform = Checked(node.Transform);
         node.Light = source.PunctualLight is { } light ? ReadLight(light) : null;
         node.Camera = source.Camera is { } camera ? ReadCamera(camera) : null;
-        _level.Nodes.Add(node);
+        level.Nodes.Add(node);
         if (mesh is not null && source.GetGpuInstancing() is { } instancing && instancing.Accessors.Count > 0)
         {
             AddInstances(instancing, node, mesh);
@@ -199,20 +199,20 @@ internal sealed class GltfReader
 
     private Mesh? ReadMesh(Schema.Mesh source, Schema.Node node)
     {
-        _place = source;
+        place = source;
         if (source.Primitives.Count > 0 && source.Primitives[0].MorphTargetsCount > 0
             && node.MorphWeights is { Count: > 0 } weights && !weights.SequenceEqual(source.MorphWeights))
         {
-            return _meshReader.Read(source, weights);
+            return meshReader.Read(source, weights);
         }
 
-        return _meshes.TryGetValue(source, out Mesh? mesh) ? mesh : _meshes[source] = _meshReader.Read(source, source.MorphWeights);
+        return meshes.TryGetValue(source, out Mesh? mesh) ? mesh : meshes[source] = meshReader.Read(source, source.MorphWeights);
     }
 
     private void AddInstances(Schema.MeshGpuInstancing instancing, LevelNode parent, Mesh mesh)
     {
         int count = instancing.Accessors.Values.Min(accessor => accessor.Count);
-        CheckNodeCount((long)_level.Nodes.Count + count);
+        CheckNodeCount((long)level.Nodes.Count + count);
         Vector3[]? positions = Column<Vector3>("TRANSLATION"), scales = Column<Vector3>("SCALE");
         Vector4[]? rotations = Column<Vector4>("ROTATION");
         for (int i = 0; i < count; i++)
@@ -222,7 +222,7 @@ internal sealed class GltfReader
                 Rotation = rotations?[i].AsQuaternion() ?? Quaternion.Identity,
                 Scale = scales?[i] ?? Vector3.One,
             };
-            _level.Nodes.Add(new LevelNode { Name = parent.Name, Parent = parent, Mesh = mesh, Transform = Checked(transform) });
+            level.Nodes.Add(new LevelNode { Name = parent.Name, Parent = parent, Mesh = mesh, Transform = Checked(transform) });
         }
 
         T[]? Column<T>(string name) where T : unmanaged =>

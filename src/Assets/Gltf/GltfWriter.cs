@@ -14,18 +14,18 @@ internal sealed class GltfWriter
 {
     private const string LightsExtension = "KHR_lights_punctual";
 
-    private readonly Level _level;
-    private readonly NodeIndex _nodes;
-    private readonly Utf8JsonWriter _json;
-    private readonly GltfBufferWriter _buffer = new();
-    private readonly OrderedDictionary<Mesh, int> _meshes = [];
-    private readonly OrderedDictionary<Material, int> _materials = [];
-    private readonly OrderedDictionary<LevelSkin, int> _skins = [];
-    private readonly OrderedDictionary<Camera, int> _cameras = [];
-    private readonly OrderedDictionary<(Light Light, IesProfile? Profile), int> _lights = [];
-    private readonly SortedSet<string> _extensions = new(StringComparer.Ordinal);
+    private readonly Level level;
+    private readonly NodeIndex nodes;
+    private readonly Utf8JsonWriter json;
+    private readonly GltfBufferWriter buffer = new();
+    private readonly OrderedDictionary<Mesh, int> meshes = [];
+    private readonly OrderedDictionary<Material, int> materials = [];
+    private readonly OrderedDictionary<LevelSkin, int> skins = [];
+    private readonly OrderedDictionary<Camera, int> cameras = [];
+    private readonly OrderedDictionary<(Light Light, IesProfile? Profile), int> lights = [];
+    private readonly SortedSet<string> extensions = new(StringComparer.Ordinal);
 
-    private GltfWriter(Level level, NodeIndex nodes, Utf8JsonWriter json) => (_level, _nodes, _json) = (level, nodes, json);
+    private GltfWriter(Level level, NodeIndex nodes, Utf8JsonWriter json) => (this.level, this.nodes, this.json) = (level, nodes, json);
 
     public static void Write(Stream stream, Level level, NodeIndex nodes)
     {
@@ -36,122 +36,122 @@ internal sealed class GltfWriter
         json.Flush();
         text.Write("   "u8[..(-text.WrittenCount & 3)]);
 
-        long binary = writer._buffer.Length, total = 20 + text.WrittenCount + (binary > 0 ? 8 + binary : 0);
+        long binary = writer.buffer.Length, total = 20 + text.WrittenCount + (binary > 0 ? 8 + binary : 0);
         Limits.Check(level.Path ?? level.Name, "the size of the saved level in bytes", total, Limits.FileBytes);
         stream.Write(MemoryMarshal.AsBytes<uint>([GltfFile.Magic, 2, (uint)total, (uint)text.WrittenCount, GltfFile.JsonChunk]));
         stream.Write(text.WrittenSpan);
         if (binary > 0)
         {
             stream.Write(MemoryMarshal.AsBytes<uint>([(uint)binary, GltfFile.BinaryChunk]));
-            writer._buffer.WriteBinary(stream);
+            writer.buffer.WriteBinary(stream);
         }
     }
 
     private void WriteRoot()
     {
-        _json.WriteStartObject();
-        using (_json.Open("asset"))
+        json.WriteStartObject();
+        using (json.Open("asset"))
         {
-            _json.WriteString("version", "2.0");
-            _json.WriteString("generator", GltfReader.Generator);
+            json.WriteString("version", "2.0");
+            json.WriteString("generator", GltfReader.Generator);
         }
 
-        foreach (Material material in _level.Materials)
+        foreach (Material material in level.Materials)
         {
-            _materials.Intern(material);
+            materials.Intern(material);
         }
 
-        ILookup<LevelNode?, int> children = _level.Nodes.ToLookup(node => node.Parent, _nodes.NumberOf);
-        if (_level.Nodes.FirstOrDefault(node => node.Parent is { } parent && _nodes.NumberOf(parent) >= _nodes.NumberOf(node)) is { } early)
+        ILookup<LevelNode?, int> children = level.Nodes.ToLookup(node => node.Parent, nodes.NumberOf);
+        if (level.Nodes.FirstOrDefault(node => node.Parent is { } parent && nodes.NumberOf(parent) >= nodes.NumberOf(node)) is { } early)
         {
             throw new ArgumentException($"The node '{early.Name}' comes before its parent.");
         }
 
-        if (_level.Nodes.Count > 0)
+        if (level.Nodes.Count > 0)
         {
-            _json.WriteNumber("scene", 0);
-            _json.WriteObjects("scenes", [children[null]], roots => _json.WriteIndices("nodes", roots));
+            json.WriteNumber("scene", 0);
+            json.WriteObjects("scenes", [children[null]], roots => json.WriteIndices("nodes", roots));
         }
 
-        _json.WriteObjects("nodes", _level.Nodes.AsReadOnly(), node => WriteNode(node, children));
-        _json.WriteObjects("meshes", _meshes.Keys, WriteMesh);
-        _json.WriteObjects("cameras", _cameras.Keys, WriteCamera);
-        _json.WriteObjects("skins", _skins.Keys, skin =>
+        json.WriteObjects("nodes", level.Nodes.AsReadOnly(), node => WriteNode(node, children));
+        json.WriteObjects("meshes", meshes.Keys, WriteMesh);
+        json.WriteObjects("cameras", cameras.Keys, WriteCamera);
+        json.WriteObjects("skins", skins.Keys, skin =>
         {
-            _json.WriteIndices("joints", skin.Joints.Select(_nodes.NumberOf));
-            _json.WriteNumber("inverseBindMatrices", _buffer.Add(skin.InverseBindMatrices, "MAT4"));
+            json.WriteIndices("joints", skin.Joints.Select(nodes.NumberOf));
+            json.WriteNumber("inverseBindMatrices", buffer.Add(skin.InverseBindMatrices, "MAT4"));
         });
-        _json.WriteObjects("animations", [.. _level.Animations.Where(animation => animation.Channels.Count > 0)], WriteAnimation);
-        new GltfMaterialWriter(_json, _buffer, _extensions).Write(_materials.Keys);
-        _buffer.WriteJson(_json);
-        if (_lights.Count > 0)
+        json.WriteObjects("animations", [.. level.Animations.Where(animation => animation.Channels.Count > 0)], WriteAnimation);
+        new GltfMaterialWriter(json, buffer, extensions).Write(materials.Keys);
+        buffer.WriteJson(json);
+        if (lights.Count > 0)
         {
-            _extensions.Add(LightsExtension);
-            using JsonWriting.Scope scope = _json.Open("extensions", LightsExtension);
-            _json.WriteObjects("lights", _lights.Keys, pair => WriteLight(pair.Light, pair.Profile));
+            extensions.Add(LightsExtension);
+            using JsonWriting.Scope scope = json.Open("extensions", LightsExtension);
+            json.WriteObjects("lights", lights.Keys, pair => WriteLight(pair.Light, pair.Profile));
         }
 
-        if (_extensions.Count > 0)
+        if (extensions.Count > 0)
         {
-            _json.WriteStartArray("extensionsUsed");
-            _extensions.ToList().ForEach(_json.WriteStringValue);
-            _json.WriteEndArray();
+            json.WriteStartArray("extensionsUsed");
+            extensions.ToList().ForEach(json.WriteStringValue);
+            json.WriteEndArray();
         }
 
-        _json.WriteEndObject();
+        json.WriteEndObject();
     }
 
     private void WriteNode(LevelNode node, ILookup<LevelNode?, int> children)
     {
         Transform transform = node.Transform;
-        _json.WriteName(node.Name);
-        _json.WriteVector("translation", transform.Position);
+        json.WriteName(node.Name);
+        json.WriteVector("translation", transform.Position);
         if (!transform.Rotation.IsIdentity)
         {
-            _json.WriteNumbers("rotation", transform.Rotation.X, transform.Rotation.Y, transform.Rotation.Z, transform.Rotation.W);
+            json.WriteNumbers("rotation", transform.Rotation.X, transform.Rotation.Y, transform.Rotation.Z, transform.Rotation.W);
         }
 
         if (transform.Scale != Vector3.One)
         {
-            _json.WriteVector("scale", transform.Scale);
+            json.WriteVector("scale", transform.Scale);
         }
 
         if (children.Contains(node))
         {
-            _json.WriteIndices("children", children[node]);
+            json.WriteIndices("children", children[node]);
         }
 
         if (node.Mesh is { TriangleCount: > 0 } mesh)
         {
-            _json.WriteNumber("mesh", _meshes.Intern(mesh));
+            json.WriteNumber("mesh", meshes.Intern(mesh));
             if (node.Skin is { } skin)
             {
-                _json.WriteNumber("skin", _skins.Intern(skin));
+                json.WriteNumber("skin", skins.Intern(skin));
             }
         }
 
         if (node.Camera is { } camera)
         {
-            _json.WriteNumber("camera", _cameras.Intern(camera));
+            json.WriteNumber("camera", cameras.Intern(camera));
         }
 
         if (node.Light is { } light)
         {
-            using JsonWriting.Scope scope = _json.Open("extensions", LightsExtension);
-            _json.WriteNumber("light", _lights.Intern((light, node.Profile)));
+            using JsonWriting.Scope scope = json.Open("extensions", LightsExtension);
+            json.WriteNumber("light", lights.Intern((light, node.Profile)));
         }
     }
 
     /// <summary>Every primitive has all the mesh's vertices, and its own run of the indices.</summary>
     private void WriteMesh(Mesh mesh)
     {
-        List<(string Name, int Accessor)> attributes = [("POSITION", _buffer.Add(mesh.Positions, "VEC3", bounds: mesh.ComputeBounds))];
+        List<(string Name, int Accessor)> attributes = [("POSITION", buffer.Add(mesh.Positions, "VEC3", bounds: mesh.ComputeBounds))];
         bool thirdSet = !mesh.MaterialSecondUvs.IsEmpty || mesh.Parts.Any(part => GltfMaterialWriter.UsesSecondUvs(part.Material));
         ReadOnlyMemory<Vector2>[] sets =
             [mesh.Uvs, mesh.SecondUvs, !thirdSet ? default : mesh.MaterialSecondUvs.IsEmpty ? mesh.SecondUvs : mesh.MaterialSecondUvs];
         for (int set = 0; set <= Array.FindLastIndex(sets, uvs => !uvs.IsEmpty); set++)
         {
-            attributes.Add(($"TEXCOORD_{set}", sets[set].IsEmpty ? _buffer.AddZeros(mesh.VertexCount) : _buffer.Add(sets[set], "VEC2")));
+            attributes.Add(($"TEXCOORD_{set}", sets[set].IsEmpty ? buffer.AddZeros(mesh.VertexCount) : buffer.Add(sets[set], "VEC2")));
         }
 
         Add("NORMAL", mesh.Normals, "VEC3");
@@ -161,14 +161,14 @@ internal sealed class GltfWriter
         Add<ulong>("JOINTS_0", Array.ConvertAll(joints, Pack), "VEC4", GltfBufferWriter.UnsignedShort);
         Add<Vector4>("WEIGHTS_0", Array.ConvertAll(joints, vertex => vertex.Weights), "VEC4");
 
-        _json.WriteName(mesh.Name);
-        _json.WriteObjects("primitives", [.. mesh.Parts.Where(part => part.TriangleCount > 0)], part =>
+        json.WriteName(mesh.Name);
+        json.WriteObjects("primitives", [.. mesh.Parts.Where(part => part.TriangleCount > 0)], part =>
         {
-            _json.WriteNumber(
-                "indices", _buffer.Add(mesh.Indices.Slice(3 * part.FirstTriangle, 3 * part.TriangleCount), "SCALAR", GltfBufferWriter.UnsignedInt));
-            _json.WriteNumber("material", _materials.Intern(part.Material));
-            using JsonWriting.Scope scope = _json.Open("attributes");
-            attributes.ForEach(attribute => _json.WriteNumber(attribute.Name, attribute.Accessor));
+            json.WriteNumber(
+                "indices", buffer.Add(mesh.Indices.Slice(3 * part.FirstTriangle, 3 * part.TriangleCount), "SCALAR", GltfBufferWriter.UnsignedInt));
+            json.WriteNumber("material", materials.Intern(part.Material));
+            using JsonWriting.Scope scope = json.Open("attributes");
+            attributes.ForEach(attribute => json.WriteNumber(attribute.Name, attribute.Accessor));
         });
 
         static ulong Pack(JointWeights vertex) => vertex.Joint0 | (ulong)vertex.Joint1 << 16 | (ulong)vertex.Joint2 << 32 | (ulong)vertex.Joint3 << 48;
@@ -177,7 +177,7 @@ internal sealed class GltfWriter
         {
             if (!values.IsEmpty)
             {
-                attributes.Add((name, _buffer.Add(values, type, component)));
+                attributes.Add((name, buffer.Add(values, type, component)));
             }
         }
     }
@@ -185,22 +185,22 @@ internal sealed class GltfWriter
     private void WriteCamera(Camera camera)
     {
         string type = camera.OrthographicHeightMeters > 0 ? "orthographic" : "perspective";
-        _json.WriteString("type", type);
-        using JsonWriting.Scope scope = _json.Open(type);
-        _json.WriteNumber("znear", camera.NearMeters);
+        json.WriteString("type", type);
+        using JsonWriting.Scope scope = json.Open(type);
+        json.WriteNumber("znear", camera.NearMeters);
         if (camera.OrthographicHeightMeters > 0)
         {
-            _json.WriteNumber("xmag", camera.OrthographicHeightMeters / 2);
-            _json.WriteNumber("ymag", camera.OrthographicHeightMeters / 2);
+            json.WriteNumber("xmag", camera.OrthographicHeightMeters / 2);
+            json.WriteNumber("ymag", camera.OrthographicHeightMeters / 2);
         }
         else
         {
-            _json.WriteNumber("yfov", camera.VerticalFieldOfViewRadians);
+            json.WriteNumber("yfov", camera.VerticalFieldOfViewRadians);
         }
 
         if (camera.OrthographicHeightMeters > 0 || float.IsFinite(camera.FarMeters))
         {
-            _json.WriteNumber("zfar", MathF.Min(camera.FarMeters, float.MaxValue));
+            json.WriteNumber("zfar", MathF.Min(camera.FarMeters, float.MaxValue));
         }
     }
 
@@ -217,43 +217,43 @@ internal sealed class GltfWriter
         });
         Vector3 color = light.Color * ColorTemperature.ToLinearRgb(light.TemperatureKelvin);
         float peak = MathF.Max(1, MathF.Max(color.X, MathF.Max(color.Y, color.Z)));
-        _json.WriteString("type", light.Type switch { LightType.Sun => "directional", LightType.Point => "point", _ => "spot" });
-        _json.WriteVector("color", color / peak);
-        _json.WriteNumber("intensity", candela * peak);
+        json.WriteString("type", light.Type switch { LightType.Sun => "directional", LightType.Point => "point", _ => "spot" });
+        json.WriteVector("color", color / peak);
+        json.WriteNumber("intensity", candela * peak);
         if (light.RangeMeters > 0 && light.Type != LightType.Sun)
         {
-            _json.WriteNumber("range", light.RangeMeters);
+            json.WriteNumber("range", light.RangeMeters);
         }
 
         if (flat || light.Type == LightType.Spot)
         {
-            using JsonWriting.Scope scope = _json.Open("spot");
+            using JsonWriting.Scope scope = json.Open("spot");
             float outer = flat ? MathF.PI / 2 : Math.Clamp(light.OuterConeRadians, 1e-4f, MathF.PI / 2);
-            _json.WriteNumber("innerConeAngle", flat ? 0 : MathF.Min(light.InnerConeRadians, MathF.BitDecrement(outer)));
-            _json.WriteNumber("outerConeAngle", outer);
+            json.WriteNumber("innerConeAngle", flat ? 0 : MathF.Min(light.InnerConeRadians, MathF.BitDecrement(outer)));
+            json.WriteNumber("outerConeAngle", outer);
         }
     }
 
     private void WriteAnimation(LevelAnimation animation)
     {
         int sampler = 0;
-        _json.WriteName(animation.Name);
-        _json.WriteObjects("channels", animation.Channels, channel =>
+        json.WriteName(animation.Name);
+        json.WriteObjects("channels", animation.Channels, channel =>
         {
-            _json.WriteNumber("sampler", sampler++);
-            using JsonWriting.Scope scope = _json.Open("target");
-            _json.WriteNumber("node", _nodes.NumberOf(channel.Target));
-            _json.WriteString(
+            json.WriteNumber("sampler", sampler++);
+            using JsonWriting.Scope scope = json.Open("target");
+            json.WriteNumber("node", nodes.NumberOf(channel.Target));
+            json.WriteString(
                 "path", channel.Property switch { AnimatedProperty.Position => "translation", AnimatedProperty.Rotation => "rotation", _ => "scale" });
         });
-        _json.WriteObjects("samplers", animation.Channels, channel =>
+        json.WriteObjects("samplers", animation.Channels, channel =>
         {
             ReadOnlyMemory<float> times = channel.TimesSeconds;
-            _json.WriteString("interpolation", channel.Interpolation.ToString().ToUpperInvariant());
-            _json.WriteNumber("input", _buffer.Add(times, "SCALAR", bounds: () => new Box(new Vector3(times.Span[0]), new Vector3(times.Span[^1]))));
-            _json.WriteNumber("output", channel.Property == AnimatedProperty.Rotation
-                ? _buffer.Add(channel.Values, "VEC4")
-                : _buffer.Add<Vector3>(Array.ConvertAll(channel.Values.ToArray(), value => value.AsVector3()), "VEC3"));
+            json.WriteString("interpolation", channel.Interpolation.ToString().ToUpperInvariant());
+            json.WriteNumber("input", buffer.Add(times, "SCALAR", bounds: () => new Box(new Vector3(times.Span[0]), new Vector3(times.Span[^1]))));
+            json.WriteNumber("output", channel.Property == AnimatedProperty.Rotation
+                ? buffer.Add(channel.Values, "VEC4")
+                : buffer.Add<Vector3>(Array.ConvertAll(channel.Values.ToArray(), value => value.AsVector3()), "VEC3"));
         });
     }
 }

@@ -14,19 +14,19 @@ internal sealed class AssReader(Level level)
     /// <summary>A light shines down its -Z before the change of axes, which is -Y after it.</summary>
     private static readonly Matrix4x4 s_shapeFromLight = Matrix4x4.CreateRotationX(-MathF.PI / 2);
 
-    private readonly MeshWarnings _meshWarnings = new();
-    private readonly Dictionary<string, AssScene?> _referenced = [];
-    private readonly HashSet<string> _warned = [];
+    private readonly MeshWarnings meshWarnings = new();
+    private readonly Dictionary<string, AssScene?> referenced = [];
+    private readonly HashSet<string> warned = [];
 
     public void Read(string path)
     {
         Place(Open(path), root: null);
-        _meshWarnings.ReportTo(level.Warnings);
+        meshWarnings.ReportTo(level.Warnings);
     }
 
     private AssScene Open(string path)
     {
-        var scene = new AssScene(path, TextFile.Read(path), _meshWarnings);
+        var scene = new AssScene(path, TextFile.Read(path), meshWarnings);
         Array.ForEach(scene.Materials, level.Materials.Add);
         return scene;
     }
@@ -128,7 +128,7 @@ internal sealed class AssReader(Level level)
     /// </summary>
     private AssScene? OpenReference(string path, string reference)
     {
-        if (_referenced.TryGetValue(reference, out AssScene? scene))
+        if (referenced.TryGetValue(reference, out AssScene? scene))
         {
             return scene;
         }
@@ -154,7 +154,7 @@ internal sealed class AssReader(Level level)
             Warn($"The external reference '{reference}' cannot be read, so its stand-in is used: {error.Message}");
         }
 
-        return _referenced[reference] = scene;
+        return referenced[reference] = scene;
     }
 
     private LevelNode Add(string name, LevelNode? parent, Matrix4x4 matrix, AssScene scene)
@@ -174,7 +174,7 @@ internal sealed class AssReader(Level level)
 
     private void Warn(string message)
     {
-        if (_warned.Add(message))
+        if (warned.Add(message))
         {
             level.Warnings.Add(message);
         }

@@ -27,45 +27,45 @@ internal sealed class AssScene
 
     private const int LatestVersion = 7, MostPerVertex = 256;
 
-    private readonly AssTokens _tokens;
-    private readonly int _version;
-    private readonly MeshWarnings _warnings;
-    private long _vertexTotal;
+    private readonly AssTokens tokens;
+    private readonly int version;
+    private readonly MeshWarnings warnings;
+    private long vertexTotal;
 
     public AssScene(string path, string text, MeshWarnings warnings)
     {
-        (Path, _tokens, _warnings) = (path, new AssTokens(path, text), warnings);
+        (Path, tokens, this.warnings) = (path, new AssTokens(path, text), warnings);
         if (text.AsSpan().TrimStart().StartsWith("[Script Info]", StringComparison.OrdinalIgnoreCase))
         {
             throw new InputException(path, "this is a subtitle file, not a Halo level");
         }
 
-        _tokens.SkipTitle();
-        _version = _tokens.Whole("the version");
-        if (_version is < 1 or > LatestVersion)
+        tokens.SkipTitle();
+        version = tokens.Whole("the version");
+        if (version is < 1 or > LatestVersion)
         {
-            throw _tokens.Error($"this is ASS version {_version}, and Kiln reads versions 1 to {LatestVersion}");
+            throw tokens.Error($"this is ASS version {version}, and Kiln reads versions 1 to {LatestVersion}");
         }
 
         for (int i = 0; i < 4; i++)
         {
-            _tokens.Text("the exporter, its version, the user and the computer");
+            tokens.Text("the exporter, its version, the user and the computer");
         }
 
         Materials = ReadList("material", wordsEach: 2, (_, _) => ReadMaterial());
         AssObject[] objects = ReadList("object", wordsEach: 3, (index, count) => ReadObject(index, isLast: index == count - 1));
         List<int> offsets = [];
         Instances = ReadList("instance", wordsEach: 20, (index, count) => ReadInstance(objects, index, count, offsets));
-        if (_tokens.HasMoreText)
+        if (tokens.HasMoreText)
         {
-            throw _tokens.Error($"more follows it, although the file counts {Instances.Length} instances");
+            throw tokens.Error($"more follows it, although the file counts {Instances.Length} instances");
         }
 
         Order = Hierarchy.ParentsFirst(Array.ConvertAll(Instances, instance => instance.Parent), out int looped, out int tooDeep);
         if (Math.Max(looped, tooDeep) is >= 0 and int bad)
         {
-            _tokens.Place = ("instance", bad);
-            throw _tokens.Error(
+            tokens.Place = ("instance", bad);
+            throw tokens.Error(
                 $"{TextFile.Quote(Instances[bad].Name)}: {(looped >= 0 ? Hierarchy.CycleMessage : Hierarchy.DepthMessage)}", offsets[bad]);
         }
     }
@@ -86,11 +86,11 @@ internal sealed class AssScene
 
     private T[] ReadList<T>(string kind, int wordsEach, Func<int, int, T> read)
     {
-        _tokens.Place = ($"the {kind} list", -1);
-        var items = new T[_tokens.Count($"the number of {kind}s", Limits.Nodes, wordsEach)];
+        tokens.Place = ($"the {kind} list", -1);
+        var items = new T[tokens.Count($"the number of {kind}s", Limits.Nodes, wordsEach)];
         for (int i = 0; i < items.Length; i++)
         {
-            _tokens.Place = (kind, i);
+            tokens.Place = (kind, i);
             items[i] = read(i, items.Length);
         }
 
@@ -99,17 +99,17 @@ internal sealed class AssScene
 
     private Material ReadMaterial()
     {
-        string name = _tokens.Text("its name");
-        _tokens.Text("its variant");
-        int count = _version >= 4 ? _tokens.Count("the number of strings", Limits.Nodes, 1) : 0;
-        return AssMaterial.Create(name, [.. Enumerable.Range(0, count).Select(_ => _tokens.Text("a material string"))]);
+        string name = tokens.Text("its name");
+        tokens.Text("its variant");
+        int count = version >= 4 ? tokens.Count("the number of strings", Limits.Nodes, 1) : 0;
+        return AssMaterial.Create(name, [.. Enumerable.Range(0, count).Select(_ => tokens.Text("a material string"))]);
     }
 
     private AssObject ReadObject(int index, bool isLast)
     {
-        string kind = _tokens.Text("its class").Trim().ToUpperInvariant();
-        int offset = _tokens.Offset;
-        var shape = new AssObject(_tokens.Text("its reference path"), _tokens.Text("its reference name"));
+        string kind = tokens.Text("its class").Trim().ToUpperInvariant();
+        int offset = tokens.Offset;
+        var shape = new AssObject(tokens.Text("its reference path"), tokens.Text("its reference name"));
         switch (kind)
         {
             case "MESH":
@@ -117,43 +117,43 @@ internal sealed class AssScene
             case "GENERIC_LIGHT":
                 return ReadLight(shape, isLast);
             case "SPHERE" or "PILL" or "BOX":
-                _tokens.Skip(kind == "SPHERE" ? 2 : kind == "PILL" ? 3 : 4);
+                tokens.Skip(kind == "SPHERE" ? 2 : kind == "PILL" ? 3 : 4);
                 return shape;
             default:
-                throw _tokens.Error($"the class {TextFile.Quote(kind)} is not MESH, GENERIC_LIGHT, SPHERE, BOX or PILL", offset);
+                throw tokens.Error($"the class {TextFile.Quote(kind)} is not MESH, GENERIC_LIGHT, SPHERE, BOX or PILL", offset);
         }
     }
 
     private Mesh? ReadMesh(string name)
     {
-        int count = _tokens.Count("the number of vertices", (int)Math.Min(Limits.MeshVertices, Limits.LevelVertices - _vertexTotal), wordsEach: 8);
+        int count = tokens.Count("the number of vertices", (int)Math.Min(Limits.MeshVertices, Limits.LevelVertices - vertexTotal), wordsEach: 8);
         var vertices = new VertexArrays { Positions = new Vector3[count], Normals = new Vector3[count], Uvs = new Vector2[count] };
-        _vertexTotal += count;
+        vertexTotal += count;
         for (int i = 0; i < count; i++)
         {
-            vertices.Positions[i] = YUp(_tokens.Vector("a position")) * MetersPerUnit;
-            vertices.Normals[i] = YUp(_tokens.Vector("a normal", finite: false));
+            vertices.Positions[i] = YUp(tokens.Vector("a position")) * MetersPerUnit;
+            vertices.Normals[i] = YUp(tokens.Vector("a normal", finite: false));
 
             // The colour feeds Halo's shaders, and is black where nobody painted it, so it is no reflectance.
-            _tokens.Skip(_version >= 6 ? 3 : 0);
-            _tokens.Skip(2 * _tokens.Whole("the number of weights", 0, MostPerVertex));
-            for (int set = 0, sets = _tokens.Whole("the number of UV sets", 0, MostPerVertex); set < sets; set++)
+            tokens.Skip(version >= 6 ? 3 : 0);
+            tokens.Skip(2 * tokens.Whole("the number of weights", 0, MostPerVertex));
+            for (int set = 0, sets = tokens.Whole("the number of UV sets", 0, MostPerVertex); set < sets; set++)
             {
-                float u = _tokens.Real("a texture coordinate", finite: false), v = _tokens.Real("a texture coordinate", finite: false);
-                _tokens.Skip(_version >= 5 ? 1 : 0);
+                float u = tokens.Real("a texture coordinate", finite: false), v = tokens.Real("a texture coordinate", finite: false);
+                tokens.Skip(version >= 5 ? 1 : 0);
                 vertices.Uvs[i] = set == 0 ? new Vector2(float.IsNaN(u) ? 0 : u, 1 - (float.IsNaN(v) ? 0 : v)) : vertices.Uvs[i];
             }
         }
 
         SortedDictionary<int, List<int>> byMaterial = [];
-        int triangles = _tokens.Count("the number of triangles", Limits.MeshTriangles, wordsEach: 4);
+        int triangles = tokens.Count("the number of triangles", Limits.MeshTriangles, wordsEach: 4);
         for (int i = 0; i < triangles; i++)
         {
-            int material = _tokens.Whole("a material index", -1, Materials.Length - 1);
+            int material = tokens.Whole("a material index", -1, Materials.Length - 1);
             List<int> corners = byMaterial.GetValueOrDefault(material) ?? (byMaterial[material] = []);
             for (int corner = 0; corner < 3; corner++)
             {
-                corners.Add(_tokens.Whole("a vertex index", 0, count - 1));
+                corners.Add(tokens.Whole("a vertex index", 0, count - 1));
             }
         }
 
@@ -177,7 +177,7 @@ internal sealed class AssScene
 
         if (total < triangles)
         {
-            _warnings.AddDegenerate(name, triangles - total);
+            warnings.AddDegenerate(name, triangles - total);
         }
 
         Mesh? mesh = total == 0 ? null : vertices.ToMesh(name, indices[..(3 * total)], [.. parts], compact: true);
@@ -187,20 +187,20 @@ internal sealed class AssScene
 
     private AssObject ReadLight(AssObject shape, bool isLast)
     {
-        string kind = _tokens.Text("the kind of light").Trim().ToUpperInvariant();
-        int offset = _tokens.Offset;
+        string kind = tokens.Text("the kind of light").Trim().ToUpperInvariant();
+        int offset = tokens.Offset;
         var light = new Light
         {
-            Color = Vector3.Max(_tokens.Vector("the light's colour"), Vector3.Zero),
-            Intensity = MathF.Max(_tokens.Real("the light's intensity"), 0) * LightPerUnit,
+            Color = Vector3.Max(tokens.Vector("the light's colour"), Vector3.Zero),
+            Intensity = MathF.Max(tokens.Real("the light's intensity"), 0) * LightPerUnit,
         };
-        float hotspot = _tokens.Real("the hotspot"), falloff = _tokens.Real("the falloff");
-        _tokens.Skip(3);
-        Vector3 far = _tokens.Vector("the far attenuation");
+        float hotspot = tokens.Real("the hotspot"), falloff = tokens.Real("the falloff");
+        tokens.Skip(3);
+        Vector3 far = tokens.Vector("the far attenuation");
         light.RangeMeters = far.X != 0 ? MathF.Max(far.Z, 0) * MetersPerUnit : 0;
 
         // A shape and an aspect follow, if the exporter wrote them. After the last object come an instance count and an index.
-        _tokens.Skip(_tokens.WordsBeforeText(out _) > (isLast ? 2 : 0) ? 2 : 0);
+        tokens.Skip(tokens.WordsBeforeText(out _) > (isLast ? 2 : 0) ? 2 : 0);
 
         // Exporters disagree on which of the two full angles comes first.
         float outer = Math.Clamp(MathF.Max(hotspot, falloff), 0, 360), inner = Math.Clamp(MathF.Min(hotspot, falloff), 0, outer);
@@ -218,24 +218,24 @@ internal sealed class AssScene
             },
             "DIRECT_LGT" => shape with { Light = light with { Type = LightType.Sun, Unit = LightUnit.Lux, RangeMeters = 0 } },
             "AMBIENT_LGT" => shape with { AmbientNits = light.Color * light.Intensity / MathF.PI },
-            _ => throw _tokens.Error($"the light {TextFile.Quote(kind)} is not SPOT_LGT, DIRECT_LGT, OMNI_LGT or AMBIENT_LGT", offset),
+            _ => throw tokens.Error($"the light {TextFile.Quote(kind)} is not SPOT_LGT, DIRECT_LGT, OMNI_LGT or AMBIENT_LGT", offset),
         };
     }
 
     private AssInstance ReadInstance(AssObject[] objects, int index, int count, List<int> offsets)
     {
-        int shape = _tokens.Whole("its object", -1, objects.Length - 1);
-        string name = _tokens.Text("its name");
-        offsets.Add(_tokens.Offset);
-        _tokens.Skip(1);
-        int parent = _tokens.Whole("its parent", -1, count - 1);
-        _tokens.Skip(1);
+        int shape = tokens.Whole("its object", -1, objects.Length - 1);
+        string name = tokens.Text("its name");
+        offsets.Add(tokens.Offset);
+        tokens.Skip(1);
+        int parent = tokens.Whole("its parent", -1, count - 1);
+        tokens.Skip(1);
         var instance = new AssInstance(shape < 0 ? null : objects[shape], name, parent, ReadTransform(), ReadTransform());
 
         // A skinned object's bones have no count: they run up to the next instance's object index.
-        for (int bones = index < count - 1 ? _tokens.WordsBeforeText(out _) - 1 : 0; bones > 0; bones--)
+        for (int bones = index < count - 1 ? tokens.WordsBeforeText(out _) - 1 : 0; bones > 0; bones--)
         {
-            _tokens.Whole("a bone");
+            tokens.Whole("a bone");
         }
 
         return instance;
@@ -243,9 +243,9 @@ internal sealed class AssScene
 
     private Transform ReadTransform()
     {
-        var rotation = new Quaternion(YUp(_tokens.Vector("a rotation")), _tokens.Real("a rotation"));
-        Vector3 position = YUp(_tokens.Vector("a translation")) * MetersPerUnit;
-        Vector3 scale = _version == 1 ? _tokens.Vector("a scale") : new Vector3(_tokens.Real("a scale"));
+        var rotation = new Quaternion(YUp(tokens.Vector("a rotation")), tokens.Real("a rotation"));
+        Vector3 position = YUp(tokens.Vector("a translation")) * MetersPerUnit;
+        Vector3 scale = version == 1 ? tokens.Vector("a scale") : new Vector3(tokens.Real("a scale"));
         return new Transform(position)
         {
             Rotation = rotation.LengthSquared() > 1e-12f ? Quaternion.Normalize(rotation) : Quaternion.Identity,

@@ -7,7 +7,7 @@ internal sealed class AssTokens(string path, string text)
 {
     private const int MostTitleLines = 10;
 
-    private int _at, _start;
+    private int at, start;
 
     /// <summary>The record being read, for messages.</summary>
     public (string Kind, int Index) Place { get; set; } = ("the header", -1);
@@ -15,37 +15,37 @@ internal sealed class AssTokens(string path, string text)
     /// <summary>Whether a string comes before the end. The last instance's bones, and whatever else an exporter signs off with, do no harm.</summary>
     public bool HasMoreText => WordsBeforeText(out bool found) > 0 && found;
 
-    public int Offset => _start;
+    public int Offset => start;
 
     public InputException Error(string cause, int? offset = null) =>
-        new(path, $"line {TextFile.LineAt(text, offset ?? _start)}: {Place.Kind}{(Place.Index < 0 ? "" : $" {Place.Index}")}: {cause}");
+        new(path, $"line {TextFile.LineAt(text, offset ?? start)}: {Place.Kind}{(Place.Index < 0 ? "" : $" {Place.Index}")}: {cause}");
 
     /// <summary>Moves to the version, which is a lone number before a string.</summary>
     public void SkipTitle()
     {
         for (int line = 0; line < MostTitleLines && SkipSpace(); line++)
         {
-            if (char.IsAsciiDigit(text[_at]) && WordsBeforeText(out _) == 1)
+            if (char.IsAsciiDigit(text[at]) && WordsBeforeText(out _) == 1)
             {
                 return;
             }
 
-            _at = EndOfLine();
+            at = EndOfLine();
         }
 
-        _at = 0;
+        at = 0;
     }
 
     /// <summary>How many numbers come before the next string, without taking them.</summary>
     public int WordsBeforeText(out bool found)
     {
-        (int at, int start, int count) = (_at, _start, 0);
-        for (; SkipSpace() && text[_at] != '"'; count++)
+        (int oldAt, int oldStart, int count) = (at, start, 0);
+        for (; SkipSpace() && text[at] != '"'; count++)
         {
             Word("a number");
         }
 
-        (found, _at, _start) = (_at < text.Length, at, start);
+        (found, at, start) = (at < text.Length, oldAt, oldStart);
         return count;
     }
 
@@ -59,19 +59,19 @@ internal sealed class AssTokens(string path, string text)
 
     public string Text(string what)
     {
-        if (!SkipSpace() || text[_at] != '"')
+        if (!SkipSpace() || text[at] != '"')
         {
             throw Wrong(Word(what), $"{what} in double quotes");
         }
 
         // There are no escapes, so an inch mark in a name is a quote that no space follows.
-        _start = _at;
-        for (int end = _at + 1; end < text.Length && text[end] != '\n'; end++)
+        start = at;
+        for (int end = at + 1; end < text.Length && text[end] != '\n'; end++)
         {
             if (text[end] == '"' && (end + 1 == text.Length || char.IsWhiteSpace(text[end + 1]) || text[end + 1] == ';'))
             {
-                _at = end + 1;
-                return text[(_start + 1)..end];
+                at = end + 1;
+                return text[(start + 1)..end];
             }
         }
 
@@ -91,7 +91,7 @@ internal sealed class AssTokens(string path, string text)
     public int Count(string what, int limit, int wordsEach)
     {
         int count = Whole(what, 0, limit);
-        return 2L * count * wordsEach <= text.Length - _at
+        return 2L * count * wordsEach <= text.Length - at
             ? count
             : throw Error($"the file is cut short: {what} is {count}, and there is no room for them");
     }
@@ -111,25 +111,25 @@ internal sealed class AssTokens(string path, string text)
     private ReadOnlySpan<char> Word(string what)
     {
         bool found = SkipSpace();
-        for (_start = _at; _at < text.Length && text[_at] != ';' && !char.IsWhiteSpace(text[_at]);)
+        for (start = at; at < text.Length && text[at] != ';' && !char.IsWhiteSpace(text[at]);)
         {
-            _at++;
+            at++;
         }
 
-        return found ? text.AsSpan(_start.._at) : throw Error($"the file is cut short before {what}");
+        return found ? text.AsSpan(start..at) : throw Error($"the file is cut short before {what}");
     }
 
     private bool SkipSpace()
     {
-        while (_at < text.Length && (text[_at] == ';' || char.IsWhiteSpace(text[_at])))
+        while (at < text.Length && (text[at] == ';' || char.IsWhiteSpace(text[at])))
         {
-            _at = text[_at] == ';' ? EndOfLine() : _at + 1;
+            at = text[at] == ';' ? EndOfLine() : at + 1;
         }
 
-        return _at < text.Length;
+        return at < text.Length;
     }
 
-    private int EndOfLine() => text.IndexOf('\n', _at) is >= 0 and int end ? end : text.Length;
+    private int EndOfLine() => text.IndexOf('\n', at) is >= 0 and int end ? end : text.Length;
 
     private InputException Wrong(ReadOnlySpan<char> word, string expected) => Error($"expected {expected}, but found {TextFile.Quote(word)}");
 }

@@ -95,22 +95,22 @@ internal static class ExrHuffman
     /// <summary>Reads up to 8 bits at a time, the most significant first.</summary>
     private ref struct BitReader(ReadOnlySpan<byte> bytes)
     {
-        private readonly ReadOnlySpan<byte> _bytes = bytes;
-        private int _next, _window, _available;
+        private readonly ReadOnlySpan<byte> bytes = bytes;
+        private int next, window, available;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public int Read(int count)
         {
-            if (_available < count)
+            if (available < count)
             {
-                _window = _next < _bytes.Length ? _window << 8 | _bytes[_next++] : throw Corrupt();
-                _available += 8;
+                window = next < bytes.Length ? window << 8 | bytes[next++] : throw Corrupt();
+                available += 8;
             }
 
-            _available -= count;
-            return _window >> _available & ((1 << count) - 1);
+            available -= count;
+            return window >> available & ((1 << count) - 1);
         }
 
-        public void SkipToByte() => _available = 0;
+        public void SkipToByte() => available = 0;
     }
 }

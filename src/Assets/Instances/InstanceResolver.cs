@@ -8,19 +8,19 @@ internal sealed class InstanceResolver
 {
     private const float DefaultFadeStartPixels = 36, DefaultFadeEndPixels = 30;
 
-    private readonly LevelSettings _settings;
-    private readonly FadeRange _levelFade;
-    private readonly Dictionary<LevelNode, InstanceEntry> _entries = [];
-    private readonly Dictionary<LevelNode, string> _groups = [];
-    private readonly HashSet<LevelNode> _projectors = [];
-    private readonly Dictionary<Mesh, Shape> _shapes = [];
+    private readonly LevelSettings settings;
+    private readonly FadeRange levelFade;
+    private readonly Dictionary<LevelNode, InstanceEntry> entries = [];
+    private readonly Dictionary<LevelNode, string> groups = [];
+    private readonly HashSet<LevelNode> projectors = [];
+    private readonly Dictionary<Mesh, Shape> shapes = [];
 
     private InstanceResolver(Level level)
     {
-        _settings = level.Settings;
-        float start = _settings.FadeStartPixels > 0 ? _settings.FadeStartPixels : MathF.Max(DefaultFadeStartPixels, _settings.FadeEndPixels);
-        _levelFade = new FadeRange(start, MathF.Min(_settings.FadeEndPixels > 0 ? _settings.FadeEndPixels : DefaultFadeEndPixels, start));
-        if (_settings.Instances.Count + _settings.LightmapGroups.Count + _settings.Decals.Count > 0)
+        settings = level.Settings;
+        float start = settings.FadeStartPixels > 0 ? settings.FadeStartPixels : MathF.Max(DefaultFadeStartPixels, settings.FadeEndPixels);
+        levelFade = new FadeRange(start, MathF.Min(settings.FadeEndPixels > 0 ? settings.FadeEndPixels : DefaultFadeEndPixels, start));
+        if (settings.Instances.Count + settings.LightmapGroups.Count + settings.Decals.Count > 0)
         {
             MatchSettings(new NodeIndex(level));
         }
@@ -48,29 +48,29 @@ internal sealed class InstanceResolver
 
     private void MatchSettings(NodeIndex index)
     {
-        foreach ((string name, InstanceEntry entry) in _settings.Instances)
+        foreach ((string name, InstanceEntry entry) in settings.Instances)
         {
-            index.Find(name).ForEach(node => _entries[node] = entry);
+            index.Find(name).ForEach(node => entries[node] = entry);
         }
 
-        foreach ((string group, IList<string> names) in _settings.LightmapGroups)
+        foreach ((string group, IList<string> names) in settings.LightmapGroups)
         {
-            names.SelectMany(index.Find).ToList().ForEach(node => _groups[node] = group);
+            names.SelectMany(index.Find).ToList().ForEach(node => groups[node] = group);
         }
 
-        _projectors.UnionWith(_settings.Decals.Select(decal => decal.Projector).OfType<string>().SelectMany(index.Find));
+        projectors.UnionWith(settings.Decals.Select(decal => decal.Projector).OfType<string>().SelectMany(index.Find));
     }
 
     private ResolvedInstance Resolve(LevelNode node, Mesh mesh)
     {
         InstanceName name = node.ParsedName;
-        InstanceEntry? entry = _entries.GetValueOrDefault(node);
+        InstanceEntry? entry = entries.GetValueOrDefault(node);
         Matrix4x4 worldFromLocal = node.ComputeWorldFromLocal();
-        Shape shape = _shapes.TryGetValue(mesh, out Shape? known) ? known : _shapes[mesh] = new Shape(mesh);
+        Shape shape = shapes.TryGetValue(mesh, out Shape? known) ? known : shapes[mesh] = new Shape(mesh);
         bool isDynamic = entry?.Dynamic ?? node.Skin is not null;
         LightingPolicy policy = isDynamic ? LightingPolicy.Probe : entry?.Lighting ?? name.Policy
-            ?? (name.IsInstance && shape.DiameterMeters(worldFromLocal) < _settings.ProbeSizeLimitMeters ? LightingPolicy.Probe : LightingPolicy.Pixel);
-        FadeRange fade = entry?.Fade ?? name.Fade ?? (name.IsInstance ? _levelFade : default);
+            ?? (name.IsInstance && shape.DiameterMeters(worldFromLocal) < settings.ProbeSizeLimitMeters ? LightingPolicy.Probe : LightingPolicy.Pixel);
+        FadeRange fade = entry?.Fade ?? name.Fade ?? (name.IsInstance ? levelFade : default);
         OpenEdge[] openEdges = name.IsInstance ? shape.OpenEdges : [];
 
         // One prefixed material among many must not make a whole building come and go.
@@ -84,12 +84,12 @@ internal sealed class InstanceResolver
             Region = fromMaterial ? shape.Region : name.Region,
             Permutation = fromMaterial ? shape.Permutation : name.Permutation,
             IsActivePermutation = true,
-            IsHidden = entry?.Hidden ?? _projectors.Contains(node),
+            IsHidden = entry?.Hidden ?? projectors.Contains(node),
             IsDynamic = isDynamic,
             IsCollidable = entry?.Collidable ?? (!name.NoCollision && openEdges.Length == 0),
             OpenEdges = openEdges,
             Pathfinding = name.Pathfinding,
-            LightmapGroup = _groups.GetValueOrDefault(node),
+            LightmapGroup = groups.GetValueOrDefault(node),
             Layer = entry?.Layer ?? 0,
         };
     }
@@ -101,7 +101,7 @@ internal sealed class InstanceResolver
             .GroupBy(instance => instance.Region!, instance => instance.Permutation)
             .ToDictionary(region => region.Key, region =>
             {
-                string? asked = _settings.Permutations.FirstOrDefault(pair => Same(pair.Key, region.Key)).Value;
+                string? asked = settings.Permutations.FirstOrDefault(pair => Same(pair.Key, region.Key)).Value;
                 return region.FirstOrDefault(name => Same(name, asked))
                     ?? region.FirstOrDefault(name => Same(name, "default") || Same(name, "base")) ?? region.First();
             });
@@ -118,12 +118,12 @@ internal sealed class InstanceResolver
 
     private sealed class Shape
     {
-        private readonly Mesh _mesh;
-        private Box? _bounds;
+        private readonly Mesh mesh;
+        private Box? bounds;
 
         public Shape(Mesh mesh)
         {
-            _mesh = mesh;
+            this.mesh = mesh;
             foreach (MeshPart part in mesh.Parts)
             {
                 (string? permutation, string? region) = InstanceName.ReadPermutation(part.Material.Name.AsSpan().TrimStart('%')) ?? default;
@@ -138,9 +138,9 @@ internal sealed class InstanceResolver
 
         public bool IsOnePermutation { get; } = true;
 
-        public OpenEdge[] OpenEdges => field ??= OpenEdgeFinder.Find(_mesh, Bounds);
+        public OpenEdge[] OpenEdges => field ??= OpenEdgeFinder.Find(mesh, Bounds);
 
-        private Box Bounds => _bounds ??= _mesh.ComputeBounds();
+        private Box Bounds => bounds ??= mesh.ComputeBounds();
 
         /// <summary>The diagonal of its own box, scaled, so that turning an instance never changes its policy.</summary>
         public float DiameterMeters(in Matrix4x4 worldFromLocal) =>

@@ -12,15 +12,15 @@ internal interface IJsonMapped
 /// </summary>
 internal sealed class JsonMap
 {
-    private readonly JsonSource? _source;
-    private readonly JsonItem? _read;
-    private readonly List<string> _asked = [];
-    private readonly List<JsonItem> _written = [];
-    private InputException? _unmet;
+    private readonly JsonSource? source;
+    private readonly JsonItem? read;
+    private readonly List<string> asked = [];
+    private readonly List<JsonItem> members = [];
+    private InputException? unmet;
 
-    private JsonMap(JsonSource? source, JsonItem? read) => (_source, _read) = (source, read);
+    private JsonMap(JsonSource? source, JsonItem? read) => (this.source, this.read) = (source, read);
 
-    public bool IsReading => _read is not null;
+    public bool IsReading => read is not null;
 
     public static T Read<T>(JsonSource source, JsonItem item, T target) where T : IJsonMapped
     {
@@ -29,11 +29,11 @@ internal sealed class JsonMap
         for (int i = 0; i < item.Children.Count; i++)
         {
             JsonItem member = item.Children[i];
-            if (!map._asked.Contains(member.Key!) && !map._asked.Contains(member.Key!, StringComparer.OrdinalIgnoreCase) && member.Key != "$schema")
+            if (!map.asked.Contains(member.Key!) && !map.asked.Contains(member.Key!, StringComparer.OrdinalIgnoreCase) && member.Key != "$schema")
             {
-                string advice = Spelling.Suggest(member.Key!, map._asked) is { Length: > 0 } near
+                string advice = Spelling.Suggest(member.Key!, map.asked) is { Length: > 0 } near
                     ? near
-                    : $" The keys here are {string.Join(", ", map._asked)}.";
+                    : $" The keys here are {string.Join(", ", map.asked)}.";
                 throw source.Error(member.EntryStart, $"{TextFile.Quote(member.Key)} is not a setting.{advice}");
             }
 
@@ -46,14 +46,14 @@ internal sealed class JsonMap
             }
         }
 
-        return map._unmet is null ? target : throw map._unmet;
+        return map.unmet is null ? target : throw map.unmet;
     }
 
     public static JsonItem Write(IJsonMapped value, bool inline = false)
     {
         var map = new JsonMap(null, null);
         value.Map(map);
-        return new JsonItem(JsonKind.Object) { Children = map._written, IsInline = inline };
+        return new JsonItem(JsonKind.Object) { Children = map.members, IsInline = inline };
     }
 
     public static JsonItem Item(string text) => new(JsonKind.Text) { Text = text };
@@ -61,29 +61,29 @@ internal sealed class JsonMap
     public static JsonItem Item(params double[] numbers) => new(JsonKind.Numbers) { Numbers = numbers };
 
     /// <summary>Blames a field that is being read, or else the whole object.</summary>
-    public InputException Error(string? key, string cause) => Error((key is null ? null : _read!.Find(key)) ?? _read!, cause);
+    public InputException Error(string? key, string cause) => Error((key is null ? null : read!.Find(key)) ?? read!, cause);
 
     /// <summary>A rule between fields. It is reported after any misspelt key, which is the likelier cause.</summary>
-    public void Require(bool holds, string? key, string cause) => _unmet ??= holds || !IsReading ? null : Error(key, cause);
+    public void Require(bool holds, string? key, string cause) => unmet ??= holds || !IsReading ? null : Error(key, cause);
 
-    public InputException Error(JsonItem item, string cause) => _source!.Error(item.EntryStart, cause);
+    public InputException Error(JsonItem item, string cause) => source!.Error(item.EntryStart, cause);
 
     public InputException Expected(JsonItem item, string what) =>
-        Error(item, $"{(item.Key is null ? "an entry" : TextFile.Quote(item.Key))} must be {what}, not {TextFile.Quote(_source!.Text.AsSpan(item.Start..item.End))}");
+        Error(item, $"{(item.Key is null ? "an entry" : TextFile.Quote(item.Key))} must be {what}, not {TextFile.Quote(source!.Text.AsSpan(item.Start..item.End))}");
 
     /// <summary>The general form of a field: returns the file's item when reading, and keeps the given one when writing.</summary>
     public JsonItem? Field(string key, JsonItem? written)
     {
         if (IsReading)
         {
-            _asked.Add(key);
-            return _read!.Find(key) is { Kind: not JsonKind.Null } item ? item : null;
+            asked.Add(key);
+            return read!.Find(key) is { Kind: not JsonKind.Null } item ? item : null;
         }
 
         if (written is not null)
         {
             written.Key = key;
-            _written.Add(written);
+            members.Add(written);
         }
 
         return null;
@@ -202,7 +202,7 @@ internal sealed class JsonMap
     public void Named<T>(string key, IDictionary<string, T> values) where T : IJsonMapped, new() =>
         Named(key, values, AsObject<T>, value => Write(value));
 
-    public T AsObject<T>(JsonItem item) where T : IJsonMapped, new() => Read(_source!, item, new T());
+    public T AsObject<T>(JsonItem item) where T : IJsonMapped, new() => Read(source!, item, new T());
 
     public string AsText(JsonItem item) => item.Kind == JsonKind.Text ? item.Text : throw Expected(item, "text in double quotes");
 

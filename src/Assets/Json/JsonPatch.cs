@@ -8,14 +8,14 @@ namespace Kiln.Assets;
 /// </summary>
 internal sealed class JsonPatch(string text)
 {
-    private readonly StringBuilder _result = new();
+    private readonly StringBuilder result = new();
 
     public static string Apply(JsonSource file, JsonItem before, JsonItem after)
     {
         var patch = new JsonPatch(file.Text);
-        patch._result.Append(file.Text.AsSpan(..file.Root.Start));
+        patch.result.Append(file.Text.AsSpan(..file.Root.Start));
         patch.Value(file.Root, before, after, "");
-        return patch._result.Append(file.Text.AsSpan(file.Root.End)).ToString();
+        return patch.result.Append(file.Text.AsSpan(file.Root.End)).ToString();
     }
 
     private static bool Same(JsonItem? first, JsonItem? second) => first?.ToString() == second?.ToString();
@@ -24,7 +24,7 @@ internal sealed class JsonPatch(string text)
     {
         if (after is null || Same(before, after))
         {
-            _result.Append(text.AsSpan(file.Start..file.End));
+            result.Append(text.AsSpan(file.Start..file.End));
         }
         else if (!after.IsInline && file.Kind == after.Kind && file.Kind == JsonKind.Object)
         {
@@ -36,7 +36,7 @@ internal sealed class JsonPatch(string text)
         }
         else
         {
-            after.Write(_result, indent);
+            after.Write(result, indent);
         }
     }
 
@@ -64,7 +64,7 @@ internal sealed class JsonPatch(string text)
     {
         int remaining = added.Length + changes.Count(change => !IsRemoved(change)), position = file.Start + 1;
         string inner = indent + "  ";
-        _result.Append(text[file.Start]);
+        result.Append(text[file.Start]);
         foreach ((JsonItem child, (JsonItem? Before, JsonItem? After) change) in file.Children.Zip(changes))
         {
             string gap = Gap(position, child.EntryStart);
@@ -72,23 +72,23 @@ internal sealed class JsonPatch(string text)
             position = child.End;
             if (IsRemoved(change))
             {
-                _result.Append(gap.Contains('/') ? gap : "");
+                result.Append(gap.Contains('/') ? gap : "");
                 continue;
             }
 
-            _result.Append(gap).Append(text.AsSpan(child.EntryStart..child.Start));
+            result.Append(gap).Append(text.AsSpan(child.EntryStart..child.Start));
             Value(child, change.Before, change.After, inner);
-            _result.Append(--remaining > 0 ? "," : "");
+            result.Append(--remaining > 0 ? "," : "");
         }
 
         string tail = Gap(position, file.End - 1);
-        _result.Append(added.Length == 0 ? tail : tail.TrimEnd());
+        result.Append(added.Length == 0 ? tail : tail.TrimEnd());
         foreach (JsonItem item in added)
         {
-            item.WriteEntry(_result.Append('\n').Append(inner), inner).Append(--remaining > 0 ? "," : "\n" + indent);
+            item.WriteEntry(result.Append('\n').Append(inner), inner).Append(--remaining > 0 ? "," : "\n" + indent);
         }
 
-        _result.Append(text[file.End - 1]);
+        result.Append(text[file.End - 1]);
 
         static bool IsRemoved((JsonItem? Before, JsonItem? After) change) => change is (not null, null);
     }

@@ -9,16 +9,16 @@ namespace Kiln.Assets;
 /// </summary>
 internal sealed class JsonSource
 {
-    private readonly List<double> _numbers = [];
-    private readonly HashSet<string> _keys = [];
-    private int _at;
+    private readonly List<double> numbers = [];
+    private readonly HashSet<string> keys = [];
+    private int at;
 
     public JsonSource(string path, string text)
     {
         (Path, Text) = (path, text);
         SkipTitle();
         Root = ReadValue(0);
-        if (Peek() != '\0' || _at < text.Length)
+        if (Peek() != '\0' || at < text.Length)
         {
             throw Unexpected("the end of the file");
         }
@@ -43,29 +43,29 @@ internal sealed class JsonSource
     /// <summary>Skips lines of plain words. One that looks like JSON is no title: its opening brace has been lost.</summary>
     private void SkipTitle()
     {
-        int start = _at;
+        int start = at;
         while (Peek() != '{')
         {
-            int end = Text.IndexOf('\n', _at);
-            if (end < 0 || Text.AsSpan(_at..end).ContainsAny('{', '[') || Text.AsSpan(_at..end).Contains("\":", StringComparison.Ordinal))
+            int end = Text.IndexOf('\n', at);
+            if (end < 0 || Text.AsSpan(at..end).ContainsAny('{', '[') || Text.AsSpan(at..end).Contains("\":", StringComparison.Ordinal))
             {
-                _at = start;
+                at = start;
                 throw Unexpected("'{'");
             }
 
-            _at = end;
+            at = end;
         }
     }
 
     /// <summary>Skips spaces and comments, and returns what follows them, or zero at the end.</summary>
     private char Peek()
     {
-        for (int length; _at < Text.Length; _at += length)
+        for (int length; at < Text.Length; at += length)
         {
-            length = char.IsWhiteSpace(Text[_at]) ? 1 : CommentLength(Text.AsSpan(_at));
+            length = char.IsWhiteSpace(Text[at]) ? 1 : CommentLength(Text.AsSpan(at));
             if (length <= 0)
             {
-                return length == 0 ? Text[_at] : throw Error(_at, "the comment is never closed");
+                return length == 0 ? Text[at] : throw Error(at, "the comment is never closed");
             }
         }
 
@@ -74,8 +74,8 @@ internal sealed class JsonSource
 
     private JsonItem ReadValue(int depth)
     {
-        char first = depth <= Limits.JsonDepth ? Peek() : throw Error(_at, $"the nesting is more than {Limits.JsonDepth} deep");
-        int start = _at;
+        char first = depth <= Limits.JsonDepth ? Peek() : throw Error(at, $"the nesting is more than {Limits.JsonDepth} deep");
+        int start = at;
         JsonItem item = first switch
         {
             '{' => ReadContainer(JsonKind.Object, '}', depth),
@@ -86,51 +86,51 @@ internal sealed class JsonSource
             _ when Take("null") => new JsonItem(JsonKind.Null),
             _ => new JsonItem(JsonKind.Number) { Number = ReadNumber() },
         };
-        (item.EntryStart, item.Start, item.End) = (start, start, _at);
+        (item.EntryStart, item.Start, item.End) = (start, start, at);
         return item;
     }
 
     private JsonItem ReadContainer(JsonKind kind, char close, int depth)
     {
-        _at++;
+        at++;
         List<JsonItem>? children = kind == JsonKind.List && Peek() is '-' or '+' or '.' or (>= '0' and <= '9') ? null : [];
-        _numbers.Clear();
+        numbers.Clear();
         while (Peek() != close)
         {
             if (children is null)
             {
-                _numbers.Add(ReadNumber());
+                numbers.Add(ReadNumber());
             }
             else
             {
                 children.Add(kind == JsonKind.List ? ReadValue(depth + 1) : ReadMember(depth + 1));
             }
 
-            _at += Peek() == ',' ? 1 : Peek() == close ? 0 : throw Unexpected($"',' or '{close}'");
+            at += Peek() == ',' ? 1 : Peek() == close ? 0 : throw Unexpected($"',' or '{close}'");
         }
 
-        _at++;
-        return children is null ? new JsonItem(JsonKind.Numbers) { Numbers = [.. _numbers] } : new JsonItem(kind) { Children = children };
+        at++;
+        return children is null ? new JsonItem(JsonKind.Numbers) { Numbers = [.. numbers] } : new JsonItem(kind) { Children = children };
     }
 
     private JsonItem ReadMember(int depth)
     {
-        int start = _at;
+        int start = at;
         if (Peek() != '"')
         {
-            throw char.IsAsciiDigit(Peek()) && Text[_at - 1] == ','
-                ? Error(_at, "a number has a decimal comma; JSON needs a decimal point")
+            throw char.IsAsciiDigit(Peek()) && Text[at - 1] == ','
+                ? Error(at, "a number has a decimal comma; JSON needs a decimal point")
                 : Unexpected("a key in straight double quotes");
         }
 
         // A manifest repeats a few keys for every instance, so they are shared.
         ReadOnlySpan<char> letters = ReadText();
-        if (!_keys.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(letters, out string? key))
+        if (!keys.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(letters, out string? key))
         {
-            _keys.Add(key = letters.ToString());
+            keys.Add(key = letters.ToString());
         }
 
-        _at += Peek() == ':' ? 1 : throw Unexpected("':'");
+        at += Peek() == ':' ? 1 : throw Unexpected("':'");
         JsonItem item = ReadValue(depth);
         (item.Key, item.EntryStart) = (key, start);
         return item;
@@ -140,18 +140,18 @@ internal sealed class JsonSource
     {
         ReadOnlySpan<char> word = Word();
         double value = TextNumber.TryParse(word, out double number) ? number : throw Unexpected("a finite number or another value");
-        _at += word.Length;
+        at += word.Length;
         return value;
     }
 
     private ReadOnlySpan<char> ReadText()
     {
         StringBuilder? unescaped = null;
-        for (_at++; ;)
+        for (at++; ;)
         {
-            ReadOnlySpan<char> rest = Text.AsSpan(_at);
+            ReadOnlySpan<char> rest = Text.AsSpan(at);
             int end = rest.IndexOfAny('"', '\\', '\n');
-            _at += end >= 0 && rest[end] != '\n' ? end + 1 : throw Error(_at, "the text has no closing quote");
+            at += end >= 0 && rest[end] != '\n' ? end + 1 : throw Error(at, "the text has no closing quote");
             if (rest[end] == '"')
             {
                 return unescaped is null ? rest[..end] : unescaped.Append(rest[..end]).ToString();
@@ -163,37 +163,37 @@ internal sealed class JsonSource
 
     private char ReadEscape()
     {
-        ReadOnlySpan<char> rest = Text.AsSpan(_at++);
+        ReadOnlySpan<char> rest = Text.AsSpan(at++);
         if (rest is ['u', _, _, _, _, ..] && ushort.TryParse(rest[1..5], NumberStyles.AllowHexSpecifier, null, out ushort code))
         {
-            _at += 4;
+            at += 4;
             return (char)code;
         }
 
         return !rest.IsEmpty && "\"\\/bfnrt".IndexOf(rest[0]) is >= 0 and int escape
             ? "\"\\/\b\f\n\r\t"[escape]
-            : throw Error(_at, "a backslash must be doubled in JSON; a path can use forward slashes");
+            : throw Error(at, "a backslash must be doubled in JSON; a path can use forward slashes");
     }
 
     private bool Take(string word)
     {
-        bool taken = Text.AsSpan(_at).StartsWith(word, StringComparison.OrdinalIgnoreCase);
-        _at += taken ? word.Length : 0;
+        bool taken = Text.AsSpan(at).StartsWith(word, StringComparison.OrdinalIgnoreCase);
+        at += taken ? word.Length : 0;
         return taken;
     }
 
     private ReadOnlySpan<char> Word()
     {
-        int end = _at;
+        int end = at;
         while (end < Text.Length && !char.IsWhiteSpace(Text[end]) && Text[end] is not (',' or ';' or ']' or '}' or '/'))
         {
             end++;
         }
 
-        return Text.AsSpan(_at..end);
+        return Text.AsSpan(at..end);
     }
 
-    private InputException Unexpected(string expected) => Error(_at, Peek() == '\0' && _at >= Text.Length
+    private InputException Unexpected(string expected) => Error(at, Peek() == '\0' && at >= Text.Length
         ? $"the file is empty or cut short: expected {expected}"
-        : $"expected {expected}, but found {TextFile.Quote(Text.AsSpan(_at, Math.Max(Word().Length, 1)))}");
+        : $"expected {expected}, but found {TextFile.Quote(Text.AsSpan(at, Math.Max(Word().Length, 1)))}");
 }

@@ -4,7 +4,7 @@ namespace Kiln.Assets;
 internal sealed class MeshWarnings
 {
     private const int NamesShown = 3;
-    private readonly List<string> _degenerate = [];
+    private readonly List<string> degenerate = [];
 
     public int DegenerateTriangles { get; private set; }
 
@@ -14,13 +14,13 @@ internal sealed class MeshWarnings
 
     public void AddDegenerate(string mesh, int triangles)
     {
-        _degenerate.Add(mesh);
+        degenerate.Add(mesh);
         DegenerateTriangles += triangles;
     }
 
     public void ReportTo(ICollection<string> warnings)
     {
-        Report($"Dropped {DegenerateTriangles} degenerate triangle{(DegenerateTriangles == 1 ? "" : "s")} from", _degenerate);
+        Report($"Dropped {DegenerateTriangles} degenerate triangle{(DegenerateTriangles == 1 ? "" : "s")} from", degenerate);
         Report("Left out points and lines, which have no surface to light, from", NoTriangles);
         Report("Replaced NaN or infinite normals, colours or texture coordinates in", NotFinite);
 

@@ -7,13 +7,13 @@ internal sealed class NodeIndex(Level level)
 {
     private const string NumberPrefix = "node ";
 
-    private readonly ILookup<string, LevelNode> _byName = level.Nodes.ToLookup(node => node.Name, StringComparer.OrdinalIgnoreCase);
-    private Dictionary<LevelNode, int>? _numbers;
+    private readonly ILookup<string, LevelNode> byName = level.Nodes.ToLookup(node => node.Name, StringComparer.OrdinalIgnoreCase);
+    private Dictionary<LevelNode, int>? numbers;
 
     /// <summary>The nodes of that very name, or else in another letter case, or else for "node 12" the one at that place in the level.</summary>
     public List<LevelNode> Find(string name)
     {
-        List<LevelNode> found = [.. _byName[name]];
+        List<LevelNode> found = [.. byName[name]];
         if (found.Exists(node => node.Name == name))
         {
             found.RemoveAll(node => node.Name != name);
@@ -30,12 +30,12 @@ internal sealed class NodeIndex(Level level)
 
     /// <summary>A name by which <see cref="Find"/> gives this node alone.</summary>
     public string KeyOf(LevelNode node) =>
-        node.Name.Length > 0 && !_byName[node.Name].Skip(1).Any() ? node.Name : NumberPrefix + NumberOf(node).ToString(CultureInfo.InvariantCulture);
+        node.Name.Length > 0 && !byName[node.Name].Skip(1).Any() ? node.Name : NumberPrefix + NumberOf(node).ToString(CultureInfo.InvariantCulture);
 
     public int NumberOf(LevelNode node) =>
-        (_numbers ??= level.Nodes.Index().ToDictionary(pair => pair.Item, pair => pair.Index)).TryGetValue(node, out int number)
+        (numbers ??= level.Nodes.Index().ToDictionary(pair => pair.Item, pair => pair.Index)).TryGetValue(node, out int number)
             ? number
             : throw new ArgumentException($"The node '{node.Name}' is not in the level.", nameof(node));
 
-    public string Suggest(string name) => Spelling.Suggest(name, _byName.Select(group => group.Key));
+    public string Suggest(string name) => Spelling.Suggest(name, byName.Select(group => group.Key));
 }

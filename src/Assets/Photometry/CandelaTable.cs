@@ -10,9 +10,9 @@ internal enum PhotometricType { C = 1, B = 2, A = 3 }
 /// </remarks>
 internal sealed class CandelaTable
 {
-    private readonly Axis _vertical, _horizontal;
-    private readonly double[] _candela;
-    private readonly int _planeLength;
+    private readonly Axis verticalAxis, horizontalAxis;
+    private readonly double[] candela;
+    private readonly int planeLength;
 
     /// <param name="type">What the angles mean.</param>
     /// <param name="vertical">In degrees, ascending.</param>
@@ -20,22 +20,22 @@ internal sealed class CandelaTable
     /// <param name="candela">For each horizontal angle, the value at each vertical one.</param>
     public CandelaTable(PhotometricType type, double[] vertical, double[] horizontal, double[] candela)
     {
-        (Type, _candela, _planeLength, Peak) = (type, candela, vertical.Length, candela.Max());
-        (_vertical, _horizontal) = (new Axis(vertical), new Axis(horizontal));
+        (Type, this.candela, planeLength, Peak) = (type, candela, vertical.Length, candela.Max());
+        (verticalAxis, horizontalAxis) = (new Axis(vertical), new Axis(horizontal));
         IsRound = type == PhotometricType.C && horizontal[0] == horizontal[^1];
         if (type == PhotometricType.C)
         {
-            _horizontal = UnfoldCircle(_horizontal);
+            horizontalAxis = UnfoldCircle(horizontalAxis);
         }
         else
         {
-            _vertical = vertical[0] == 0 ? _vertical.MirrorAtStart() : _vertical;
-            _horizontal = horizontal.Length == 1 ? new Axis([-90, 90], [0, 0]) : horizontal[0] == 0 ? _horizontal.MirrorAtStart() : _horizontal;
+            verticalAxis = vertical[0] == 0 ? verticalAxis.MirrorAtStart() : verticalAxis;
+            horizontalAxis = horizontal.Length == 1 ? new Axis([-90, 90], [0, 0]) : horizontal[0] == 0 ? horizontalAxis.MirrorAtStart() : horizontalAxis;
         }
 
         // The solid angle of a cell is a sine or cosine of the angle that runs from pole to pole.
-        double[] down = Weights(_vertical.Degrees, type == PhotometricType.C ? Math.Sin : type == PhotometricType.A ? Latitude : _ => 1);
-        double[] around = Weights(_horizontal.Degrees, type == PhotometricType.B ? Latitude : _ => 1);
+        double[] down = Weights(verticalAxis.Degrees, type == PhotometricType.C ? Math.Sin : type == PhotometricType.A ? Latitude : _ => 1);
+        double[] around = Weights(horizontalAxis.Degrees, type == PhotometricType.B ? Latitude : _ => 1);
         Lumens = Enumerable.Range(0, around.Length).Sum(h => around[h] * Enumerable.Range(0, down.Length).Sum(v => down[v] * At(h, v)));
 
         static double Latitude(double radians) => Math.Max(Math.Cos(radians), 0);
@@ -52,7 +52,7 @@ internal sealed class CandelaTable
 
     /// <summary>Whether every measured angle is a multiple of a step.</summary>
     public bool FitsSteps(double verticalDegrees, double horizontalDegrees) =>
-        _vertical.Degrees.All(angle => angle % verticalDegrees == 0) && _horizontal.Degrees.All(angle => angle % horizontalDegrees == 0);
+        verticalAxis.Degrees.All(angle => angle % verticalDegrees == 0) && horizontalAxis.Degrees.All(angle => angle % horizontalDegrees == 0);
 
     /// <summary>The integral of each node's linear tent times a density, over radians, by Simpson's rule.</summary>
     public static double[] Weights(double[] degrees, Func<double, double> density)
@@ -79,7 +79,7 @@ internal sealed class CandelaTable
         double vertical = polarDegrees, horizontal = azimuthDegrees;
         if (Type == PhotometricType.C)
         {
-            horizontal -= 360 * Math.Floor((horizontal - _horizontal.Degrees[0]) / 360);
+            horizontal -= 360 * Math.Floor((horizontal - horizontalAxis.Degrees[0]) / 360);
         }
         else
         {
@@ -91,12 +91,12 @@ internal sealed class CandelaTable
                 : (180 * double.Atan2Pi(up, forward), 180 * double.AsinPi(right));
         }
 
-        return _vertical.Locate(vertical) is var (v, down) && _horizontal.Locate(horizontal) is var (h, around)
+        return verticalAxis.Locate(vertical) is var (v, down) && horizontalAxis.Locate(horizontal) is var (h, around)
             ? double.Lerp(double.Lerp(At(h, v), At(h, v + 1), down), double.Lerp(At(h + 1, v), At(h + 1, v + 1), down), around)
             : 0;
     }
 
-    private double At(int horizontal, int vertical) => _candela[_horizontal.Sources[horizontal] * _planeLength + _vertical.Sources[vertical]];
+    private double At(int horizontal, int vertical) => candela[horizontalAxis.Sources[horizontal] * planeLength + verticalAxis.Sources[vertical]];
 
     /// <summary>A quadrant mirrors twice, and a half (0 to 180, or 90 to 270) once. Anything else runs on into its own first plane.</summary>
     private static Axis UnfoldCircle(Axis axis)

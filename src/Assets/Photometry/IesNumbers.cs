@@ -3,15 +3,15 @@ namespace Kiln.Assets;
 /// <summary>The numbers that follow an IES file's TILT line, up to the first thing that is not one. Line breaks mean nothing there.</summary>
 internal sealed class IesNumbers
 {
-    private readonly string _path, _text;
-    private readonly List<double> _values = [];
-    private readonly List<int> _offsets = [];
-    private readonly Range _stop;
-    private int _next;
+    private readonly string path, text;
+    private readonly List<double> values = [];
+    private readonly List<int> offsets = [];
+    private readonly Range stop;
+    private int next;
 
     public IesNumbers(string path, string text, int start, bool commasSeparate)
     {
-        (_path, _text, _stop) = (path, text, text.Length..text.Length);
+        (this.path, this.text, stop) = (path, text, text.Length..text.Length);
         for (int end; start < text.Length; start = end + 1)
         {
             end = start;
@@ -22,12 +22,12 @@ internal sealed class IesNumbers
 
             if (TextNumber.TryParse(text.AsSpan(start..end), out double value))
             {
-                _values.Add(value);
-                _offsets.Add(start);
+                values.Add(value);
+                offsets.Add(start);
             }
             else if (end > start)
             {
-                _stop = start..end;
+                stop = start..end;
                 break;
             }
         }
@@ -35,24 +35,24 @@ internal sealed class IesNumbers
         bool Separates(char letter) => char.IsWhiteSpace(letter) || letter is ';' or '\u001A' || (commasSeparate && letter == ',');
     }
 
-    public int Count => _values.Count;
+    public int Count => values.Count;
 
-    public bool IsAtEnd => _next == Count;
+    public bool IsAtEnd => next == Count;
 
     public double Next(string what) => Next(1, what)[0];
 
     public double[] Next(int count, string what)
     {
-        if (count > Count - _next)
+        if (count > Count - next)
         {
-            string cause = _text.AsSpan(_stop).IsEmpty
-                ? $"the file is cut short in {what}, after {Count - _next} of {count} values"
-                : $"{TextFile.Quote(_text.AsSpan(_stop))} in {what} is not a finite number";
-            throw new InputException(_path, $"line {TextFile.LineAt(_text, _stop.Start.Value)}: {cause}");
+            string cause = text.AsSpan(stop).IsEmpty
+                ? $"the file is cut short in {what}, after {Count - next} of {count} values"
+                : $"{TextFile.Quote(text.AsSpan(stop))} in {what} is not a finite number";
+            throw new InputException(path, $"line {TextFile.LineAt(text, stop.Start.Value)}: {cause}");
         }
 
-        _next += count;
-        return [.. _values.GetRange(_next - count, count)];
+        next += count;
+        return [.. values.GetRange(next - count, count)];
     }
 
     public int NextCount(string what, int least, int most) => Next(what) is var value && double.IsInteger(value) && value >= least && value <= most
@@ -66,7 +66,7 @@ internal sealed class IesNumbers
         {
             if (angles[i] < (i == 0 ? least : angles[i - 1]) || angles[i] > most)
             {
-                _next -= count - 1 - i;
+                next -= count - 1 - i;
                 throw Error($"the {kind} angle {TextNumber.Format(angles[i])} is out of order, or outside {least} to {most}");
             }
         }
@@ -75,5 +75,5 @@ internal sealed class IesNumbers
     }
 
     /// <summary>Blames the line of the last number read.</summary>
-    public InputException Error(string cause) => new(_path, $"line {TextFile.LineAt(_text, _offsets[_next - 1])}: {cause}");
+    public InputException Error(string cause) => new(path, $"line {TextFile.LineAt(text, offsets[next - 1])}: {cause}");
 }

@@ -15,7 +15,7 @@ public sealed class LevelSettings : IJsonMapped
     private const int CurrentVersion = 1;
 
     /// <summary>The file that this was last read from or saved to, and what it said then.</summary>
-    private (string Path, JsonItem Tree)? _stored;
+    private (string Path, JsonItem Tree)? onDisk;
 
     /// <summary>How to bake.</summary>
     public BakeEntry Bake { get; set; } = new();
@@ -71,7 +71,7 @@ public sealed class LevelSettings : IJsonMapped
     {
         string text = TextFile.Read(path);
         LevelSettings settings = string.IsNullOrWhiteSpace(text) ? new LevelSettings() : Parse(new JsonSource(path, text));
-        settings._stored = (Path.GetFullPath(path), JsonMap.Write(settings));
+        settings.onDisk = (Path.GetFullPath(path), JsonMap.Write(settings));
         return settings;
     }
 
@@ -90,13 +90,13 @@ public sealed class LevelSettings : IJsonMapped
         {
             var file = new JsonSource(path, text);
             text =
-                JsonPatch.Apply(file, _stored is { } stored && stored.Path == Path.GetFullPath(path) ? stored.Tree : JsonMap.Write(Parse(file)), tree);
+                JsonPatch.Apply(file, onDisk is { } stored && stored.Path == Path.GetFullPath(path) ? stored.Tree : JsonMap.Write(Parse(file)), tree);
         }
 
         // A file that would not load must never replace one that does.
         Parse(new JsonSource(path, text));
         AtomicFile.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(windowsLines ? text.Replace("\n", "\r\n") : text)));
-        _stored = (Path.GetFullPath(path), tree);
+        onDisk = (Path.GetFullPath(path), tree);
     }
 
     internal static LevelSettings Parse(JsonSource source) => JsonMap.Read(source, source.Root, new LevelSettings());

@@ -6,8 +6,8 @@ namespace Kiln.Assets;
 /// <summary>Lays a settings file over a level that has just been read. A name that the level lacks is a warning, since levels change.</summary>
 internal sealed class SettingsApplier(Level level, string path)
 {
-    private readonly Dictionary<string, IesProfile> _profiles = [];
-    private NodeIndex _index = new(level);
+    private readonly Dictionary<string, IesProfile> profiles = [];
+    private NodeIndex index = new(level);
 
     public void Apply()
     {
@@ -31,7 +31,7 @@ internal sealed class SettingsApplier(Level level, string path)
             ApplyLight(name, entry);
         }
 
-        _index = new NodeIndex(level);
+        index = new NodeIndex(level);
         foreach (string name in settings.Instances.Keys.Concat(settings.LightmapGroups.Values.SelectMany(names => names)))
         {
             Nodes(name);
@@ -51,11 +51,11 @@ internal sealed class SettingsApplier(Level level, string path)
     private void ApplyLight(string name, LightEntry entry)
     {
         // Exporters often give a light's node and the mesh of its fixture one name.
-        List<LevelNode> nodes = _index.Find(name);
+        List<LevelNode> nodes = index.Find(name);
         nodes = nodes.Exists(node => node.Light is not null) ? nodes.FindAll(node => node.Light is not null) : nodes;
         if (nodes.Count == 0 && entry.Marker is { } marker)
         {
-            List<LevelNode> parents = _index.Find("#" + marker) is { Count: > 0 } markers ? markers : Nodes(marker);
+            List<LevelNode> parents = index.Find("#" + marker) is { Count: > 0 } markers ? markers : Nodes(marker);
             nodes = parents.ConvertAll(parent => Add(new LevelNode { Name = name, Parent = parent }));
         }
         else if (nodes.Count == 0 && entry.Transform is not null)
@@ -64,7 +64,7 @@ internal sealed class SettingsApplier(Level level, string path)
         }
         else if (nodes.Count == 0)
         {
-            Warn($"the level has no node '{name}', and a new light needs a transform or a marker.{_index.Suggest(name)}");
+            Warn($"the level has no node '{name}', and a new light needs a transform or a marker.{index.Suggest(name)}");
         }
 
         foreach (LevelNode node in nodes)
@@ -73,7 +73,7 @@ internal sealed class SettingsApplier(Level level, string path)
             node.Transform = entry.Transform ?? node.Transform;
             if (entry.IesFile is { } file)
             {
-                node.Profile = _profiles.GetValueOrDefault(file) ?? (_profiles[file] = ReadBeside($"light '{name}'", file, IesFile.Load));
+                node.Profile = profiles.GetValueOrDefault(file) ?? (profiles[file] = ReadBeside($"light '{name}'", file, IesFile.Load));
             }
         }
 
@@ -112,10 +112,10 @@ internal sealed class SettingsApplier(Level level, string path)
 
     private List<LevelNode> Nodes(string name)
     {
-        List<LevelNode> nodes = _index.Find(name);
+        List<LevelNode> nodes = index.Find(name);
         if (nodes.Count == 0)
         {
-            Warn($"the level has no node '{name}'.{_index.Suggest(name)}");
+            Warn($"the level has no node '{name}'.{index.Suggest(name)}");
         }
 
         return nodes;
