@@ -19,7 +19,7 @@ internal sealed class LitStage : IDisposable
         Stage = new Stage(device, texelsPerMeter);
         target = Texture2D.CreateRenderTarget(device, Size, Size, TextureFormat.Rgba16float);
         (Settings.ExposureEv100, Settings.ToneMapping, Settings.Multisampling) = (0, false, false);
-        (Settings.AmbientLux, Settings.ShadowMapSize, Settings.ReflectionSize) = (0, 256, 32);
+        (Settings.AmbientLux, Settings.ShadowMapSize, Settings.ReflectionSize) = (0, 256, 64);
         Engine.LevelFade = new Fade(0.01f, 0.01f);
         Engine.Camera = World.Create(new Transform(), new Camera());
     }

@@ -22,7 +22,6 @@ struct ReflectionProbe {
 
 // ReflectionMaps.cs has the same numbers.
 const SKY_CUBE = 0u;
-const ROUGHEST_LEVEL = 5.0;
 const NITS_PER_UNIT = 16.0;
 
 // A surface belongs to the space in front of it, this far out. A box may miss its walls by as much.
@@ -43,10 +42,15 @@ struct Mirror {
     roughness: f32,
 }
 
+// The levels are closer at the smooth end, where a lobe's width changes fastest.
+fn levelFor(roughness: f32) -> f32 {
+    return roughness * (1.7 - 0.7 * roughness) * f32(textureNumLevels(reflectionCubes) - 1u);
+}
+
 // A cube's faces are mirror images of what a camera sees, unless Z is turned round.
 fn cubeNits(cube: u32, direction: vec3f, roughness: f32) -> vec3f {
     let turned = direction * vec3f(1.0, 1.0, -1.0);
-    return NITS_PER_UNIT * textureSampleLevel(reflectionCubes, reflectionSampler, turned, cube, roughness * ROUGHEST_LEVEL).rgb;
+    return NITS_PER_UNIT * textureSampleLevel(reflectionCubes, reflectionSampler, turned, cube, levelFor(roughness)).rgb;
 }
 
 // The roughest level is the cosine lobe, and so holds irradiance over pi.

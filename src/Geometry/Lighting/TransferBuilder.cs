@@ -6,16 +6,19 @@ namespace Kiln.Geometry;
 /// <summary>Works out a mesh's <see cref="RadianceTransfer"/> by casting rays at the mesh alone, on all cores.</summary>
 internal sealed class TransferBuilder
 {
-    private const int RaysForAMesh = 16_384, LeastRays = 48, MostRays = 256, MostLayers = 8, MostBounces = 32;
+    private const int RaysForAMesh = 32_768, LeastRays = 64, MostRays = 256, MostLayers = 8, MostBounces = 32;
 
-    // What a ray met, if not the side of a vertex.
+    // Their transfer takes 48 MB, or twice that with two sides.
+    private const int MostVertices = 1_000_000;
+
+    // What a ray met, if not the side of a site.
     private const int Open = -1, Dark = -2, Buried = -3;
 
     // How far from a vertex into its triangles rays start. One value must stand for all that area, and a vertex itself is often in a crease.
     private const float Reach = 0.5f;
 
     private readonly MeshTree tree;
-    private readonly Buckets cornersOfVertex;
+    private readonly TransferSites sites;
     private readonly Vector3[] directions;
     private readonly int[] met;
     private readonly int sides;
@@ -24,11 +27,11 @@ internal sealed class TransferBuilder
     private TransferBuilder(MeshTree tree)
     {
         (this.tree, sides) = (tree, tree.Mesh.Parts.Any(static part => part.Material.TwoSided) ? 2 : 1);
-        cornersOfVertex = new Buckets(Mesh.Indices.Span, Mesh.VertexCount);
+        sites = new TransferSites(Mesh, tree.Tree.Bounds);
         margin = 1e-4f * tree.Tree.Bounds.Size.Length() + 1e-6f * tree.Tree.Bounds.Center.Length();
 
         // A cosine-weighted spiral, the same at every vertex so that neighbours agree.
-        directions = new Vector3[Math.Clamp(RaysForAMesh / Mesh.VertexCount, LeastRays, MostRays)];
+        directions = new Vector3[Math.Clamp(RaysForAMesh / sites.Count, LeastRays, MostRays)];
         for (int ray = 0; ray < directions.Length; ray++)
         {
             float share = (ray + 0.5f) / directions.Length;
@@ -36,21 +39,21 @@ internal sealed class TransferBuilder
             directions[ray] = new Vector3(new Vector2(cosine, sine) * MathF.Sqrt(share), MathF.Sqrt(1 - share));
         }
 
-        met = new int[Mesh.VertexCount * sides * directions.Length];
+        met = new int[sites.Count * sides * directions.Length];
     }
 
     private Mesh Mesh => tree.Mesh;
 
-    /// <summary>A skinned mesh gets none, since its shape changes.</summary>
+    /// <summary>A skinned mesh gets none, since its shape changes, and nor does one too large to hold it.</summary>
     public static RadianceTransfer Build(MeshTree tree)
     {
-        if (tree.Mesh.TriangleCount < 2 || !tree.Mesh.Joints.IsEmpty)
+        if (tree.Mesh.TriangleCount < 2 || tree.Mesh.VertexCount > MostVertices || !tree.Mesh.Joints.IsEmpty)
         {
             return RadianceTransfer.None;
         }
 
         TransferBuilder builder = new(tree);
-        int count = tree.Mesh.VertexCount * builder.sides;
+        int count = builder.sites.Count * builder.sides;
         var values = new Vector2[count * Unsafe.SizeOf<VertexTransfer>() / Unsafe.SizeOf<Vector2>()];
         Parallel.For(0, count, index => MemoryMarshal.Cast<Vector2, VertexTransfer>(values.AsSpan())[index] = builder.Trace(index));
         if (!values.AsSpan().ContainsAnyExcept(Vector2.Zero))
@@ -59,10 +62,16 @@ internal sealed class TransferBuilder
         }
 
         builder.AddBounces(MemoryMarshal.Cast<Vector2, VertexTransfer>(values.AsSpan()));
-        return new RadianceTransfer(builder.sides, values);
+        return new RadianceTransfer(builder.sides, builder.sites.Spread(values));
     }
 
     private static float Fraction(float value) => value - MathF.Floor(value);
+
+    private static Vector3 Around(Vector3 normal, Vector3 local)
+    {
+        Vector3 tangent = Vector3.Normalize(Vector3.Cross(normal, MathF.Abs(normal.Y) < 0.9f ? Vector3.UnitY : Vector3.UnitX));
+        return tangent * local.X + Vector3.Cross(normal, tangent) * local.Y + normal * local.Z;
+    }
 
     private Span<int> RaysOf(int index) => met.AsSpan(index * directions.Length, directions.Length);
 
@@ -70,15 +79,13 @@ internal sealed class TransferBuilder
     private VertexTransfer Trace(int index)
     {
         float side = index % sides == 0 ? 1 : -1;
-        Span<int> corners = cornersOfVertex[index / sides], results = RaysOf(index);
-        Vector3 normal = Mesh.Normals.Span[index / sides] * side;
-        Vector3 tangent = Vector3.Normalize(Vector3.Cross(normal, MathF.Abs(normal.Y) < 0.9f ? Vector3.UnitY : Vector3.UnitX));
-        Vector3 bitangent = Vector3.Cross(normal, tangent), blocked = default, squares = default, products = default;
+        Span<int> corners = sites.Corners[index / sides], results = RaysOf(index);
+        Vector3 blocked = default, squares = default, products = default;
         int count = 0;
         for (int ray = 0; ray < results.Length; ray++)
         {
-            Vector3 direction = tangent * directions[ray].X + bitangent * directions[ray].Y + normal * directions[ray].Z;
             int corner = corners.IsEmpty ? -1 : corners[(int)(Fraction(0.41421356f * ray) * corners.Length)];
+            Vector3 direction = corner < 0 ? default : Around(Mesh.Normals.Span[Mesh.Indices.Span[corner]] * side, directions[ray]);
             results[ray] = corner < 0 || !float.IsFinite(direction.X) ? Open : Cast(corner, side, direction, ray, Reach);
             results[ray] = results[ray] == Buried ? Cast(corner, side, direction, ray, reach: 1) : results[ray];
             count += results[ray] == Buried ? 0 : 1;
@@ -123,7 +130,7 @@ internal sealed class TransferBuilder
 
         float pick = Fraction(0.23606798f * ray);
         int nearest = pick < hit.Weights.X ? 0 : pick < hit.Weights.X + hit.Weights.Y ? 1 : 2;
-        return Mesh.Indices.Span[3 * hit.Triangle + nearest] * sides + (hit.IsBack ? sides - 1 : 0);
+        return sites.OfCorner(3 * hit.Triangle + nearest) * sides + (hit.IsBack ? sides - 1 : 0);
     }
 
     /// <summary>Finds the first surface that stops light. A blended one does if its alpha is more than the chance.</summary>
@@ -149,7 +156,7 @@ internal sealed class TransferBuilder
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddBounces(Span<VertexTransfer> transfers)
     {
-        Vector3[] albedos = [.. Enumerable.Range(0, Mesh.VertexCount).Select(AlbedoAround)];
+        Vector3[] albedos = [.. Enumerable.Range(0, sites.Count).Select(AlbedoAround)];
         var leaving = new Vector3[transfers.Length];
         float change = 1;
         for (int bounce = 0; bounce < MostBounces && change > 0.004f; bounce++)
@@ -172,10 +179,10 @@ internal sealed class TransferBuilder
         }
     }
 
-    private Vector3 AlbedoAround(int vertex)
+    private Vector3 AlbedoAround(int site)
     {
         Vector4 sum = Vector4.Zero;
-        foreach (int corner in cornersOfVertex[vertex])
+        foreach (int corner in sites.Corners[site])
         {
             Vector4 color = SurfaceColor.At(Mesh, tree.MaterialOf(corner / 3), corner / 3, new Vector3(0.2f) { [corner % 3] = 0.6f });
             sum += Vector4.Clamp(color, Vector4.Zero, Vector4.One) with { W = 1 };

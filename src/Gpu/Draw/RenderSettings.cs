@@ -53,8 +53,8 @@ public sealed class RenderSettings
     /// <summary>The side of a real-time light's shadow maps, in texels: a power of two from 64 to 4096. It is halved while they exceed 256 MB.</summary>
     public int ShadowMapSize { get; set => field = PowerOfTwo(value, 64, 4096, nameof(ShadowMapSize)); } = 1024;
 
-    /// <summary>The side of each face of a reflection probe, in texels: a power of two from 32 to 512.</summary>
-    public int ReflectionSize { get; set => field = PowerOfTwo(value, 32, 512, nameof(ReflectionSize)); } = 128;
+    /// <summary>The side of each face of a reflection probe, in texels: a power of two from 64 to 512.</summary>
+    public int ReflectionSize { get; set => field = PowerOfTwo(value, 64, 512, nameof(ReflectionSize)); } = 128;
 
     /// <summary>Nothing lower is drawn.</summary>
     public float ClipBelowMeters { get; set => field = NotNaN(value, nameof(ClipBelowMeters)); } = float.NegativeInfinity;

@@ -8,7 +8,7 @@ internal sealed class CubeCapture : IDisposable
     private readonly GpuTexture cubes, source;
     private readonly GpuBindGroupLayout layout;
     private readonly GpuComputePipeline pipeline;
-    private readonly GpuBuffer[] roughnesses = new GpuBuffer[ReflectionMaps.Levels];
+    private readonly GpuBuffer[] roughnesses;
     private readonly GpuBindGroup[] halvings;
     private readonly Dictionary<int, GpuBindGroup[]> filters = [];
     private FrameTargets? targets;
@@ -32,9 +32,11 @@ internal sealed class CubeCapture : IDisposable
             Binding.Sampler,
             Binding.StorageTexture(source.Format, dimension: TextureViewDimension.Dimension2DArray));
         pipeline = Device.Shader("draw/prefilter.wgsl").ComputePipeline("main", [layout]);
+        roughnesses = new GpuBuffer[cubes.Description.MipLevels];
         for (int level = 0; level < roughnesses.Length; level++)
         {
-            roughnesses[level] = GpuBuffer.From(Device, "roughness", [level / (roughnesses.Length - 1f)], BufferUsage.Uniform);
+            float roughness = level == 0 ? 0 : ReflectionMaps.RoughnessAt(level / (roughnesses.Length - 1f));
+            roughnesses[level] = GpuBuffer.From(Device, "roughness", [roughness], BufferUsage.Uniform);
         }
 
         halvings = [.. Enumerable.Range(1, levels - 1).Select(level =>

@@ -9,11 +9,14 @@ internal readonly record struct ReflectionRecord(Vector3 Position, int Cube, Vec
 internal sealed class ReflectionMaps(GpuDevice device) : IDisposable
 {
     /// <summary>With the sky's cube, they fit WebGPU's default limit of layers. <c>draw/reflections.wgsl</c> has the same numbers.</summary>
-    public const int Capacity = 40, SkyCube = 0, Levels = 6, NitsPerUnit = 16;
+    public const int Capacity = 40, SkyCube = 0, NitsPerUnit = 16;
+
+    // With fewer texels a face, even the cosine lobe reads several percent wrong between them.
+    private const int RoughestSize = 8;
 
     private readonly MirroredBuffer<ReflectionRecord> records = MirroredBuffer<ReflectionRecord>.Uniform(device, "reflection probes", Capacity);
 
-    /// <summary>Level <c>i</c> is for a roughness of <c>i / (Levels - 1)</c>. A single texel a face while there are no cubes.</summary>
+    /// <summary>Each level is for a roughness. A single texel a face while there are no cubes.</summary>
     public GpuTexture Texture { get; private set; } = Create(device, 1, 1);
 
     public GpuBuffer Records => records.Buffer;
@@ -28,6 +31,9 @@ internal sealed class ReflectionMaps(GpuDevice device) : IDisposable
 
     /// <summary>What a glossy surface needs of the shader. It is known before any capture, so that the first compiles nothing more.</summary>
     public SurfaceFeatures Features => (Capture is null ? 0 : SurfaceFeatures.Reflections) | (SkyCover.Count > 0 ? SurfaceFeatures.SkyReflection : 0);
+
+    /// <summary>From a share of the way to the last level. It is the inverse of <c>levelFor</c> in <c>draw/reflections.wgsl</c>.</summary>
+    public static float RoughnessAt(float share) => (1.7f - MathF.Sqrt(2.89f - 2.8f * share)) / 1.4f;
 
     /// <summary>Makes room for some cubes, the sky's included. Returns whether what was captured is lost.</summary>
     public bool Reserve(int cubes, int size)
@@ -44,7 +50,7 @@ internal sealed class ReflectionMaps(GpuDevice device) : IDisposable
         if (keeps)
         {
             using GpuEncoder encoder = device.BeginCommands("more reflection probes");
-            for (int level = 0; level < Levels; level++)
+            for (int level = 0; level < old.Description.MipLevels; level++)
             {
                 encoder.Copy(new TexelOrigin(old, MipLevel: level), new TexelOrigin(Texture, MipLevel: level), size >> level, size >> level, old.Description.Layers);
             }
@@ -78,7 +84,7 @@ internal sealed class ReflectionMaps(GpuDevice device) : IDisposable
         new TextureDescription(size, size, FrameTargets.ColorFormat, TextureUsage.TextureBinding | TextureUsage.StorageBinding)
         {
             Layers = 6 * cubes,
-            MipLevels = size == 1 ? 1 : Levels,
+            MipLevels = size == 1 ? 1 : 1 + int.Log2(size / RoughestSize),
             Dimension = TextureViewDimension.DimensionCubeArray,
         });
 }
