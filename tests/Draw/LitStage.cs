@@ -12,6 +12,9 @@ internal sealed class LitStage : IDisposable
 {
     public const int Size = 33;
 
+    /// <summary>How far L2 harmonics from 12 normals can be from one baked lamp's cosine, on a surface that faces it.</summary>
+    public const float ProbeTolerance = 0.12f;
+
     private readonly Texture2D target;
 
     public LitStage(GpuDevice device, float texelsPerMeter = 4)

@@ -20,10 +20,10 @@ public sealed class RuntimeLightTests(GpuFixture gpu) : IDisposable
     [Theory]
     [InlineData(LightingPolicy.Pixel, 0.02f)]
     [InlineData(LightingPolicy.Vertex, 0.02f)]
-    [InlineData(LightingPolicy.Probe, 0.09f)]
+    [InlineData(LightingPolicy.Probe, ProbeTolerance)]
     public void ALampGivesTheSameDirectLightInEveryMode(LightingPolicy policy, float tolerance)
     {
-        // One flat receiver, so that nothing bounces. L2 harmonics are within 9% of a cosine.
+        // One flat receiver, so that nothing bounces.
         lit.World.Add(lit.Stage.Add(Matte(1), shapes => shapes.AddPlane(Vector3.Zero, new Vector2(1), 4, 4)), new Lighting(policy));
         Entity lamp = lit.Stage.AddLight(new Vector3(3, 4, 0), new Light { Intensity = 500, TemperatureKelvin = 3000 });
         foreach (LightMode mode in (LightMode[])[LightMode.Baked, LightMode.Mixed, LightMode.RealTime, LightMode.Mixed, LightMode.Baked])

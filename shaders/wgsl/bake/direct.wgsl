@@ -11,6 +11,8 @@ struct Sums {
     mixed: vec3f,
     moment: vec3f,
     shadowmask: vec4f,
+    // Differs with each mixed lamp's shadow and channel.
+    maskWitness: f32,
     crossesChange: bool,
 }
 
@@ -23,7 +25,7 @@ fn addSample(sums: ptr<function, Sums>, receiver: Receiver, sample: u32, seed: u
     for (var source = 0u; source < sources; source++) {
         let light = sampleSource(source, sheet.lightTreeStrata, position, receiver.normal, receiver.ignoredInstance, point);
         let cosine = dot(receiver.normal, light.direction);
-        if cosine <= 0.0 || all(light.irradiance == vec3f()) {
+        if cosine <= 0.0 || (all(light.irradiance == vec3f()) && light.maskLux == 0.0) {
             continue;
         }
 
@@ -39,6 +41,7 @@ fn addSample(sums: ptr<function, Sums>, receiver: Receiver, sample: u32, seed: u
         let irradiance = light.irradiance * (cosine * visibility);
         if light.maskChannel >= 0 {
             (*sums).mixed += irradiance;
+            (*sums).maskWitness += light.maskLux * visibility * 0.125 * f32(2 + light.maskChannel);
             shadowmask = max(shadowmask, select(vec4f(), vec4f(visibility), vec4i(0, 1, 2, 3) == vec4i(light.maskChannel)));
         } else {
             (*sums).baked += irradiance;
@@ -99,7 +102,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
         }
         if sample == 0u {
             // The same light in another mode or channel is stored elsewhere, and so is a change too.
-            snapshotAndWitness.y = witnessOf(sums.baked + sums.mixed * (2.0 + dot(sums.shadowmask, vec4f(0.0, 1.0, 2.5, 5.0))));
+            snapshotAndWitness.y = witnessOf(sums.baked + sums.mixed) + sums.maskWitness;
         }
         if 2u * sample < count {
             snapshotAndWitness.x = luminance(sums.baked + sums.mixed) / f32(sample + 1u);

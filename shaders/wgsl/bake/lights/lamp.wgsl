@@ -12,10 +12,12 @@ struct LightSample {
     // On a surface that faces the light with nothing between, over the sample's density.
     irradiance: vec3f,
     maskChannel: i32,
+    // What a mixed lamp would give if it were aimed here, and otherwise 0. Its shadowmask holds its shadows alone, outside its cone too.
+    maskLux: f32,
 }
 
 fn noLight() -> LightSample {
-    return LightSample(vec3f(0.0, 1.0, 0.0), 0.0, vec3f(), -1);
+    return LightSample(vec3f(0.0, 1.0, 0.0), 0.0, vec3f(), -1, 0.0);
 }
 
 fn loadLight(record: u32) -> Light {
@@ -68,10 +70,11 @@ fn sampleFlatLight(light: Light, toCenter: vec3f, point: vec2f) -> vec4f {
 
 fn sampleLamp(record: u32, position: vec3f, point: vec2f) -> LightSample {
     let light = loadLight(record);
+    let maskIntensity = select(0.0, max(light.intensity.r, max(light.intensity.g, light.intensity.b)), light.maskChannel >= 0);
     if light.shape == LIGHT_SUN {
         // A disc of even radiance gives a surface that faces it 1 - versine / 2 of its flux.
         let irradiance = light.intensity / (1.0 - 0.5 * light.extent.x);
-        return LightSample(sampleCone(-light.forward, light.extent.x, point), FAR, irradiance, light.maskChannel);
+        return LightSample(sampleCone(-light.forward, light.extent.x, point), FAR, irradiance, light.maskChannel, maskIntensity);
     }
 
     var toLight = vec4f(light.position - position, 1.0);
@@ -92,7 +95,8 @@ fn sampleLamp(record: u32, position: vec3f, point: vec2f) -> LightSample {
         let along = dot(direction, toLight.xyz);
         distance = along - sqrt(max(radiusSquared - distanceSquared + along * along, 0.0));
     }
-    return LightSample(direction, distance, irradiance * lightFalloff(light, max(distanceSquared, radiusSquared)), light.maskChannel);
+    let falloff = lightFalloff(light, max(distanceSquared, radiusSquared));
+    return LightSample(direction, distance, irradiance * falloff, light.maskChannel, maskIntensity * falloff);
 }
 
 // The share of an emissive triangle's light that sampling it accounts for; gather rays that hit it bring the rest.
@@ -125,5 +129,5 @@ fn sampleEmitter(record: u32, position: vec3f, normal: vec3f, ignoredInstance: u
 
     // Stop short of the triangle's plane, by more where the ray grazes it.
     let margin = 2.0 * roundingMargin(a) * length(cross(edges[0], edges[1])) / max(projectedArea, 1e-20);
-    return LightSample(direction, 0.999 * distance - min(margin, 0.5 * distance), irradiance, -1);
+    return LightSample(direction, 0.999 * distance - min(margin, 0.5 * distance), irradiance, -1, 0.0);
 }
