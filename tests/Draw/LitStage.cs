@@ -12,7 +12,7 @@ internal sealed class LitStage : IDisposable
 {
     public const int Size = 33;
 
-    /// <summary>How far L2 harmonics from 12 normals can be from one baked lamp's cosine, on a surface that faces it.</summary>
+    /// <summary>The error of L2 harmonics from 12 normals under one baked lamp, along an axis. In the worst direction it is 15%.</summary>
     public const float ProbeTolerance = 0.12f;
 
     private readonly Texture2D target;

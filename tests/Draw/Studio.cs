@@ -83,6 +83,8 @@ internal sealed class Studio : IMeshSource, IDisposable
 
     public RadianceTransfer TransferOf(MeshHandle handle) => new MeshTree(this[handle]).Transfer;
 
+    public bool HasTransfer(MeshHandle handle) => false;
+
     public ReadOnlyMemory<Vector2> LightmapUvsOf(int layout) => layouts[layout];
 
     public Entity Add(Mesh mesh, Transform? transform = null)

@@ -75,6 +75,27 @@ public sealed class TransferTests(GpuFixture gpu) : IDisposable
     }
 
     [Fact]
+    public void ABakeTracesNoTransferAndFramesTraceAFewMeshesEach()
+    {
+        Entity[] rings = [.. Enumerable.Range(0, 20).Select(ring => lit.Stage.Add(
+            Stage.Matte(0), shapes => shapes.AddTorus(Vector3.Zero, 0.55f, 0.35f, 8, 6), new Transform(new Vector3(20 * ring, 0, 0))))];
+        Array.ForEach(rings, ring => lit.World.Add(ring, new Lighting(LightingPolicy.Probe)));
+        MeshHandle[] meshes = [.. rings.Select(ring => lit.World.Read<Instance>(ring).Mesh)];
+        lit.Engine.Sky = new Sky(new Vector3(100));
+        lit.Stage.Bake();
+        Assert.DoesNotContain(meshes, lit.Engine.Meshes.HasTransfer);
+
+        lit.Aim(new Vector3(380, 0, 0), new Vector3(381, 0, 0.3f));
+        lit.Frame(0.016f);
+        Assert.InRange(meshes.Count(lit.Engine.Meshes.HasTransfer), 1, 10);
+        float unshadowed = lit.Middle().Y;
+        lit.World.Destroy(rings[15]);
+        lit.Frame(0.016f);
+        lit.Frame(0.016f);
+        Assert.InRange(lit.Middle().Y / unshadowed, 0.2f, 0.7f);
+    }
+
+    [Fact]
     public void ATurnedAndMirroredMeshShadowsItselfOnTheSideAwayFromTheLight()
     {
         // A floor with a two-sided wall down its middle.

@@ -38,6 +38,8 @@ internal sealed class MeshTree
     /// <summary>What the mesh does to a probe's light. It is worked out when first needed, on any thread.</summary>
     public RadianceTransfer Transfer => transfer.Value;
 
+    public bool HasTransfer => transfer.IsValueCreated;
+
     /// <summary>Follows the vertices of a <see cref="PosedMesh"/>.</summary>
     public void Refit() => Tree.Bounds = TreeRefit.Refit(Tree, Mesh);
 

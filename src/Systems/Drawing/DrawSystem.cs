@@ -21,6 +21,8 @@ internal sealed class DrawSystem(World world, GpuDevice device, IMeshSource mesh
 
     public Renderer Renderer { get; } = new(device, settings);
 
+    public TransferQueue Transfers { get; } = new(meshes);
+
     /// <summary>Copies what changed in the world. <see cref="Draw"/> does so too; call this to time it apart, or to free memory without drawing.</summary>
     public void Update()
     {
@@ -44,6 +46,7 @@ internal sealed class DrawSystem(World world, GpuDevice device, IMeshSource mesh
             CopyChanges(chunk);
         }
 
+        ResumeTransfers();
         (seenVersion, seenStructure) = (world.AdvanceVersion(), structure);
     }
 
@@ -128,31 +131,47 @@ internal sealed class DrawSystem(World world, GpuDevice device, IMeshSource mesh
         ReadOnlySpan<MaterialOverride> overrides = chunk.GetOptionalSpan<MaterialOverride>();
         foreach (int row in rows)
         {
-            Entity entity = chunk.Entities[row];
-            MeshHandle mesh = handles[row].Mesh;
-            if (mesh == default)
-            {
-                Remove(entity);
-                continue;
-            }
+            LightmapPlacement? placement = placements.IsEmpty ? null : placements[row];
+            Describe(chunk.Entities[row], handles[row].Mesh, transforms[row], placement, overrides.IsEmpty ? null : overrides[row]);
+        }
+    }
 
-            DrawInstance instance = placements.IsEmpty ? new DrawInstance(meshes[mesh]) : Placed(mesh, placements[row]);
-            if (!overrides.IsEmpty)
-            {
-                instance = instance with { Tint = overrides[row].Tint, EmissionScale = overrides[row].EmissionScale };
-            }
+    private void Describe(Entity entity, MeshHandle mesh, in WorldTransform transform, LightmapPlacement? placement, MaterialOverride? values)
+    {
+        if (mesh == default)
+        {
+            Remove(entity);
+            return;
+        }
 
-            bool isNew = SlotOf(entity) < 0;
-            Renderer.Scene.Set(isNew ? entityOfSlot.Count : SlotOf(entity), instance, transforms[row].WorldFromLocal);
-            if (isNew)
+        DrawInstance instance = placement is { } placed ? Placed(entity, mesh, placed) : new DrawInstance(meshes[mesh]);
+        if (values is { } own)
+        {
+            instance = instance with { Tint = own.Tint, EmissionScale = own.EmissionScale };
+        }
+
+        bool isNew = SlotOf(entity) < 0;
+        Renderer.Scene.Set(isNew ? entityOfSlot.Count : SlotOf(entity), instance, transform.WorldFromLocal);
+        if (isNew)
+        {
+            entityOfSlot.Add(entity);
+            slotOfId[entity.Id] = entityOfSlot.Count;
+        }
+    }
+
+    private void ResumeTransfers()
+    {
+        while (Transfers.TryResume(out Entity entity))
+        {
+            if (world.IsAlive(entity) && SlotOf(entity) >= 0 && world.TryGet(entity, out LightmapPlacement placement))
             {
-                entityOfSlot.Add(entity);
-                slotOfId[entity.Id] = entityOfSlot.Count;
+                MaterialOverride? values = world.TryGet(entity, out MaterialOverride own) ? own : null;
+                Describe(entity, world.Read<Instance>(entity).Mesh, world.Read<WorldTransform>(entity), placement, values);
             }
         }
     }
 
-    private DrawInstance Placed(MeshHandle mesh, in LightmapPlacement placement) => placement.Policy == LightingPolicy.Pixel
+    private DrawInstance Placed(Entity entity, MeshHandle mesh, in LightmapPlacement placement) => placement.Policy == LightingPolicy.Pixel
         ? new DrawInstance(meshes.SplitMeshOf(mesh))
         {
             Lighting = DrawLighting.Pixel,
@@ -166,7 +185,7 @@ internal sealed class DrawSystem(World world, GpuDevice device, IMeshSource mesh
             Lighting = placement.Policy == LightingPolicy.Vertex ? DrawLighting.Vertex : DrawLighting.Probe,
             Page = placement.Page,
             Placement = new Vector4(placement.Rectangle.X, placement.Rectangle.Y, placement.Rectangle.Width, 0),
-            Transfer = placement.Policy == LightingPolicy.Probe ? meshes.TransferOf(mesh) : RadianceTransfer.None,
+            Transfer = placement.Policy == LightingPolicy.Probe ? Transfers.Request(entity, mesh) : RadianceTransfer.None,
             BackOffset = placement.BackOffset,
         };
 

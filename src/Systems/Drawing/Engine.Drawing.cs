@@ -40,6 +40,7 @@ public sealed partial class Engine
 
     private void DrawShadowMaps(Frame frame)
     {
+        Drawing.Transfers.BeginFrame(isStill: !(frame.ElapsedSeconds > 0));
         Drawing.Update();
         Drawing.Renderer.Scene.Upload();
 

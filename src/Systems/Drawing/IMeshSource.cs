@@ -14,6 +14,9 @@ internal interface IMeshSource
     /// <summary>How the mesh shadows itself when it is lit by a probe.</summary>
     RadianceTransfer TransferOf(MeshHandle handle);
 
+    /// <summary>Whether <see cref="TransferOf"/> would trace nothing.</summary>
+    bool HasTransfer(MeshHandle handle);
+
     /// <summary>For <see cref="LightmapPlacement.Layout"/>: a coordinate for each split vertex.</summary>
     ReadOnlyMemory<Vector2> LightmapUvsOf(int layout);
 }

@@ -143,6 +143,8 @@ internal sealed class MeshLibrary : IMeshSource
     /// <summary>A skinned mesh has none, and so needs no tree for it.</summary>
     public RadianceTransfer TransferOf(MeshHandle handle) => this[handle].Joints.IsEmpty ? EntryOf(handle).Tree.Transfer : RadianceTransfer.None;
 
+    public bool HasTransfer(MeshHandle handle) => !this[handle].Joints.IsEmpty || EntryOf(handle).Tree.HasTransfer;
+
     public MeshLayout LayoutOf(int layout) => layouts[layout];
 
     public bool HasLayout(int layout) => layouts.ContainsKey(layout);
