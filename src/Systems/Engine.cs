@@ -46,6 +46,7 @@ public sealed partial class Engine : IDisposable
         AddSystem("lights", _ => Lights.Update());
         AddSystem("invalidation", _ => invalidation.Update());
         AddProbePlacementSystems();
+        AddSlotSystem();
         AddSystem("refinement", _ => Refine(), () => Baker.IsSettled ? 0 : Baker.Statistics.StepMilliseconds);
         AddLiveLightmapSystems();
         AddProbeAssignmentSystems();
@@ -74,6 +75,7 @@ public sealed partial class Engine : IDisposable
     public void Dispose()
     {
         isDisposed = true;
+        lightQueries.ToList().ForEach(static query => query.Dispose());
         while (owned.TryPop(out IDisposable? resource))
         {
             resource.Dispose();
@@ -89,8 +91,6 @@ public sealed partial class Engine : IDisposable
     }
 
     partial void AddDebugViewSystems();
-
-    partial void AddLiveLightmapSystems();
 
     private T Own<T>(T resource)
         where T : IDisposable

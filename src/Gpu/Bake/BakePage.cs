@@ -16,7 +16,7 @@ internal struct PageTile
 }
 
 /// <summary>One page of the atlas: the surfaces under its texels, and the textures that come out of the bake.</summary>
-internal sealed class BakePage : IDisposable
+internal sealed class BakePage : ISurfaceRows, IDisposable
 {
     /// <summary>At 32 bytes a texel, the most that a default storage binding holds.</summary>
     public const int MaxSize = 2048;
@@ -36,6 +36,7 @@ internal sealed class BakePage : IDisposable
         surfaces = new TexelSurface[TexelCount];
         Tiles = new PageTile[TexelCount / (TileJob.Side * TileJob.Side)];
         Tiles.AsSpan().Fill(new PageTile { Bounds = Box.Empty });
+        TileVersions = new int[Tiles.Length];
         Order = ShuffleBlocks();
         Surfaces = CreateBuffer(device, "texel surfaces", 32);
         Placements = CreateBuffer(device, "texel placements", 24);
@@ -55,6 +56,12 @@ internal sealed class BakePage : IDisposable
     public int TileColumns => Width / TileJob.Side;
 
     public PageTile[] Tiles { get; }
+
+    /// <summary>Grows whenever a tile's surfaces or its published light change.</summary>
+    public int Version { get; private set; }
+
+    /// <summary>The <see cref="Version"/> of each tile's last change.</summary>
+    public int[] TileVersions { get; }
 
     /// <summary>
     /// The order to work in: blocks of tiles, shuffled. Any stretch of it then costs about the same, which the budget
@@ -144,6 +151,15 @@ internal sealed class BakePage : IDisposable
         }
     }
 
+    public void NotePublished(ReadOnlySpan<TileJob> jobs)
+    {
+        Version++;
+        foreach (ref readonly TileJob job in jobs)
+        {
+            TileVersions[job.Y / TileJob.Side * TileColumns + job.X / TileJob.Side] = Version;
+        }
+    }
+
     public (int X, int Y) CornerOf(int tile) => (tile % TileColumns * TileJob.Side, tile / TileColumns * TileJob.Side);
 
     /// <summary>A tile and those around it.</summary>
@@ -206,6 +222,7 @@ internal sealed class BakePage : IDisposable
         }
 
         (Tiles[tile], Bounds) = (surveyed, Bounds.Union(surveyed.Bounds));
+        TileVersions[tile] = ++Version;
         Replace(tile);
     }
 

@@ -17,7 +17,19 @@ internal static class TexelFormats
         _ => 0,
     };
 
-    public static bool IsSrgb(TextureFormat format) => format is TextureFormat.Rgba8UnormSrgb or TextureFormat.Bgra8UnormSrgb;
+    public static bool IsSrgb(TextureFormat format) => Enum.GetName(format)?.EndsWith("Srgb", StringComparison.Ordinal) ?? false;
+
+    /// <summary>How many channels a filtering sampler reads of a format: 0 for integers and depths. 32-bit floats also need a device feature.</summary>
+    public static int FilteredChannels(TextureFormat format) => format switch
+    {
+        TextureFormat.R8Unorm or TextureFormat.R16float or TextureFormat.R32float or TextureFormat.BC4RUnorm or TextureFormat.Eacr11Unorm => 1,
+        TextureFormat.RG8Unorm or TextureFormat.RG16float or TextureFormat.RG32float or TextureFormat.BC5RGUnorm or TextureFormat.Eacrg11Unorm => 2,
+        TextureFormat.RG11B10Ufloat or TextureFormat.Rgb9E5Ufloat or TextureFormat.BC6HrgbUfloat or TextureFormat.BC6HrgbFloat => 3,
+        TextureFormat.Etc2Rgb8Unorm or TextureFormat.Etc2Rgb8UnormSrgb => 3,
+        TextureFormat.BC4RSnorm or TextureFormat.BC5RGSnorm or TextureFormat.Eacr11Snorm or TextureFormat.Eacrg11Snorm => 0,
+        TextureFormat.Rgba16float or TextureFormat.Rgba32float or TextureFormat.Rgb10A2Unorm or >= TextureFormat.BC1RgbaUnorm => 4,
+        _ => IsFourBytes(format) ? 4 : 0,
+    };
 
     public static bool IsFloat(TextureFormat format) => format is TextureFormat.R16float or TextureFormat.RG16float or TextureFormat.Rgba16float
         or TextureFormat.R32float or TextureFormat.RG32float or TextureFormat.Rgba32float or TextureFormat.RG11B10Ufloat or TextureFormat.Rgb9E5Ufloat;

@@ -9,7 +9,7 @@ namespace Kiln.Gpu;
 /// </summary>
 public sealed unsafe class Texture2D : IDisposable
 {
-    internal Texture2D(GpuTexture texture) => Texture = texture;
+    internal Texture2D(GpuTexture texture, bool isLent = false) => (Texture, IsLent) = (texture, isLent);
 
     /// <summary>The device that it lives on.</summary>
     public GpuDevice Device => Texture.Device;
@@ -36,6 +36,12 @@ public sealed unsafe class Texture2D : IDisposable
     public Texture* Handle => Texture.Handle;
 
     internal GpuTexture Texture { get; }
+
+    /// <summary>Whether it is one of Kiln's own as a game sees it, which the game cannot dispose.</summary>
+    internal bool IsLent { get; }
+
+    /// <summary>Counts the calls of <see cref="Write"/>.</summary>
+    internal int Writes { get; private set; }
 
     /// <summary>Makes a zeroed texture that can be sampled and copied, besides any other <paramref name="usage"/>.</summary>
     /// <exception cref="GpuException">The device does not allow this size, or this usage of the format.</exception>
@@ -101,7 +107,11 @@ public sealed unsafe class Texture2D : IDisposable
 
     /// <summary>Replaces every texel with tightly packed rows in the texture's own format, top row first.</summary>
     public void Write<T>(ReadOnlySpan<T> texels)
-        where T : unmanaged => Texture.Write(texels);
+        where T : unmanaged
+    {
+        Texture.Write(texels);
+        Writes++;
+    }
 
     /// <summary>Waits for the GPU and reads the texels as a shader would see them: linear, if the format is sRGB.</summary>
     /// <exception cref="NotSupportedException">The format holds integers or compressed blocks.</exception>
@@ -128,6 +138,14 @@ public sealed unsafe class Texture2D : IDisposable
         return new ByteImage(Width, Height, pixels);
     }
 
-    /// <summary>Lets go of the texture. Work already submitted still finishes.</summary>
-    public void Dispose() => Texture.Dispose();
+    /// <summary>Lets go of the texture. Work already submitted still finishes. It does nothing to a texture that a lightmap page owns.</summary>
+    public void Dispose()
+    {
+        if (!IsLent)
+        {
+            Texture.Dispose();
+        }
+    }
+
+    internal Texture2D Lend() => new(Texture, isLent: true);
 }

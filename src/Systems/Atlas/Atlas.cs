@@ -86,7 +86,8 @@ internal sealed class Atlas(Baker baker) : IDisposable
         UsedTexels += waiting.Sum(static region => (long)region.Width * region.Height);
         for (int page = 0; page < pages.Count && waiting.Count > 0; page++)
         {
-            Fill(page, packers[page], pages[page].Color.Height, waiting);
+            // A page that holds the game's textures does not refine, and would leave a newcomer unlit.
+            Fill(page, pages[page].IsRefining ? packers[page] : null, pages[page].Height, waiting);
         }
 
         while (waiting.Count > 0)

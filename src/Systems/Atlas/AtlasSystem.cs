@@ -165,7 +165,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
     private LightmapPlacement PlacementOf(AtlasEntry entry)
     {
         TexelRectangle front = entry.Region.Front;
-        Vector2 size = new(atlas.Pages[entry.Region.Page].Color.Width, atlas.Pages[entry.Region.Page].Color.Height);
+        Vector2 size = new(atlas.Pages[entry.Region.Page].Width, atlas.Pages[entry.Region.Page].Height);
         return new LightmapPlacement
         {
             Policy = entry.Request.Policy,
@@ -185,6 +185,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
 
         entries[entry.Entity.Id] = entry;
         entry.Region.Members.Add(entry.Entity);
+        atlas.Pages[entry.Region.Page].HasRuns |= placement.Policy != LightingPolicy.Pixel;
         world.Add(entry.Entity, placement with { Layout = entry.Layout?.Id ?? 0 });
     }
 

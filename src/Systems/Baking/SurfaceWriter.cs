@@ -11,7 +11,7 @@ internal static class SurfaceWriter
     /// <param name="placed">Its mesh, where it stands.</param>
     /// <param name="page">The page of its region.</param>
     /// <param name="level">All static instances, by entity id.</param>
-    public static void Write(AtlasEntry entry, PlacedTree placed, BakePage page, SceneTree level)
+    public static void Write(AtlasEntry entry, PlacedTree placed, ISurfaceRows page, SceneTree level)
     {
         if (placed.Bounds.IsEmpty)
         {
@@ -32,7 +32,7 @@ internal static class SurfaceWriter
         }
     }
 
-    private static void WriteTexels(MeshLayout layout, PlacedTree placed, bool[] hasBack, BakePage page, int x, int y)
+    private static void WriteTexels(MeshLayout layout, PlacedTree placed, bool[] hasBack, ISurfaceRows page, int x, int y)
     {
         SurfaceSampler sampler = new(layout.Entry.Mesh, placed);
         TexelMap map = layout.Map;
@@ -40,7 +40,7 @@ internal static class SurfaceWriter
         Parallel.For(0, map.Height, options, row => sampler.SampleRow(map, row, layout.TexelMeters, hasBack, page.SurfaceRow(x, y + row, map.Width)));
     }
 
-    private static void WriteRun(ReadOnlySpan<TexelSurface> surfaces, BakePage page, int x, AtlasRegion region)
+    private static void WriteRun(ReadOnlySpan<TexelSurface> surfaces, ISurfaceRows page, int x, AtlasRegion region)
     {
         for (int row = 0, first = 0; first < surfaces.Length && row < region.Height; row++, first += region.SideWidth)
         {

@@ -132,10 +132,10 @@ internal sealed class BakeCapture
                 LightmapPage page = engine.Pages[index];
                 if (layer.Group == 0)
                 {
-                    bake.Pages.Add(new SavedPage(BakeTransfer.ReadColor(page.Color, page.LuxPerUnit))
+                    bake.Pages.Add(new SavedPage(BakeTransfer.ReadColor(page.Own.Color, page.Own.LuxPerUnit))
                     {
-                        Direction = page.Direction?.ReadBytes(),
-                        Shadowmask = bake.ShadowmaskChannels.Count > 0 ? page.Shadowmask?.ReadBytes() : null,
+                        Direction = page.Own.Direction?.ReadBytes(),
+                        Shadowmask = bake.ShadowmaskChannels.Count > 0 ? page.Own.Shadowmask?.ReadBytes() : null,
                     });
                 }
                 else if (page.Baked is { } baked)

@@ -3,39 +3,177 @@ using Kiln.Gpu;
 
 namespace Kiln.Systems;
 
-/// <summary>One page of the lightmap atlas, as the renderer reads it.</summary>
+/// <summary>One page of the lightmap atlas: three slots, which the renderer, decals and raycasts read in place.</summary>
+/// <remarks>
+/// A slot starts with a texture of Kiln's, and takes any other 2D texture. That one stays the caller's: Kiln neither writes nor disposes
+/// it, and the page stops refining while it is there. Disposing it puts Kiln's own back. Kiln's own ignore <see cref="Texture2D.Dispose"/>,
+/// and last until the atlas is laid out again or the engine is disposed.
+/// </remarks>
 public sealed class LightmapPage
 {
-    internal LightmapPage(BakePage baked) => (Baked, Color, Direction, Shadowmask) = (baked, baked.Color, baked.Direction, baked.Shadowmask);
+    private PageBinding slots;
+    private Texture2D? bakeTarget;
+    private int copiedVersion, notices;
 
-    internal LightmapPage(Texture2D color, Texture2D? direction, Texture2D? shadowmask) => (Color, Direction, Shadowmask) = (color, direction, shadowmask);
+    internal LightmapPage(BakePage baked)
+        : this(baked.Color, baked.Direction, baked.Shadowmask, baked)
+    {
+    }
 
-    /// <summary>Irradiance, in units of <see cref="LuxPerUnit"/>.</summary>
-    public Texture2D Color { get; }
+    internal LightmapPage(Texture2D color, Texture2D? direction, Texture2D? shadowmask, BakePage? baked = null)
+    {
+        Baked = baked;
+        slots = Own = new PageBinding(color.Lend(), direction?.Lend(), shadowmask?.Lend(), Baker.LuxPerUnit, LightmapEncoding.Linear, baked is not null);
+    }
 
-    /// <summary>Where the light comes from, in Unity's directional encoding.</summary>
-    public Texture2D? Direction { get; }
+    /// <summary>The columns that placements count in, whatever is in the slots.</summary>
+    public int Width => Own.Color.Width;
 
-    /// <summary>The visibility of up to four mixed lights.</summary>
-    public Texture2D? Shadowmask { get; }
+    /// <summary>The rows that placements count in.</summary>
+    public int Height => Own.Color.Height;
 
-    /// <summary>Multiplies <see cref="Color"/> into lux.</summary>
-    public float LuxPerUnit { get; } = Baker.LuxPerUnit;
+    /// <summary>Irradiance before any edit. Setting it is <see cref="SetColor"/> for a linear texture in lux.</summary>
+    public Texture2D Color { get => Slots.Color; set => SetColor(value); }
+
+    /// <summary>Where the light comes from, in Unity's directional encoding, or null for no direction.</summary>
+    /// <exception cref="ArgumentException">The texture cannot be used. The message says why.</exception>
+    public Texture2D? Direction
+    {
+        get => Slots.Direction;
+        set => Fill(Slots with { Direction = Checked(value, SlotRules.Direction) });
+    }
+
+    /// <summary>The visibility of up to four mixed lights, or null for no baked shadows.</summary>
+    /// <exception cref="ArgumentException">The texture cannot be used. The message says why.</exception>
+    public Texture2D? Shadowmask
+    {
+        get => Slots.Shadowmask;
+        set => Fill(Slots with { Shadowmask = Checked(value, SlotRules.Shadowmask) });
+    }
+
+    /// <summary>How <see cref="Color"/> holds light.</summary>
+    public LightmapEncoding Encoding => Slots.Encoding;
+
+    /// <summary>Multiplies a decoded <see cref="Color"/> into lux.</summary>
+    public float LuxPerUnit => Slots.LuxPerUnit;
+
+    /// <summary>
+    /// For a game's own renderer: <see cref="Color"/> with the edits, linear and in units of <see cref="EditedLuxPerUnit"/>.
+    /// It is Kiln's, and null while no edit reaches the page.
+    /// </summary>
+    public Texture2D? EditedColor => Edited?.Color;
+
+    /// <summary>Multiplies <see cref="EditedColor"/> into lux.</summary>
+    public static float EditedLuxPerUnit => Baker.LuxPerUnit;
+
+    /// <summary>Whether its light follows the level: false if it was baked elsewhere, or while a slot holds a texture of the game's.</summary>
+    public bool IsRefining => Baked is not null && (Color == Own.Color || Color == bakeTarget)
+        && (Direction is null || Direction == Own.Direction) && (Shadowmask is null || Shadowmask == Own.Shadowmask);
 
     /// <summary>Null for a page that was baked elsewhere, and so does not refine.</summary>
     internal BakePage? Baked { get; }
 
-    /// <summary>What the renderer reads.</summary>
-    internal PageBinding Binding => new(Color, Direction, Shadowmask, LuxPerUnit, LightmapEncoding.Linear, AlphaAllowsBicubic: Baked is not null);
+    /// <summary>The light that Kiln baked or loaded.</summary>
+    internal PageBinding Own { get; }
+
+    /// <summary>What is in the slots. An owner may dispose its texture at any time.</summary>
+    internal PageBinding Slots
+    {
+        get
+        {
+            slots = slots.Color.IsDisposed ? Own with { Direction = slots.Direction, Shadowmask = slots.Shadowmask } : slots;
+            slots = slots.Direction is { IsDisposed: true } ? slots with { Direction = Own.Direction } : slots;
+            return slots = slots.Shadowmask is { IsDisposed: true } ? slots with { Shadowmask = Own.Shadowmask } : slots;
+        }
+    }
+
+    /// <summary>The slots under the edits, if any reach the page.</summary>
+    internal PageBinding? Edited { get; set; }
+
+    /// <summary>The light as it is now: the slots, and any edits.</summary>
+    internal PageBinding Binding => Edited is { } edited ? edited with { Shadowmask = Shadowmask } : Slots;
+
+    /// <summary>Changes when the game says, or is seen, to have written a slot's texture.</summary>
+    internal int ContentVersion => notices + Color.Writes + (Direction?.Writes ?? 0);
+
+    /// <summary>Whether it holds lit vertices or probes, which are found by their place in texels and so need a texture of the page's size.</summary>
+    internal bool HasRuns { get; set; }
+
+    /// <summary>Puts a texture in the colour slot, from the next frame. It may have another size if the page is all lit per pixel.</summary>
+    /// <param name="texture">It stays the caller's. The page's own comes back with its own encoding and scale.</param>
+    /// <param name="encoding">How it holds light.</param>
+    /// <param name="luxPerUnit">Multiplies a decoded texel into lux.</param>
+    /// <exception cref="ArgumentException">The texture cannot be used. The message says why.</exception>
+    public void SetColor(Texture2D texture, LightmapEncoding encoding = LightmapEncoding.Linear, float luxPerUnit = 1)
+    {
+        ArgumentNullException.ThrowIfNull(texture);
+        if (!Enum.IsDefined(encoding))
+        {
+            throw new ArgumentOutOfRangeException(nameof(encoding), encoding, "There is no such encoding.");
+        }
+
+        if (!float.IsFinite(luxPerUnit) || luxPerUnit < 0)
+        {
+            throw new ArgumentOutOfRangeException(nameof(luxPerUnit), luxPerUnit, "The scale must be finite and not negative.");
+        }
+
+        Checked(texture, encoding.IsRgbm() ? SlotRules.Rgbm : SlotRules.Color);
+        PageBinding color = texture == Own.Color ? Own : new PageBinding(texture, null, null, luxPerUnit, encoding, AlphaAllowsBicubic: false);
+        bakeTarget = null;
+        Fill(color with { Direction = Direction, Shadowmask = Shadowmask });
+    }
+
+    /// <summary>Puts a texture in the colour slot and asks Kiln to write it: the page goes on refining, and is copied there when it changes.</summary>
+    /// <param name="texture"><c>Rgba16float</c>, of the page's size, and a copy destination. It stays the caller's.</param>
+    /// <exception cref="ArgumentException">The texture cannot be used. The message says why.</exception>
+    public void BakeInto(Texture2D texture)
+    {
+        ArgumentNullException.ThrowIfNull(texture);
+        Checked(texture, SlotRules.BakeTarget);
+        (bakeTarget, copiedVersion) = (texture, -1);
+        Fill(Own with { Color = texture, Direction = Direction, Shadowmask = Shadowmask });
+        CopyToBakeTarget();
+    }
+
+    /// <summary>Puts Kiln's own textures back in all three slots. The page catches up with whatever changed meanwhile.</summary>
+    public void Reset() => Fill(Own);
+
+    /// <summary>Says that the GPU has drawn or stored into a slot's texture, so that edits over it are composed again. Without edits it is not needed.</summary>
+    public void NotifyChanged() => notices++;
+
+    internal void CopyToBakeTarget()
+    {
+        if (Color == bakeTarget && copiedVersion != (Baked?.Version ?? 0))
+        {
+            using GpuEncoder encoder = Color.Device.BeginCommands("lightmap copy");
+            encoder.Copy(Own.Color, Color, Width, Height);
+            encoder.Submit();
+            copiedVersion = Baked?.Version ?? 0;
+        }
+    }
 
     /// <summary>Frees the textures of a page that was baked elsewhere. The baker frees its own.</summary>
     internal void Release()
     {
         if (Baked is null)
         {
-            Color.Dispose();
-            Direction?.Dispose();
-            Shadowmask?.Dispose();
+            Own.Color.Texture.Dispose();
+            Own.Direction?.Texture.Dispose();
+            Own.Shadowmask?.Texture.Dispose();
         }
+    }
+
+    private void Fill(in PageBinding binding)
+    {
+        ObjectDisposedException.ThrowIf(Own.Color.IsDisposed, this);
+        slots = binding;
+    }
+
+    private Texture2D? Checked(Texture2D? texture, SlotRules rules)
+    {
+        ObjectDisposedException.ThrowIf(Own.Color.IsDisposed, this);
+        return texture is null || rules.FindProblem(texture, this) is not { } problem
+            ? texture
+            : throw new ArgumentException($"\"{texture.Label}\" cannot be a page's {rules.Name}: {problem}.", nameof(texture));
     }
 }

@@ -73,7 +73,7 @@ internal sealed class BlendPage(GpuDevice device, Atlas atlas, Baker baker, Prob
             sources[index] = new ProbeSource(page.Binding, probePages.Pages[index].FirstSlot, page.Baked!.Width, page.Baked.Height);
 
             // Nothing tells when a texture that is not the baker's has been written.
-            hasNewLight |= sources[index].Binding.Color != page.Baked.Color;
+            hasNewLight |= page.Color != page.Own.Color;
         }
 
         blender.Blend(sources, hasNewLight);

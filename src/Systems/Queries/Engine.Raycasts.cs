@@ -86,12 +86,6 @@ public sealed partial class Engine
 
         page = placement.Page;
         ReadOnlySpan<int> indices = entry.Layout is null ? [] : entry.Layout.Entry.Charts.SplitMesh.Indices.Span;
-        return LightmapTap.At(instance.Placed, hit, placement, indices, entry.Layout?.Packing.Uvs, new Vector2(Pages[page].Color.Width, Pages[page].Color.Height), taps).Length;
+        return LightmapTap.At(instance.Placed, hit, placement, indices, entry.Layout?.Packing.Uvs, new Vector2(Pages[page].Width, Pages[page].Height), taps).Length;
     }
-
-    partial void AddLiveLightmapSystems() => AddSystem("raycasts", _ =>
-    {
-        StaticTree.NoteUpdate();
-        DynamicTree.NoteUpdate();
-    });
 }

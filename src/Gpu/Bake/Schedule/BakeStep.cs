@@ -84,6 +84,10 @@ internal sealed class BakeStep(GpuDevice device) : IDisposable
                 }
 
                 pass.Dispatch(count);
+                if (kernel == Kernel.Publish)
+                {
+                    sheet.Page.NotePublished(jobs.AsSpan(firstJob, count));
+                }
             }
         }
 

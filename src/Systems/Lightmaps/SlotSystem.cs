@@ -1,0 +1,35 @@
+using Kiln.Gpu;
+
+namespace Kiln.Systems;
+
+/// <summary>Pauses the pages whose slots hold the game's textures, and has them catch up when those are taken out.</summary>
+internal sealed class SlotSystem(Atlas atlas, Baker baker)
+{
+    /// <summary>The level's version when the first of the pages now paused was paused.</summary>
+    private int? pausedAtVersion;
+
+    public void Update()
+    {
+        (bool anyPaused, bool anyResumed) = (false, false);
+        for (int index = 0; index < atlas.Pages.Count; index++)
+        {
+            if (atlas.Pages[index] is { Baked: { } baked, IsRefining: var isRefining })
+            {
+                anyResumed |= baked.IsPaused && isRefining;
+                anyPaused |= baked.IsPaused = !isRefining;
+            }
+        }
+
+        if (anyResumed && pausedAtVersion != baker.Scheduler.Version)
+        {
+            baker.Scheduler.NoteChange(isLocal: false);
+        }
+        else if (anyResumed)
+        {
+            baker.Scheduler.Wake();
+        }
+
+        // A page paused in the middle of a change has not seen all of it, so no version vouches for it.
+        pausedAtVersion = anyPaused ? pausedAtVersion ?? (baker.Scheduler.IsSettled ? baker.Scheduler.Version : -1) : null;
+    }
+}
