@@ -17,7 +17,9 @@ fn luxFromTexel(texel: vec4f) -> vec3f {
 }
 
 fn shadowmaskAt(coordinate: vec2f) -> vec4f {
-    if SHADOWMASK {
+    if SHADOWMASK && VIEW == VIEW_REFINEMENT {
+        return textureLoad(shadowmaskPage, vec2u(coordinate * vec2f(textureDimensions(shadowmaskPage))), 0);
+    } else if SHADOWMASK {
         return textureSampleLevel(shadowmaskPage, pageSampler, coordinate, 0.0);
     }
     return vec4f();

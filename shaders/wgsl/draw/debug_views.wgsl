@@ -17,6 +17,12 @@ fn texelDensityColor(in: Varyings) -> vec3f {
     return (0.1 + 0.8 * vec3f(max(level, 0.0), 1.0 - abs(level), max(-level, 0.0))) * (0.5 + 0.5 * square);
 }
 
+// RefinementView.cs puts each tile's state in place of the shadowmask.
+fn refinementColor(in: Varyings) -> vec3f {
+    let state = select(vec4f(), bakedLight(in, false).shadowmask, SHADOWMASK);
+    return mix(mix(mix(vec3f(0.3), vec3f(0.1, 0.6, 0.15), state.g), vec3f(0.9, 0.35, 0.05), state.r), vec3f(0.1, 0.25, 0.85), state.b);
+}
+
 fn falseColor(in: Varyings, surface: Surface) -> vec3f {
     // A lamp at the eye shows the shapes.
     let headlight = 0.4 + 0.6 * abs(dot(surface.meshNormal, towardEye(in.relative)));
@@ -24,6 +30,8 @@ fn falseColor(in: Varyings, surface: Surface) -> vec3f {
         return surface.color;
     } else if VIEW == VIEW_POLICY {
         return policyColor() * headlight;
+    } else if VIEW == VIEW_REFINEMENT {
+        return refinementColor(in) * headlight;
     } else if LIGHTING == LIGHTING_PIXEL {
         return texelDensityColor(in) * headlight;
     }

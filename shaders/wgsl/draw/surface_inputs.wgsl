@@ -11,6 +11,7 @@ const VIEW_IRRADIANCE = 1u;
 const VIEW_ALBEDO = 2u;
 const VIEW_POLICY = 3u;
 const VIEW_TEXEL_DENSITY = 4u;
+const VIEW_REFINEMENT = 5u;
 
 override LIGHTING: u32;
 override ENCODING: u32;

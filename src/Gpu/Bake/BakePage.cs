@@ -187,7 +187,7 @@ internal sealed class BakePage : ISurfaceRows, IDisposable
         }
     }
 
-    private static Box ReachOf(in TexelSurface surface) =>
+    public static Box ReachOf(in TexelSurface surface) =>
         new(surface.Position - new Vector3(surface.ReachMeters), surface.Position + new Vector3(surface.ReachMeters));
 
     /// <summary>A tile of small charts can span the level, so its bounds alone would disturb it too often.</summary>

@@ -60,7 +60,7 @@ internal sealed class Baker : IDisposable
 
     public bool IsSettled => Scheduler.IsSettled && inFlight.Count == 0 && !areTintsStale;
 
-    /// <summary>Grows whenever the pages' textures are written.</summary>
+    /// <summary>Grows whenever the light that the pages show changes.</summary>
     public int OutputVersion { get; private set; }
 
     public BakeQuality Quality
@@ -134,6 +134,9 @@ internal sealed class Baker : IDisposable
         areTintsStale = true;
         return layer;
     }
+
+    /// <summary>Something other than the bake, such as an edit, has changed what a page shows.</summary>
+    public void NoteOutputChange() => OutputVersion++;
 
     public void SetTint(BakeLayer layer, Vector3 tint)
     {

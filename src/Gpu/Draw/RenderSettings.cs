@@ -17,6 +17,9 @@ public enum RenderView
 
     /// <summary>A square for each lightmap texel: blue at 1 a metre, green at 8 and red at 64.</summary>
     TexelDensity,
+
+    /// <summary>Orange where direct light is being refined, green where only bounce light is, blue on pages that do not refine, and grey where settled.</summary>
+    Refinement,
 }
 
 /// <summary>How the picture is drawn. A change shows on the next frame, and never touches the bake.</summary>

@@ -49,7 +49,7 @@ public sealed partial class Engine
     }
 
     private void DrawFrame(Frame frame) =>
-        Drawing.Draw(ViewOf(frame), frame.Target!, CurrentPages(), Sky, frame.ElapsedSeconds > 0 ? frame.ElapsedSeconds : float.PositiveInfinity);
+        Drawing.Draw(ViewOf(frame), frame.Target!, DrawnPages(), Sky, frame.ElapsedSeconds > 0 ? frame.ElapsedSeconds : float.PositiveInfinity);
 
     private PageBinding[] CurrentPages()
     {

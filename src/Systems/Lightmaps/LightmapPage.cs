@@ -63,6 +63,9 @@ public sealed class LightmapPage
     /// </summary>
     public Texture2D? EditedColor => Edited?.Color;
 
+    /// <summary>The same for <see cref="Direction"/>, which cross-fades change.</summary>
+    public Texture2D? EditedDirection => Edited?.Direction;
+
     /// <summary>Multiplies <see cref="EditedColor"/> into lux.</summary>
     public static float EditedLuxPerUnit => Baker.LuxPerUnit;
 

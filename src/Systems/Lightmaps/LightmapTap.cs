@@ -67,6 +67,6 @@ internal readonly record struct LightmapTap(Vector2 Uv, Vector3 Weight)
         return weight;
     }
 
-    private static Vector2 CenterOf(int texel, in LightmapPlacement placement) =>
+    public static Vector2 CenterOf(int texel, in LightmapPlacement placement) =>
         new(placement.Rectangle.X + texel % placement.Rectangle.Width + 0.5f, placement.Rectangle.Y + texel / placement.Rectangle.Width + 0.5f);
 }

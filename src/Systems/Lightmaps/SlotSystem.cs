@@ -7,8 +7,9 @@ internal sealed class SlotSystem(Atlas atlas, Baker baker)
 {
     /// <summary>The level's version when the first of the pages now paused was paused.</summary>
     private int? pausedAtVersion;
+    private int seenContents;
 
-    public void Update()
+    public void PausePages()
     {
         (bool anyPaused, bool anyResumed) = (false, false);
         for (int index = 0; index < atlas.Pages.Count; index++)
@@ -31,5 +32,22 @@ internal sealed class SlotSystem(Atlas atlas, Baker baker)
 
         // A page paused in the middle of a change has not seen all of it, so no version vouches for it.
         pausedAtVersion = anyPaused ? pausedAtVersion ?? (baker.Scheduler.IsSettled ? baker.Scheduler.Version : -1) : null;
+    }
+
+    /// <summary>Copies new light to the textures that the game asked for it in, and has probes and reflections follow what the game wrote.</summary>
+    public void FollowContents()
+    {
+        int contents = 0;
+        for (int index = 0; index < atlas.Pages.Count; index++)
+        {
+            atlas.Pages[index].CopyToBakeTarget();
+            contents += atlas.Pages[index].ContentVersion;
+        }
+
+        if (contents != seenContents)
+        {
+            seenContents = contents;
+            baker.NoteOutputChange();
+        }
     }
 }

@@ -76,16 +76,20 @@ public sealed partial class Engine
 
     private int FindTaps(in PlacedInstance instance, in TriangleHit hit, Span<LightmapTap> taps, out int page)
     {
-        // Until the next update, an instance that was given another mesh still has the old one's room.
         page = -1;
-        if (instance.Entity.Id >= placements.Entries.Length || placements.Entries[instance.Entity.Id] is var entry && entry.Entity != instance.Entity
-            || Meshes.Find(entry.Request.Mesh)?.Mesh != instance.Placed.Tree.Mesh || !World.TryGet(instance.Entity, out LightmapPlacement placement))
+        AtlasEntry entry = instance.Entity.Id < placements.Entries.Length ? placements.Entries[instance.Entity.Id] : default;
+
+        // Until the next update, an instance that was given another mesh still has the old one's room.
+        if (!World.TryGet(instance.Entity, out LightmapPlacement placement) || !(entry.Entity == instance.Entity
+            ? Meshes.Find(entry.Request.Mesh)?.Mesh == instance.Placed.Tree.Mesh
+            : placement.Policy == LightingPolicy.Probe && placement.Page == Atlas.BlendPage))
         {
             return 0;
         }
 
         page = placement.Page;
         ReadOnlySpan<int> indices = entry.Layout is null ? [] : entry.Layout.Entry.Charts.SplitMesh.Indices.Span;
-        return LightmapTap.At(instance.Placed, hit, placement, indices, entry.Layout?.Packing.Uvs, new Vector2(Pages[page].Width, Pages[page].Height), taps).Length;
+        Vector2 pageSize = new(Pages[page].Width, Pages[page].Height);
+        return LightmapTap.At(instance.Placed, hit, placement, indices, entry.Layout?.Packing.Uvs, pageSize, taps).Length;
     }
 }

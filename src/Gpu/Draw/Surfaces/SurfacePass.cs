@@ -153,6 +153,7 @@ internal sealed class SurfacePass : IDisposable
         DrawLighting lighting = page == noPage ? DrawLighting.None : key.Lighting;
         SurfaceFeatures offered = batch.Mesh.Features | page.FeaturesFor(lighting, settings.BicubicLightmaps);
         features |= (offered & (SurfaceFeatures.Bicubic | SurfaceFeatures.SrgbPage))
+            | (settings.View == RenderView.Refinement ? offered & SurfaceFeatures.Shadowmask : 0)
             | (settings.Multisampling ? SurfaceFeatures.Multisampled : 0)
             | (settings.ClipBelowMeters > float.NegativeInfinity || settings.ClipAboveMeters < float.PositiveInfinity ? SurfaceFeatures.Clipped : 0);
 

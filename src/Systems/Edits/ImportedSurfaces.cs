@@ -1,0 +1,111 @@
+using Kiln.Ecs;
+using Kiln.Geometry;
+using Kiln.Gpu;
+
+namespace Kiln.Systems;
+
+/// <summary>Finds what lies under the texels of pages that were baked elsewhere, which the baker knows nothing of, and follows their instances.</summary>
+internal sealed class ImportedSurfaces(Engine engine, AtlasSystem placements) : IDisposable
+{
+    private readonly QueryDescription statics = new QueryDescription().WithAll<Instance, WorldTransform, LightmapPlacement>().WithNone<Dynamic>();
+
+    /// <summary>By index. Null stands for one that is too large.</summary>
+    private readonly Dictionary<int, SurfacePage?> pages = [];
+    private long seenVersion;
+
+    public PageSurfaces? Find(int page) => pages.GetValueOrDefault(page)?.Surfaces;
+
+    public void Update()
+    {
+        // Such pages come with a saved bake, which is loaded before anything else.
+        if (engine.Pages is not [{ Baked: null }, ..])
+        {
+            return;
+        }
+
+        foreach (Chunk chunk in engine.World.Query(statics))
+        {
+            foreach (int row in chunk.ChangedRows<WorldTransform>(seenVersion))
+            {
+                Write(chunk.Entities[row], chunk.GetReadOnlySpan<LightmapPlacement>()[row], chunk.GetReadOnlySpan<WorldTransform>()[row].WorldFromLocal);
+            }
+        }
+
+        seenVersion = engine.World.AdvanceVersion();
+        foreach (SurfacePage? page in pages.Values)
+        {
+            page?.Commit();
+        }
+    }
+
+    /// <summary>It starts over if it is used again.</summary>
+    public void Dispose()
+    {
+        foreach (SurfacePage? page in pages.Values)
+        {
+            page?.Dispose();
+        }
+
+        pages.Clear();
+        seenVersion = 0;
+    }
+
+    /// <summary>Another lightmapper's placements need not lie on whole texels, and may be flipped, so the mesh is rasterised where it lands.</summary>
+    private static void WriteTexels(MeshLayout layout, in PlacedTree placed, in LightmapPlacement placement, bool isBack, SurfacePage page)
+    {
+        Vector2 size = new(page.Width, page.Height), scale = placement.ScaleOffset.AsVector2();
+        Vector2 offset = new Vector2(placement.ScaleOffset.Z, placement.ScaleOffset.W) + (isBack ? placement.BackOffset : Vector2.Zero);
+        Vector2[] points = Array.ConvertAll(layout.Packing.Uvs, uv => (uv * scale + offset) * size);
+        Vector2 least = Vector2.Max(Vector2.Truncate(points.Aggregate(size, Vector2.Min)) - Vector2.One, Vector2.Zero);
+        Vector2 extent = Vector2.Min(Vector2.Truncate(points.Aggregate(Vector2.Zero, Vector2.Max)) + new Vector2(2), size) - least;
+        if (!Vector2.GreaterThanAll(extent, Vector2.Zero))
+        {
+            return;
+        }
+
+        MeshCharts charts = layout.Entry.Charts;
+        Vector2[] uvs = Array.ConvertAll(points, point => (point - least) / extent);
+        TexelMap map = new(charts.SplitMesh.Indices, uvs, charts.ChartOfTriangle, (int)extent.X, (int)extent.Y, margin: 0);
+        SurfaceSampler sampler = new(layout.Entry.Mesh, placed);
+        bool[] hasBack = isBack ? layout.FindBacks() : [];
+        for (int row = 0; row < map.Height; row++)
+        {
+            sampler.SampleRow(map, row, layout.TexelMeters, hasBack, page.SurfaceRow((int)least.X, (int)least.Y + row, map.Width));
+        }
+    }
+
+    private void Write(Entity entity, in LightmapPlacement placement, in Matrix4x4 worldFromLocal)
+    {
+        if (entity.Id >= placements.Entries.Length || placements.Entries[entity.Id] is var entry && entry.Entity != entity
+            || PageAt(entry.Region.Page) is not { } page)
+        {
+            return;
+        }
+
+        PlacedTree placed = new(engine.Meshes.EntryOf(entry.Request.Mesh).Tree, worldFromLocal);
+        if (entry.Layout is null)
+        {
+            SurfaceWriter.Write(entry, placed, page, engine.Baker.Scene.Tree);
+        }
+
+        for (int side = 0; entry.Layout is { } layout && !placed.Bounds.IsEmpty && side < (placement.BackOffset == Vector2.Zero ? 1 : 2); side++)
+        {
+            WriteTexels(layout, placed, placement, side == 1, page);
+        }
+    }
+
+    private SurfacePage? PageAt(int index)
+    {
+        if (!pages.TryGetValue(index, out SurfacePage? page) && engine.Pages[index] is { Baked: null, Width: int width, Height: int height })
+        {
+            bool fits = (long)SurfacePage.TexelBytes * width * height <= (long)engine.Device.Limits.MaxStorageBufferBindingSize;
+            pages[index] = page = fits ? new SurfacePage(engine.Device, width, height) : null;
+            if (!fits)
+            {
+                engine.Warn($"Lightmap page {index} is {width} by {height}, which is more than this device can edit.");
+            }
+        }
+
+        return page;
+    }
+}

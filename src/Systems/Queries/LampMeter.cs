@@ -1,0 +1,82 @@
+using Kiln.Geometry;
+using Kiln.Gpu;
+
+namespace Kiln.Systems;
+
+/// <summary>
+/// The direct light of mixed and real-time lamps at a point, by the formulas of <c>common/light.wgsl</c>. Each lamp counts as a point, and
+/// one ray decides its shadow. Only static instances cast it, since whoever asks about a point usually stands in it.
+/// </summary>
+internal static class LampMeter
+{
+    private const float LiftMeters = 0.002f;
+    private const int MaxLayers = 16;
+
+    /// <param name="engine">Whose lamps and level.</param>
+    /// <param name="point">In the world.</param>
+    /// <param name="normal">Of the surface, or null for the mean over all normals.</param>
+    public static Vector3 Measure(Engine engine, Vector3 point, Vector3? normal)
+    {
+        Vector3 sum = Vector3.Zero, origin = point + normal.GetValueOrDefault() * (LiftMeters + 1e-6f * point.Length());
+        foreach (ref readonly RuntimeLamp lamp in engine.Lights.RuntimeLamps)
+        {
+            LightRecord light = lamp.Lamp.Record;
+            bool isSun = light.Shape == LightShape.Sun;
+            float distance = isSun ? float.MaxValue : Vector3.Distance(light.Position, point);
+            Vector3 toward = isSun ? -light.Forward : (light.Position - point) / distance;
+            float share = (normal is { } facing ? Vector3.Dot(facing, toward) : 0.25f) * (isSun ? 1 : Falloff(light, distance) * Spread(lamp.Lamp, -toward));
+            if (share > 0)
+            {
+                sum += share * Transmission(engine, origin, toward, distance - 2 * LiftMeters) * light.Intensity * engine.GetLightGroupTint(lamp.Group);
+            }
+        }
+
+        return sum;
+    }
+
+    private static float Transmission(Engine engine, Vector3 origin, Vector3 direction, float distance)
+    {
+        float share = 1;
+        for (int layer = 0; layer < MaxLayers && share > 0 && distance > 0; layer++)
+        {
+            (PlacedInstance instance, TriangleHit hit, float reach) = (default, default, distance);
+            engine.StaticTree.Raycast(origin, direction, default, ref reach, ref instance, ref hit);
+            if (instance.Entity == default)
+            {
+                break;
+            }
+
+            Material material = instance.Placed.Tree.MaterialOf(hit.Triangle);
+            share *= !material.CastsShadows ? 1 : material.AlphaMode == AlphaMode.Blend ? Math.Clamp(1 - material.BaseColor.W, 0, 1) : 0;
+            (origin, distance) = (origin + direction * (hit.Distance + LiftMeters), distance - hit.Distance - LiftMeters);
+        }
+
+        return share;
+    }
+
+    private static float Falloff(in LightRecord light, float distance)
+    {
+        float radiusSquared = light.Extent.X * light.Extent.Y * (light.Shape == LightShape.Rectangle ? 4 / MathF.PI : 1);
+        float squared = light.Shape == LightShape.Point ? MathF.Max(distance * distance, radiusSquared) : distance * distance + 0.5f * radiusSquared;
+        float q = squared * light.InverseRangeSquared, window = Math.Clamp(1 - q * q, 0, 1), sizeSquared = light.FalloffSize * light.FalloffSize;
+        return (Ecs.LightFalloff)light.Falloff switch
+        {
+            Ecs.LightFalloff.Bakery => window / (squared + sizeSquared),
+            Ecs.LightFalloff.Unity => Math.Clamp((1 - q) / 0.36f, 0, 1) / (1 + 25 * q),
+            _ => window * window / MathF.Max(squared, sizeSquared),
+        };
+    }
+
+    private static float Spread(in Lamp lamp, Vector3 outward)
+    {
+        LightRecord light = lamp.Record;
+        float cosine = Vector3.Dot(light.Forward, outward), cone = Math.Clamp(cosine * light.ConeScale + light.ConeOffset, 0, 1);
+        if (lamp.Profile is { } profile && float.IsFinite(cosine))
+        {
+            Vector3 local = new(Vector3.Dot(outward, light.Right), Vector3.Dot(outward, Vector3.Cross(light.Right, light.Forward)), -cosine);
+            return profile.CandelaToward(local) / MathF.Max(profile.PeakCandela, 1e-20f);
+        }
+
+        return light.Shape == LightShape.Point ? cone * cone : MathF.Max(cosine, 0);
+    }
+}
