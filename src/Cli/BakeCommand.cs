@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Diagnostics;
 using Kiln.Assets;
 using Kiln.Geometry;
+using Kiln.Gpu;
 using Kiln.Systems;
 
 namespace Kiln.Cli;
@@ -10,7 +11,7 @@ internal static class BakeCommand
 {
     private static readonly string[] Formats = ["exr", "hdr", "rgbm", "rgbm-gamma", "rgbm-8", "double-ldr", "double-ldr-gamma"];
 
-    public static Command Create(Terminal terminal)
+    public static Command Create(Terminal terminal, GpuDevice? device)
     {
         Argument<string> level = new("LEVEL") { Description = "A .gltf, .glb or .ass file, or a saved bake to convert." };
         Option<string> folder = new("--out") { Description = "The folder to save the bake in.", HelpName = "DIR", Required = true };
@@ -27,7 +28,7 @@ internal static class BakeCommand
             options.LimitTime(parsed, stop);
 
             bool resumes = parsed.GetValue(resume) && CanResume(path, directory, terminal);
-            using Engine engine = Startup.Open(resumes ? directory : path, out SavedBake? previous);
+            using Engine engine = Startup.Open(resumes ? directory : path, device, out SavedBake? previous);
             options.Apply(parsed, engine, resumes);
             SavedBake.CheckFolder(directory);
             if (!engine.HasLight && previous is not { TexelsPerMeter: 0 })

@@ -14,13 +14,16 @@ internal static class KilnCommand
 
     private const string TraceVariable = "KILN_STACK_TRACE";
 
-    public static int Run(string[] arguments, Terminal terminal)
+    /// <param name="arguments">What followed the program's name.</param>
+    /// <param name="terminal">Where to write.</param>
+    /// <param name="device">Null for a command that needs one to open its own.</param>
+    public static int Run(string[] arguments, Terminal terminal, GpuDevice? device = null)
     {
         CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
 
         // A RootCommand would take its name from the assembly.
         Command root = new("kiln", "Bakes, samples, draws and inspects lightmapped levels.") { new HelpOption(), new VersionOption() };
-        Array.ForEach(CommandsFor(arguments, terminal), root.Subcommands.Add);
+        Array.ForEach(CommandsFor(arguments, terminal, device), root.Subcommands.Add);
 
         // A file's name may start with an at sign, which would otherwise name a file of arguments.
         ParseResult parsed = root.Parse(arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
@@ -45,7 +48,7 @@ internal static class KilnCommand
     }
 
     /// <summary>Says what went wrong in one message, and returns the exit code.</summary>
-    public static int Report(Exception error, Terminal terminal)
+    private static int Report(Exception error, Terminal terminal)
     {
         error = error is AggregateException several ? several.Flatten().InnerExceptions[0] : error;
         terminal.Say(error switch
@@ -59,11 +62,11 @@ internal static class KilnCommand
     }
 
     /// <summary>Only the one that is named, since a short bake's time is mostly its start.</summary>
-    private static Command[] CommandsFor(string[] arguments, Terminal terminal) => arguments switch
+    private static Command[] CommandsFor(string[] arguments, Terminal terminal, GpuDevice? device) => arguments switch
     {
-        ["bake", ..] => [BakeCommand.Create(terminal)],
+        ["bake", ..] => [BakeCommand.Create(terminal, device)],
         ["sample", ..] => [SampleCommand.Create(terminal)],
-        _ => [BakeCommand.Create(terminal), SampleCommand.Create(terminal), RenderCommand.Create(terminal), InspectCommand.Create(terminal)],
+        _ => [BakeCommand.Create(terminal, device), SampleCommand.Create(terminal), RenderCommand.Create(terminal, device), InspectCommand.Create(terminal)],
     };
 
     /// <summary>A misspelt word causes the other errors, so it comes first.</summary>

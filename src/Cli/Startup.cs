@@ -1,4 +1,5 @@
 using Kiln.Assets;
+using Kiln.Gpu;
 using Kiln.Systems;
 
 namespace Kiln.Cli;
@@ -12,9 +13,9 @@ internal static class Startup
     }
 
     /// <summary>Reads a level or a saved bake while the adapter opens. A bad file is reported before a missing adapter.</summary>
-    public static Engine Open(string path, out SavedBake? bake)
+    public static Engine Open(string path, GpuDevice? device, out SavedBake? bake)
     {
-        Task<Engine> opening = Task.Run(static () => new Engine());
+        Task<Engine> opening = Task.Run(() => new Engine(device));
         try
         {
             (Level level, bake) = Read(path);

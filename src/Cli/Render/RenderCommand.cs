@@ -7,7 +7,7 @@ namespace Kiln.Cli;
 
 internal static class RenderCommand
 {
-    public static Command Create(Terminal terminal)
+    public static Command Create(Terminal terminal, GpuDevice? device)
     {
         Argument<string> level = new("LEVEL") { Description = "A .gltf, .glb or .ass file, which is baked first, or a saved bake." };
         Option<string> file = new("--out") { Description = "The picture to write.", HelpName = "PNG", Required = true };
@@ -22,7 +22,7 @@ internal static class RenderCommand
             using CancellationTokenSource stop = new();
             baking.LimitTime(parsed, stop);
 
-            using Engine engine = Startup.Open(path, out SavedBake? saved);
+            using Engine engine = Startup.Open(path, device, out SavedBake? saved);
 
             // Lightmaps baked elsewhere bring their light without its sources.
             if (!baking.ChoosesSky(parsed) && saved is not { TexelsPerMeter: 0 } && engine.UsePreviewSkyIfUnlit())
