@@ -2,6 +2,7 @@ using Examples;
 using Kiln.Ecs;
 using Kiln.Systems;
 
+// <shown>
 // Columns as any ECS keeps them: a rock near by, one far off, one too far to see, and one behind the camera.
 WorldSphere[] spheres = [.. new[] { -5, -25, -90, 1 }.Select(z => new WorldSphere(new Vector3(0, 0, z), RadiusMeters: 0.5f))];
 Fade[] fades = new Fade[spheres.Length]; // Zeros stand for the level's fade.
@@ -9,7 +10,31 @@ byte[] opacities = new byte[spheres.Length];
 
 CameraView view = new(new Camera { VerticalFieldOfViewRadians = MathF.PI / 2 }, Matrix4x4.Identity, widthPixels: 1500, heightPixels: 1500);
 FadeCulling.Cull(view, spheres, fades, levelFade: new Fade(StartPixels: 40, EndPixels: 20), opacities);
+// </shown>
 
 Check.Near("The near rock's opacity", opacities[0], 255);
 Check.Near("The far rock's, at 30 pixels across", opacities[1], 128);
 Check.Near("The others'", opacities[2] + opacities[3], 0);
+
+// <shown>
+// Three probes in a row, 2 m apart, and a wall at x = 3. Keep each object's blend from frame to frame.
+ProbeSite[] probes = [.. new[] { 0, 2, 4 }.Select(x => new ProbeSite(new Vector3(x, 0, 0), ReachMeters: 2))];
+ProbeField field = new(probes, new Wall(X: 3));
+Vector3[] points = [new(0.5f, 0, 0), new(2.9f, 0, 0)];
+ProbeBlend[] blends = new ProbeBlend[points.Length];
+field.Assign(points, blends);
+
+float[] probeLux = [100, 200, 5000];
+float[] lux = [.. blends.Select(blend => blend.Shares.ToArray().Sum(share => share.Weight * probeLux[share.Probe]))];
+// </shown>
+
+Check.Near("Lux between two probes", lux[0], 125);
+Check.Near("Lux beside the wall", lux[1], 200);
+
+// <shown>
+// A game would cast a ray in its physics world.
+internal sealed record Wall(float X) : IProbeOccluder
+{
+    public bool IsBlocked(Vector3 start, Vector3 end) => start.X < X != end.X < X;
+}
+// </shown>

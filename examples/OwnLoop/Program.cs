@@ -7,6 +7,7 @@ using TextureFormat = Silk.NET.WebGPU.TextureFormat;
 
 unsafe
 {
+    // <shown>
     // The device, the target and the world are the game's, and outlive the engine.
     using GameGpu game = new();
     using GpuDevice device = GpuDevice.FromHost(game.Api, game.Instance, game.Device, game.Adapter);
@@ -35,6 +36,7 @@ unsafe
         Array.ForEach(drawing, system => system.Run(new Frame(1 / 60f, target)));
         device.WaitIdle(); // Where a game presents the frame.
     }
+    // </shown>
 
     float whiteNits = 1.2f * MathF.Pow(2, 6), middle = target.ReadFloats().SampleBilinear(new Vector2(0.5f)).Y;
     Check.Near("Lux under the lowered lamp", middle * whiteNits * MathF.PI, 400f / (2 * 2));

@@ -5,6 +5,7 @@ using Kiln.Gpu;
 using Kiln.Systems;
 using TextureFormat = Silk.NET.WebGPU.TextureFormat;
 
+// <shown>
 // The game's shader. It draws a map of the irradiance, 4 m across, from above.
 const string Shader = """
     struct Placement { scaleOffset: vec4f, position: vec3f, luxPerUnit: f32, rectangle: vec3u, isProbe: u32 }
@@ -31,6 +32,7 @@ const string Shader = """
         return vec4f(placement.luxPerUnit * probeIrradiance(harmonics, normalize(in.normal)), 1);
     }
     """;
+// </shown>
 
 unsafe
 {
@@ -47,6 +49,7 @@ unsafe
     engine.Bake();
 
     using Texture2D target = Texture2D.FromHost(device, game.CreateTarget(128, TextureFormat.Rgba32float));
+    // <shown>
     GameRenderer renderer = new(game, Wgsl.Lightmap + Wgsl.Probe + Shader, target.Handle);
     foreach (Entity entity in new[] { floor, prop })
     {
@@ -55,6 +58,7 @@ unsafe
         Vector3 position = world.Read<Transform>(entity).Position;
         renderer.Draw(engine.GetLitMesh(entity), page.Color.Handle, new PlacementUniform(placement, position, page.LuxPerUnit));
     }
+    // </shown>
 
     FloatImage map = target.ReadFloats();
     Check.Near("Lux 1.5 m out on the floor", map.SampleBilinear(new Vector2(0.875f, 0.5f)).Y, 900 * 4 / MathF.Pow(4 * 4 + 1.5f * 1.5f, 1.5f));

@@ -7,6 +7,8 @@ namespace Kiln.Cli;
 /// <summary>Kinds of option, read the same way under every locale and checked against their range.</summary>
 internal static class Arguments
 {
+    private const float MostMeters = 1e9f;
+
     public static Option<float?> Number(string name, string description, float least, float most) => new(name)
     {
         Description = description,
@@ -47,9 +49,9 @@ internal static class Arguments
         CustomParser = result =>
         {
             float[]? values = TryParse(result.Tokens[0].Value, helpName.Split(',').Length);
-            if (values is null)
+            if (values is null || Array.Exists(values, static value => MathF.Abs(value) > MostMeters))
             {
-                result.AddError($"{name} takes {helpName}, not '{result.Tokens[0].Value}'.");
+                result.AddError($"{name} takes {helpName}, each within {MostMeters:0} of 0, not '{result.Tokens[0].Value}'.");
             }
 
             return values;
@@ -65,7 +67,8 @@ internal static class Arguments
         CustomParser = result =>
         {
             string text = result.Tokens[0].Value;
-            int[] sides = [.. text.Split('x', 'X', ',').Select(static part => int.TryParse(part, CultureInfo.InvariantCulture, out int side) ? side : 0)];
+            int[] sides =
+                [.. text.Split('x', 'X', ',').Select(static part => int.TryParse(part, CultureInfo.InvariantCulture, out int side) ? side : 0)];
             if (sides.Length != 2 || sides.Min() < 1 || sides.Max() > most)
             {
                 result.AddError($"{name} takes a width and a height from 1 to {most}, as in 1920x1080, not '{text}'.");
@@ -103,7 +106,8 @@ internal static class Arguments
     public static float[]? TryParse(string text, int count)
     {
         float[] values = Array.ConvertAll(
-            text.Split(','), static part => float.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out float value) ? value : float.NaN);
+            text.Split(','),
+            static part => float.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out float value) ? value : float.NaN);
         return values.Length == count && Array.TrueForAll(values, float.IsFinite) ? values : null;
     }
 }

@@ -18,7 +18,8 @@ internal static class BakeCommand
         Option<bool> resume = new("--resume") { Description = "Go on from the bake in DIR, if there is one, with the level as it was saved there." };
         Option<string?> format = Arguments.Choice("--format", "FORMAT", "How the pages are stored", Formats);
         BakeOptions options = new();
-        Command command = new("bake", "Bakes a level until it converges, or to a limit. Ctrl-C saves the progress.") { level, folder, resume, format };
+        Command command =
+            new("bake", "Bakes a level until it converges, or to a limit. Ctrl-C saves the progress.") { level, folder, resume, format };
         Arguments.AddAll(command, options.All);
         command.SetAction(parsed =>
         {
@@ -28,7 +29,12 @@ internal static class BakeCommand
             options.LimitTime(parsed, stop);
 
             bool resumes = parsed.GetValue(resume) && CanResume(path, directory, terminal);
-            using Engine engine = Startup.Open(resumes ? directory : path, device, out SavedBake? previous);
+            using Engine engine = Startup.Open(resumes ? directory : path, device, saved => options.Reopen(parsed, saved), out SavedBake? previous);
+            if (resumes)
+            {
+                CheckSameLevel(path, directory, engine.Levels[0].Level);
+            }
+
             options.Apply(parsed, engine, resumes);
             SavedBake.CheckFolder(directory);
             if (!engine.HasLight && previous is not { TexelsPerMeter: 0 })
@@ -39,6 +45,8 @@ internal static class BakeCommand
             using Interruption interruption = new(stop);
             BakeProgress progress = terminal.Bake(engine, stop.Token);
             SavedBake bake = engine.CaptureBake();
+            bake.Rays += previous?.Rays ?? 0;
+            bake.Samples = progress.Rays == 0 && previous is not null ? previous.Samples : bake.Samples;
             Save(bake, directory, parsed.GetValue(format));
 
             string outcome = progress.IsConverged ? "Converged" : $"Stopped at {100 * progress.Fraction:F0}%";
@@ -52,8 +60,8 @@ internal static class BakeCommand
 
     private static bool CanResume(string path, string directory, Terminal terminal)
     {
-        FileInfo? manifest = directory.Length == 0 ? null : new(Path.Combine(directory, "manifest.json"));
-        if (manifest is not { Exists: true })
+        FileInfo manifest = new(Path.Combine(directory, "manifest.json"));
+        if (!manifest.Exists)
         {
             terminal.Say($"There is no bake in {directory} to resume, so this one starts from nothing.");
             return false;
@@ -68,6 +76,14 @@ internal static class BakeCommand
         }
 
         return true;
+    }
+
+    private static void CheckSameLevel(string path, string directory, Level saved)
+    {
+        if (!SavedBake.IsBake(path) && !Path.GetFileNameWithoutExtension(path).Equals(saved.Name, StringComparison.OrdinalIgnoreCase))
+        {
+            throw new UsageException($"{directory} holds a bake of '{saved.Name}', not of {path}. Leave out --resume to replace it.");
+        }
     }
 
     private static void Save(SavedBake bake, string directory, string? format)

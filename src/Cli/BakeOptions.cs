@@ -33,6 +33,15 @@ internal sealed class BakeOptions
 
     public bool ChoosesSky(ParseResult parsed) => Arguments.IsGiven(parsed, sky);
 
+    /// <summary>A bake of Kiln's no longer counts as finished once more is asked of it than it was baked to.</summary>
+    public void Reopen(ParseResult parsed, SavedBake bake)
+    {
+        BakeEntry saved = bake.Level.Settings.Bake;
+        bool asksMore = parsed.GetValue(samples) > saved.MaximumSamples || parsed.GetValue(tolerance) < saved.Tolerance
+            || (parsed.GetValue(noDenoise) && saved.Denoise == true);
+        bake.Converged &= !asksMore || bake.TexelsPerMeter == 0;
+    }
+
     /// <param name="parsed">The command line.</param>
     /// <param name="engine">It has loaded the level.</param>
     /// <param name="resumes">Whether the engine's sky is a saved one, which these same options have multiplied already.</param>
@@ -77,7 +86,8 @@ internal sealed class BakeOptions
     private static Sky ParseSky(string text) => Arguments.TryParse(text, 3) switch
     {
         { } nits when Array.TrueForAll(nits, static value => value is >= 0 and <= MostNits) => new Sky(new Vector3(nits)),
-        null when File.Exists(text) || Path.GetExtension(text).Skip(1).Any(char.IsLetter) => new Sky(Vector3.One) { Image = ImageFile.LoadFloat(text) },
+        null when File.Exists(text) || Path.GetExtension(text).Skip(1).Any(char.IsLetter) =>
+            new Sky(Vector3.One) { Image = ImageFile.LoadFloat(text) },
         _ => throw new UsageException($"--sky takes three numbers from 0 to {MostNits:0}, as in 500,650,1000, or a file, not '{text}'."),
     };
 }

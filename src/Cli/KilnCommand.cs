@@ -27,9 +27,10 @@ internal static class KilnCommand
 
         // A file's name may start with an at sign, which would otherwise name a file of arguments.
         ParseResult parsed = root.Parse(arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
-        if (parsed.Action is ParseErrorAction)
+        bool hasEmpty = Array.Exists(arguments, static argument => argument.Length == 0);
+        if (parsed.Action is ParseErrorAction || hasEmpty)
         {
-            terminal.Say($"kiln: {Explain(parsed)}");
+            terminal.Say($"kiln: {(hasEmpty ? "An argument is empty. Is a variable in your script unset?" : Explain(parsed))}");
             terminal.Say($"Try 'kiln {(parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ")}--help'.");
             return BadInput;
         }
@@ -66,7 +67,11 @@ internal static class KilnCommand
     {
         ["bake", ..] => [BakeCommand.Create(terminal, device)],
         ["sample", ..] => [SampleCommand.Create(terminal)],
-        _ => [BakeCommand.Create(terminal, device), SampleCommand.Create(terminal), RenderCommand.Create(terminal, device), InspectCommand.Create(terminal)],
+        _ =>
+        [
+            BakeCommand.Create(terminal, device), SampleCommand.Create(terminal), RenderCommand.Create(terminal, device),
+            InspectCommand.Create(terminal),
+        ],
     };
 
     /// <summary>A misspelt word causes the other errors, so it comes first.</summary>

@@ -12,7 +12,8 @@ internal static class SampleCommand
     {
         Argument<string> folder = new("DIR") { Description = "A saved bake." };
         Option<string> rays = new("--rays") { Description = "Rows of x,y,z,dx,dy,dz, after a header.", HelpName = "CSV", Required = true };
-        Command command = new("sample", "Prints hit,r,g,b for each ray: the baked irradiance in lux at the first surface that it meets.") { folder, rays };
+        Command command =
+            new("sample", "Prints hit,r,g,b for each ray: the baked irradiance in lux at the first surface that it meets.") { folder, rays };
         command.SetAction(parsed =>
         {
             IReadOnlyList<RayRow> rows = RayFile.Load(parsed.GetRequiredValue(rays));

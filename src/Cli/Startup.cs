@@ -13,12 +13,21 @@ internal static class Startup
     }
 
     /// <summary>Reads a level or a saved bake while the adapter opens. A bad file is reported before a missing adapter.</summary>
-    public static Engine Open(string path, GpuDevice? device, out SavedBake? bake)
+    /// <param name="path">A level, or a saved bake.</param>
+    /// <param name="device">Null for the engine to open its own.</param>
+    /// <param name="prepare">Sees a saved bake before the engine does.</param>
+    /// <param name="bake">Null for a level.</param>
+    public static Engine Open(string path, GpuDevice? device, Action<SavedBake> prepare, out SavedBake? bake)
     {
         Task<Engine> opening = Task.Run(() => new Engine(device));
         try
         {
             (Level level, bake) = Read(path);
+            if (bake is not null)
+            {
+                prepare(bake);
+            }
+
             Engine engine = opening.GetAwaiter().GetResult();
             _ = bake is null ? engine.Load(level) : engine.Load(bake);
             return engine;

@@ -12,6 +12,11 @@ internal sealed class SettingsApplier(Level level, string path)
     public void Apply()
     {
         LevelSettings settings = level.Settings = LevelSettings.Load(path);
+        if (new FileInfo(path).Length == 0)
+        {
+            Warn("the file is empty, so every setting has its default.");
+        }
+
         if (settings.Sky is { } sky)
         {
             level.Sky = new Sky((sky.Color ?? Vector3.One) * (sky.Intensity ?? 1))

@@ -11,7 +11,8 @@ namespace Kiln.Cli;
 internal static class JsonReport
 {
     public static void Write(IesProfile profile, TextWriter output) =>
-        Write(new JsonObject { ["kind"] = "ies", ["name"] = profile.Name, ["peakCandela"] = profile.PeakCandela, ["lumens"] = profile.Lumens }, output);
+        Write(
+            new JsonObject { ["kind"] = "ies", ["name"] = profile.Name, ["peakCandela"] = profile.PeakCandela, ["lumens"] = profile.Lumens }, output);
 
     public static void Write(LevelReport report, TextWriter output)
     {
@@ -32,14 +33,16 @@ internal static class JsonReport
                 ["bytes"] = report.Usage.LitVertexBytes,
             },
             ["bake"] = report.Bake is { } bake ? Describe(bake) : null,
-            ["instances"] = List(report.Instances, instance => Describe(instance, indices[instance.Node.Mesh!], report.Usage.TexelsOf(instance.Node))),
+            ["instances"] =
+                List(report.Instances, instance => Describe(instance, indices[instance.Node.Mesh!], report.Usage.TexelsOf(instance.Node))),
             ["meshes"] = List(report.Meshes, Describe),
             ["meshesByTexels"] = List(report.MeshesByTexels, mesh => indices[mesh.Mesh]),
             ["regions"] = List(report.Regions, Describe),
             ["markers"] = List(report.Markers, Place),
             ["cameras"] = List(report.Cameras, Place),
             ["lights"] = List(report.Lights, DescribeLight),
-            ["malformedNames"] = List(report.MalformedNames, static node => new JsonObject { ["name"] = node.Name, ["problem"] = node.ParsedName.Problem }),
+            ["malformedNames"] =
+                List(report.MalformedNames, static node => new JsonObject { ["name"] = node.Name, ["problem"] = node.ParsedName.Problem }),
             ["warnings"] = List(report.Warnings, static warning => warning),
         };
         Write(level, output);
@@ -47,7 +50,8 @@ internal static class JsonReport
 
     // The default encoder would spell the + and > of instance names as escapes, for the sake of HTML.
     private static void Write(JsonObject root, TextWriter output) =>
-        output.WriteLine(root.ToJsonString(new JsonSerializerOptions { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }));
+        output.WriteLine(root.ToJsonString(
+            new JsonSerializerOptions { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }));
 
     private static JsonObject Describe(ResolvedInstance instance, int mesh, int texels) => new()
     {

@@ -24,7 +24,8 @@ internal sealed class LevelReport
         Instances = [.. level.ResolveInstances().Select(static instance => instance.Node.Placement is { } placement
             ? instance with { Lighting = instance.Lighting with { Policy = placement.Policy } }
             : instance)];
-        Meshes = [.. Instances.GroupBy(static instance => instance.Node.Mesh!).Select(Describe).OrderByDescending(static mesh => mesh.PlacedTriangles)];
+        Meshes = [.. Instances.GroupBy(static instance => instance.Node.Mesh!).Select(Describe)
+            .OrderByDescending(static mesh => mesh.PlacedTriangles)];
         Regions = [.. Instances.Where(static instance => instance.Region is not null).GroupBy(static instance => instance.Region!).Select(Describe)];
         Dictionary<Mesh, Box> boxes = Meshes.ToDictionary(static mesh => mesh.Mesh, static mesh => mesh.Mesh.ComputeBounds());
         Bounds = Instances.Aggregate(Box.Empty, (all, instance) => all.Union(boxes[instance.Node.Mesh!].Transform(instance.WorldFromLocal)));
@@ -59,7 +60,8 @@ internal sealed class LevelReport
 
     public IEnumerable<LevelNode> Markers => Level.Nodes.Where(static node => node.ParsedName.IsMarker);
 
-    public IEnumerable<LevelNode> MalformedNames => Level.Nodes.Where(static node => node.ParsedName.Problem is not null).DistinctBy(static node => node.Name);
+    public IEnumerable<LevelNode> MalformedNames =>
+        Level.Nodes.Where(static node => node.ParsedName.Problem is not null).DistinctBy(static node => node.Name);
 
     public IEnumerable<string> Warnings => Level.Warnings.Concat(Usage.Warnings).Distinct();
 

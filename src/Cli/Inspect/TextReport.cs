@@ -27,7 +27,8 @@ internal sealed class TextReport(TextWriter output, int mostRows)
             "  lighting  scale       fade  collides  pathfinding  name");
         foreach (MeshReport mesh in report.Meshes.Where(static mesh => mesh.OpenEdges.Count > 0).Take(mostRows))
         {
-            Section($"Open edges of '{mesh.Name}', whose instances do not collide", mesh.OpenEdges, static edge => $"{Point(edge.From)} to {Point(edge.To)}");
+            Section(
+                $"Open edges of '{mesh.Name}', whose instances do not collide", mesh.OpenEdges, static edge => $"{Point(edge.From)} to {Point(edge.To)}");
         }
 
         Section("Regions", report.Regions, static region => $"{region.Name}: {string.Join(", ", region.Permutations)} ({region.Active} shows)");
@@ -38,13 +39,14 @@ internal sealed class TextReport(TextWriter output, int mostRows)
         string Place(LevelNode node) => $"{report.LabelOf(node)} at {Point(node.ComputeWorldFromLocal().Translation)}";
     }
 
-    private static string Row(MeshReport mesh) => $"{mesh.PlacedTriangles,10:N0}  {mesh.Texels,10:N0}  {mesh.Instances,9:N0}  {mesh.Layout?.Charts,6:N0}  {mesh.Name}";
+    private static string Row(MeshReport mesh) =>
+        $"{mesh.PlacedTriangles,10:N0}  {mesh.Texels,10:N0}  {mesh.Instances,9:N0}  {mesh.Layout?.Charts,6:N0}  {mesh.Name}";
 
     private static string Row(ResolvedInstance instance)
     {
         string fade = instance.Fade == default ? "never" : $"{instance.Fade.StartPixels}-{instance.Fade.EndPixels}";
-        return $"{Arguments.WordFor(instance.Lighting.Policy),-8}  {instance.Lighting.ResolutionScale,5}  {fade,9}  {(instance.IsCollidable ? "yes" : "no"),-8}  "
-            + $"{Arguments.WordFor(instance.Pathfinding),-11}  {instance.Node.Name}";
+        return $"{Arguments.WordFor(instance.Lighting.Policy),-8}  {instance.Lighting.ResolutionScale,5}  {fade,9}  "
+            + $"{(instance.IsCollidable ? "yes" : "no"),-8}  {Arguments.WordFor(instance.Pathfinding),-11}  {instance.Node.Name}";
     }
 
     private static string Describe(Light light) =>
@@ -55,7 +57,8 @@ internal sealed class TextReport(TextWriter output, int mostRows)
     private void WriteSummary(LevelReport report)
     {
         Line(report.Level.Name);
-        Line($"  Triangles   {report.Triangles:N0}" + (report.DroppedTriangles > 0 ? $", of which {report.DroppedTriangles:N0} with no area are dropped" : ""));
+        Line($"  Triangles   {report.Triangles:N0}"
+            + (report.DroppedTriangles > 0 ? $", of which {report.DroppedTriangles:N0} with no area are dropped" : ""));
         Line($"  Meshes      {report.Meshes.Length:N0}");
         Line($"  Instances   {report.Instances.Length:N0}: {report.CountOf(LightingPolicy.Pixel):N0} lit per pixel, "
             + $"{report.CountOf(LightingPolicy.Vertex):N0} per vertex, {report.CountOf(LightingPolicy.Probe):N0} by a probe");

@@ -9,7 +9,8 @@ internal sealed class PictureOptions
     private readonly Dictionary<string, RenderView> views = Enum.GetValues<RenderView>().ToDictionary(static view => Arguments.WordFor(view));
     private readonly Option<string?> view;
     private readonly Option<float?> exposure = Arguments.Number("--exposure", "A fixed EV100. The default is the level's, or else metered.", -20, 30);
-    private readonly Option<float?> brighten = Arguments.Number("--brighten", "Stops to add to the exposure, or if negative to take from it.", -20, 20);
+    private readonly Option<float?> brighten =
+        Arguments.Number("--brighten", "Stops to add to the exposure, or if negative to take from it.", -20, 20);
     private readonly Option<bool> noToneMapping = new("--no-tone-mapping") { Description = "Clip the highlights." };
     private readonly Option<bool> supersample = new("--supersample") { Description = "Draw at twice the size, and scale down." };
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Kiln.Assets;
+using Kiln.Geometry;
 using Kiln.Gpu;
 using Kiln.Systems;
 
@@ -22,7 +23,8 @@ internal static class RenderCommand
             using CancellationTokenSource stop = new();
             baking.LimitTime(parsed, stop);
 
-            using Engine engine = Startup.Open(path, device, out SavedBake? saved);
+            using Engine engine = Startup.Open(path, device, bake => baking.Reopen(parsed, bake), out SavedBake? saved);
+            (int width, int height) = view.Apply(parsed, engine);
 
             // Lightmaps baked elsewhere bring their light without its sources.
             if (!baking.ChoosesSky(parsed) && saved is not { TexelsPerMeter: 0 } && engine.UsePreviewSkyIfUnlit())
@@ -32,7 +34,6 @@ internal static class RenderCommand
 
             baking.Apply(parsed, engine);
             picture.Apply(parsed, engine.RenderSettings);
-            (int width, int height) = view.Apply(parsed, engine);
 
             // A saved bake is drawn as it was saved, finished or not.
             if (saved is { Converged: false } && !baking.IsAnyGiven(parsed))
@@ -50,7 +51,9 @@ internal static class RenderCommand
             using Texture2D target = Texture2D.CreateRenderTarget(engine.Device, width, height);
             engine.Draw(target);
             terminal.Warn(engine.Warnings);
-            ImageFile.SavePng(png, target.ReadBytes());
+            ByteImage image = target.ReadBytes();
+            view.Finish(parsed, engine, image);
+            ImageFile.SavePng(png, image);
             terminal.Say($"Saved {width}x{height} pixels in {png}.");
             return KilnCommand.Done;
         });

@@ -16,7 +16,8 @@ internal sealed class ViewOptions
 
     private readonly Option<int[]?> size = Arguments.Size(
         "--size", $"In pixels. The default is {DefaultWidth}x{DefaultHeight}, or for a plan {PlanPixels} on its longer side.", MostPixels);
-    private readonly Option<string?> camera = new("--camera") { Description = "Draw from this camera of the level, and not its first.", HelpName = "NAME" };
+    private readonly Option<string?> camera =
+        new("--camera") { Description = "Draw from this camera of the level, and not its first.", HelpName = "NAME" };
     private readonly Option<float[]?> eye = Arguments.Numbers("--eye", "X,Y,Z", "Draw from this point.");
     private readonly Option<float[]?> target = Arguments.Numbers("--target", "X,Y,Z", "Where --eye looks. The default is the level's middle.");
     private readonly Option<bool> frame = new("--frame") { Description = "Show the whole level from outside, as when it has no camera." };
@@ -24,8 +25,9 @@ internal sealed class ViewOptions
     private readonly Option<float?> fieldOfView = Arguments.Number("--fov", "The vertical field of view, in degrees.", 1, 170);
     private readonly Option<float[]?> plan = Arguments.Numbers("--plan", "LOW,HIGH", "Draw an orthographic floor plan of all between two heights.");
     private readonly Option<bool> oblique = new("--oblique") { Description = "Tilt the plan, so that its walls show." };
+    private readonly Option<bool> noSection = new("--no-section") { Description = "Do not outline and fill what the plan's upper height cuts." };
 
-    public Option[] All => [size, camera, eye, target, frame, direction, fieldOfView, plan, oblique];
+    public Option[] All => [size, camera, eye, target, frame, direction, fieldOfView, plan, oblique, noSection];
 
     /// <summary>Refuses options that contradict each other, before any work is done.</summary>
     public void Check(ParseResult parsed)
@@ -38,6 +40,7 @@ internal sealed class ViewOptions
 
         string? fault = IsGiven(target) && !IsGiven(eye) ? "--target needs --eye."
             : IsGiven(oblique) && !IsGiven(plan) ? "--oblique needs --plan."
+            : IsGiven(noSection) && !IsGiven(plan) ? "--no-section needs --plan."
             : parsed.GetValue(plan) is [float low, float high] && low >= high ? "--plan takes the lower height first, as in 0,2.2."
             : parsed.GetValue(direction) is [_, _, _] way && !HasLength(new Vector3(way)) ? "--direction must have a length."
             : null;
@@ -75,7 +78,8 @@ internal sealed class ViewOptions
         }
         else if (parsed.GetValue(frame) || way is not null || !engine.World.IsAlive(engine.Camera))
         {
-            Look(engine, CameraFraming.Fit(engine.MeasureBounds(), way ?? CameraFraming.DefaultDirection, (float)width / height, WithFieldOfView(new Camera())));
+            Camera lens = WithFieldOfView(new Camera());
+            Look(engine, CameraFraming.Fit(engine.MeasureBounds(), way ?? CameraFraming.DefaultDirection, (float)width / height, lens));
         }
         else
         {
@@ -94,14 +98,23 @@ internal sealed class ViewOptions
             : lens;
     }
 
+    /// <summary>Adds to the finished picture what the renderer does not draw.</summary>
+    public void Finish(ParseResult parsed, Engine engine, ByteImage picture)
+    {
+        if (parsed.GetValue(plan) is [_, float high] && !parsed.GetValue(noSection))
+        {
+            PlanSection.Draw(engine, high, picture);
+        }
+    }
+
     private static (int Width, int Height) Plan(Engine engine, float low, float high, Vector3 way, int[]? pixels)
     {
         Box storey = engine.MeasureBounds(low, high);
         if (storey.IsEmpty)
         {
             Box whole = engine.MeasureBounds();
-            throw new UsageException(
-                $"Nothing lies between the heights {low} and {high}." + (whole.IsEmpty ? "" : $" The level reaches from {whole.Min.Y:G4} to {whole.Max.Y:G4}."));
+            string reach = whole.IsEmpty ? "" : $" The level reaches from {whole.Min.Y:G4} to {whole.Max.Y:G4}.";
+            throw new UsageException($"Nothing lies between the heights {low} and {high}.{reach}");
         }
 
         Vector3 seen = storey.Transform(Matrix4x4.CreateFromQuaternion(Quaternion.Conjugate(Transform.LookAt(default, way).Rotation))).Size;
@@ -110,7 +123,7 @@ internal sealed class ViewOptions
         Look(engine, CameraFraming.Fit(storey, way, (float)width / height, new Camera { OrthographicHeightMeters = 1 }));
 
         // A floor at exactly the lower height is meant to show, whichever way its vertices round.
-        float slack = 1e-4f * MathF.Max(storey.Size.Length(), MathF.Abs(low) / 100);
+        float slack = 1e-4f * MathF.Max(storey.Size.Length(), MathF.Abs(storey.Min.Y) / 100);
         (engine.RenderSettings.ClipBelowMeters, engine.RenderSettings.ClipAboveMeters) = (low - slack, high);
 
         // A plan shows the furniture however small it is drawn.
@@ -122,7 +135,8 @@ internal sealed class ViewOptions
         return (width, height);
     }
 
-    private static void Look(Engine engine, (Transform Transform, Camera Camera) view) => engine.Camera = engine.World.Create(view.Transform, view.Camera);
+    private static void Look(Engine engine, (Transform Transform, Camera Camera) view) =>
+        engine.Camera = engine.World.Create(view.Transform, view.Camera);
 
     private static bool HasLength(Vector3 vector) => vector.LengthSquared() is > 1e-20f and < float.PositiveInfinity;
 
@@ -136,7 +150,9 @@ internal sealed class ViewOptions
             return loaded.EntityOf(found);
         }
 
-        IEnumerable<string> names = cameras.Take(NamesShown).Select(node => node.Name.Length > 0 ? node.Name : $"node {loaded.Level.Nodes.IndexOf(node)}");
-        throw new UsageException($"The level has no camera '{name}'. " + (cameras.Length == 0 ? "It has none." : $"Try '{string.Join("', '", names)}'."));
+        IEnumerable<string> names =
+            cameras.Take(NamesShown).Select(node => node.Name.Length > 0 ? node.Name : $"node {loaded.Level.Nodes.IndexOf(node)}");
+        throw new UsageException(
+            $"The level has no camera '{name}'. " + (cameras.Length == 0 ? "It has none." : $"Try '{string.Join("', '", names)}'."));
     }
 }

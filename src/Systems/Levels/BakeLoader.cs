@@ -75,7 +75,7 @@ internal static class BakeLoader
         baker.Republish();
         if (!bake.Converged && !BakeTransfer.TryRestoreState(baker, bake.State))
         {
-            engine.Warn("The bake was stopped early, and its samples cannot be used, so it starts over.");
+            engine.Warn("The saved bake holds no samples that can be added to, so it starts over.");
         }
 
         baker.Scheduler.Survey();

@@ -52,7 +52,8 @@ public sealed class AtlasUsage
             layouts[entry.Mesh] = new LayoutSummary(entry.Charts.ChartCount, entry.Charts.IsAuthored, entry.Charts.AuthoredProblem);
             if (entry.Charts.AuthoredProblem is { } problem)
             {
-                warnings.Add($"The lightmap UVs of mesh \"{entry.Mesh.Name}\" are replaced, because {problem}.");
+                string name = entry.Mesh.Name is "" ? instances.First(instance => instance.Node.Mesh == entry.Mesh).Node.Name : entry.Mesh.Name;
+                warnings.Add($"The lightmap UVs of mesh \"{name}\" are replaced, because {problem}.");
             }
         }
     }
@@ -69,7 +70,8 @@ public sealed class AtlasUsage
             Share(sides * placement.Rectangle.Width * placement.Rectangle.Height, placement.Policy, [.. region]);
         }
 
-        foreach (Mesh mesh in lit.Where(static node => node.Placement!.Value.Policy == LightingPolicy.Pixel).Select(static node => node.Mesh!).Distinct())
+        foreach (Mesh mesh in lit.Where(static node => node.Placement!.Value.Policy == LightingPolicy.Pixel)
+            .Select(static node => node.Mesh!).Distinct())
         {
             // Kiln's own layouts were valid when it made them.
             string? problem = bake.TexelsPerMeter > 0 ? null : AuthoredLayout.FindProblem([mesh]);
