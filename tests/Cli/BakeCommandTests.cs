@@ -113,7 +113,9 @@ public sealed class BakeCommandTests(Gpu.GpuFixture gpu) : CommandTests(gpu.Devi
 
         string rays = Write("rays.csv", "0,1,0,0,-1,0");
         Outcome[] outcomes =
-            [Bake(yard), Bake(yard, "--resume"), Run("sample", bake, "--rays", rays), Run("render", bake, "--out", In("a.png")), Run("inspect", bake)];
+        [
+            Bake(yard), Bake(yard, "--resume"), Run("sample", bake, "--rays", rays), Run("render", bake, "--out", In("a.png")), Run("inspect", bake),
+        ];
         Assert.All(outcomes, static outcome => outcome.AssertFailed(2, "manifest.json", "version 7", "newer"));
         Assert.Equal(before, Snapshot());
     }
@@ -136,7 +138,8 @@ public sealed class BakeCommandTests(Gpu.GpuFixture gpu) : CommandTests(gpu.Devi
         using GpuDevice doomed = GpuDevice.Create();
 
         // The warning about the name comes when the level has loaded.
-        Run(new DeviceBreaker(doomed), doomed, isInteractive: false, "bake", WriteYard(Cube("%crate(")), "--out", In("bake")).AssertFailed(1, "was lost");
+        Run(new DeviceBreaker(doomed), doomed, isInteractive: false, "bake", WriteYard(Cube("%crate(")), "--out", In("bake"))
+            .AssertFailed(1, "was lost");
         Assert.Equal(before, Snapshot());
     }
 
@@ -144,7 +147,8 @@ public sealed class BakeCommandTests(Gpu.GpuFixture gpu) : CommandTests(gpu.Devi
     public void OnATerminalNamesAreNeitherMarkupNorCommands()
     {
         string level = WriteLevel("[red]{0}.glb", Floor(), Cube("%[/]\u001b]0;title\a("));
-        string error = Run(new StringWriter(), device, isInteractive: true, "bake", level, "--out", In("[bold]"), "--sky", "1,1,1").AssertDone().Error;
+        string error = Run(new StringWriter(), device, isInteractive: true, "bake", level, "--out", In("[bold]"), "--sky", "1,1,1")
+            .AssertDone().Error;
         Assert.Contains("'%[/]\uFFFD]0;title\uFFFD('", error);
         Assert.Contains(In("[bold]"), error);
     }

@@ -40,7 +40,8 @@ public abstract class CommandTests(GpuDevice? device) : ScratchFolder
 
     /// <summary>A floor 4 m across with a lamp 2 m over its middle, and whatever else is given.</summary>
     protected string WriteYard(params LevelNode[] others) => WriteLevel(
-        "yard.glb", [Floor(), new() { Name = "lamp", Transform = new(new Vector3(0, 2, 0)), Light = new Light { Intensity = 4 * LampLux } }, .. others]);
+        "yard.glb",
+        [Floor(), new() { Name = "lamp", Transform = new(new Vector3(0, 2, 0)), Light = new Light { Intensity = 4 * LampLux } }, .. others]);
 
     protected string WriteLevel(string name, params LevelNode[] nodes)
     {

@@ -85,5 +85,6 @@ public sealed class InspectCommandTests() : CommandTests(null)
         Assert.All(SharedFiles("ies", "*.ies"), file => Assert.True((float)Inspect(file)["lumens"]! > 0));
     }
 
-    private JsonNode Inspect(string path, params string[] options) => JsonNode.Parse(Run(["inspect", path, "--json", .. options]).AssertDone().Output)!;
+    private JsonNode Inspect(string path, params string[] options) =>
+        JsonNode.Parse(Run(["inspect", path, "--json", .. options]).AssertDone().Output)!;
 }

@@ -70,7 +70,8 @@ public sealed class RenderCommandTests(Gpu.GpuFixture gpu) : CommandTests(gpu.De
         static int CountBlue(ByteImage picture) => picture.Pixels.ToArray().Chunk(4).Count(static pixel => pixel is [< 30, < 30, > 220, _]);
     }
 
-    private static LevelNode Slab(Vector3 color, float x, float y) => Node("slab", color, shapes => shapes.AddPlane(new Vector3(x, y, 0), new Vector2(4)));
+    private static LevelNode Slab(Vector3 color, float x, float y) =>
+        Node("slab", color, shapes => shapes.AddPlane(new Vector3(x, y, 0), new Vector2(4)));
 
     private static Vector3 At(ByteImage picture, float x, float y)
     {

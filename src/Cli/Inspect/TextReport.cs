@@ -28,7 +28,9 @@ internal sealed class TextReport(TextWriter output, int mostRows)
         foreach (MeshReport mesh in report.Meshes.Where(static mesh => mesh.OpenEdges.Count > 0).Take(mostRows))
         {
             Section(
-                $"Open edges of '{mesh.Name}', whose instances do not collide", mesh.OpenEdges, static edge => $"{Point(edge.From)} to {Point(edge.To)}");
+                $"Open edges of '{mesh.Name}', whose instances do not collide",
+                mesh.OpenEdges,
+                static edge => $"{Point(edge.From)} to {Point(edge.To)}");
         }
 
         Section("Regions", report.Regions, static region => $"{region.Name}: {string.Join(", ", region.Permutations)} ({region.Active} shows)");

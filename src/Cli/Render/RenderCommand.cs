@@ -53,11 +53,23 @@ internal static class RenderCommand
             terminal.Warn(engine.Warnings);
             ByteImage image = target.ReadBytes();
             view.Finish(parsed, engine, image);
-            ImageFile.SavePng(png, image);
+            Save(png, image);
             terminal.Say($"Saved {width}x{height} pixels in {png}.");
             return KilnCommand.Done;
         });
         return command;
+    }
+
+    private static void Save(string png, ByteImage image)
+    {
+        try
+        {
+            ImageFile.SavePng(png, image);
+        }
+        catch (IOException error)
+        {
+            throw new IOException($"{png}: the picture could not be saved. {error.Message}", error);
+        }
     }
 
     /// <summary>A slip of the hand must not replace a level with a picture, nor waste a long bake.</summary>
