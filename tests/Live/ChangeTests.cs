@@ -100,11 +100,10 @@ public sealed class ChangeTests(GpuFixture gpu)
             () => yard.World.Add(tile, new Lighting(LightingPolicy.Vertex)),
             () => yard.World.Destroy(crate),
         ];
+        LightRay[] rays = [.. Enumerable.Range(0, 30).Select(step => new LightRay(new Vector3(step * 0.1f - 1.5f, 1, 1), -Vector3.UnitY))];
         foreach (Action change in changes)
         {
-            yard.Stage.Settle(() => Assert.All(
-                yard.Engine.RaycastLight([.. Enumerable.Range(0, 30).Select(step => new LightRay(new Vector3(step * 0.1f - 1.5f, 1, 1), -Vector3.UnitY))]),
-                hit => Assert.InRange(hit.IrradianceLux.X, 98, 110)));
+            yard.Stage.Settle(() => Assert.All(yard.Engine.RaycastLight(rays), hit => Assert.InRange(hit.IrradianceLux.X, 98, 110)));
             change();
         }
 

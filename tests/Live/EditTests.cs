@@ -26,7 +26,8 @@ public sealed class EditTests(GpuFixture gpu)
         Yard.AssertNear(100, yard.Lux(1.7f, 1.7f));
 
         // A plank along the diagonal from +X to -Z.
-        yard.Edits.Tint(EditShape.Box(Vector3.Zero, new Vector3(9, 1, 1.5f), Quaternion.CreateFromAxisAngle(Vector3.UnitY, MathF.PI / 4)), new(0.5f, 1, 2));
+        yard.Edits.Tint(
+            EditShape.Box(Vector3.Zero, new Vector3(9, 1, 1.5f), Quaternion.CreateFromAxisAngle(Vector3.UnitY, MathF.PI / 4)), new(0.5f, 1, 2));
         Yard.AssertNear(new Vector3(80, 100, 120), yard.Lux());
         Yard.AssertNear(new Vector3(50, 100, 200), yard.Lux(2.5f, -2.5f));
         Yard.AssertNear(100, yard.Lux(2.5f, 2.5f));

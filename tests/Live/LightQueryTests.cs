@@ -22,13 +22,14 @@ public sealed class LightQueryTests(GpuFixture gpu)
         yard.World.Get<Transform>(yard.Sun).Position = new Vector3(0, 2, 0);
         yard.Engine.Bake();
         LightHit hit = yard.Engine.RaycastLight(new Vector3(1.5f, 3, 0), new Vector3(0, -7, 0));
-        Assert.Equal((yard.Floor, new Vector3(1.5f, 0, 0), Vector3.UnitY, 0), (hit.Surface.Entity, hit.Surface.Point, hit.Surface.Normal, hit.Surface.Page));
+        Assert.Equal(
+            (yard.Floor, new Vector3(1.5f, 0, 0), Vector3.UnitY, 0), (hit.Surface.Entity, hit.Surface.Point, hit.Surface.Normal, hit.Surface.Page));
         Yard.AssertNear(100 * 2 / MathF.Pow(2.5f, 3), hit.IrradianceLux, 0.02f);
         Yard.AssertNear(hit.IrradianceLux, yard.Page.LuxPerUnit * yard.Page.Color.ReadFloats().SampleBilinear(hit.Surface.LightmapUv).AsVector3());
         Assert.NotEqual(Triangle(3, 3) + 2 * Triangle(3, -3), Triangle(-3, -3) + 2 * Triangle(-3, 3));
 
-        LightHit[] others = yard.Engine.RaycastLight(
-            [new(Vector3.UnitY, Vector3.UnitY), new(Vector3.UnitY, -Vector3.UnitY, 0.5f), new(Vector3.UnitY, default), new(-Vector3.UnitY, Vector3.UnitY)]);
+        Vector3 up = Vector3.UnitY;
+        LightHit[] others = yard.Engine.RaycastLight([new(up, up), new(up, -up, 0.5f), new(up, default), new(-up, up)]);
         Assert.Equal([false, false, false, true], others.Select(other => other.IsHit));
         Assert.All(others, other => Assert.Equal(Vector3.Zero, other.IrradianceLux));
 
@@ -44,11 +45,13 @@ public sealed class LightQueryTests(GpuFixture gpu)
         BakeSampler saved = house.Stage.Bake();
         Random random = new(3);
         LightRay[] rays = [.. Enumerable.Range(0, 3000).Select(ray => new LightRay(
-            new Vector3(2.5f + ray % 2 * 5, 1.2f, 2.5f), new Vector3(random.NextSingle(), random.NextSingle(), random.NextSingle()) - new Vector3(0.5f)))];
+            new Vector3(2.5f + ray % 2 * 5, 1.2f, 2.5f),
+            new Vector3(random.NextSingle(), random.NextSingle(), random.NextSingle()) - new Vector3(0.5f)))];
         LightHit[] hits = house.Engine.RaycastLight(rays);
         Assert.True(hits.Select(hit => hit.Surface.Page).Distinct().Count() > 1);
         Assert.Equal(3, hits.Select(hit => house.World.Read<LightmapPlacement>(hit.Surface.Entity).Policy).Distinct().Count());
-        Assert.All(rays.Zip(hits), pair => Yard.AssertNear(saved.Sample(pair.First.Origin, pair.First.Direction)!.Value, pair.Second.IrradianceLux, 0.02f));
+        Assert.All(
+            rays.Zip(hits), pair => Yard.AssertNear(saved.Sample(pair.First.Origin, pair.First.Direction)!.Value, pair.Second.IrradianceLux, 0.02f));
     }
 
     [Fact]
@@ -56,7 +59,8 @@ public sealed class LightQueryTests(GpuFixture gpu)
     {
         using Stage stage = new(device, texelsPerMeter: 2);
         stage.AddFloor(8);
-        stage.Add(new Material { BaseColor = Vector4.UnitW, TwoSided = true }, shapes => shapes.AddBox(new Vector3(1, -0.1f, 1), new Vector3(4, 2, 4)));
+        stage.Add(
+            new Material { BaseColor = Vector4.UnitW, TwoSided = true }, shapes => shapes.AddBox(new Vector3(1, -0.1f, 1), new Vector3(4, 2, 4)));
         stage.AddLight(Vector3.UnitY, new Light { Type = LightType.Sun, Intensity = 400, Group = 1 });
         stage.Engine.Bake();
         Vector3 open = new(-2, 1, -2), shed = new(1.1f, 1, 2);

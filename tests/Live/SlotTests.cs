@@ -21,7 +21,8 @@ public sealed class SlotTests(GpuFixture gpu)
     {
         using Yard yard = Yard.Baked(device);
         using Texture2D image = Texture2D.FromImage(device, new ByteImage(1, 1, [255, 188, 0, 255]));
-        using Texture2D drawn = Texture2D.CreateRenderTarget(device, 5, 3, TextureFormat.Rgba16float), stored = Texture2D.CreateComputeTarget(device, 1, 1);
+        using Texture2D drawn = Texture2D.CreateRenderTarget(device, 5, 3, TextureFormat.Rgba16float);
+        using Texture2D stored = Texture2D.CreateComputeTarget(device, 1, 1);
         using Texture2D owner = yard.Uniform(new Vector4(7, 8, 9, 1)), hosts = Texture2D.FromHost(device, owner.Handle);
         Clear(drawn, new Vector4(10, 20, 30, 1));
         stored.Write<Half>([(Half)3, (Half)2, (Half)1, (Half)1]);
@@ -76,7 +77,8 @@ public sealed class SlotTests(GpuFixture gpu)
         using Yard yard = new(device);
         yard.World.Get<Light>(yard.Sun).Mode = LightMode.Mixed;
         yard.Engine.Bake();
-        using Texture2D quarter = yard.Uniform(new Vector4(0.25f)), color = yard.Uniform(new Vector4(50)), doubling = yard.Uniform(new(0.5f, 1, 0.5f, 0.5f));
+        using Texture2D quarter = yard.Uniform(new Vector4(0.25f)), color = yard.Uniform(new Vector4(50));
+        using Texture2D doubling = yard.Uniform(new(0.5f, 1, 0.5f, 0.5f));
         yard.Page.Shadowmask = quarter;
         Yard.AssertNear(0.25f * Yard.SunLux, yard.View.Lux(Vector3.Zero), 0.02f);
 
@@ -122,7 +124,8 @@ public sealed class SlotTests(GpuFixture gpu)
         });
 
         using Texture2D small = yard.Uniform(Vector4.One);
-        using Texture2D unsampled = new(new GpuTexture(device, "sky", new(page.Width, page.Height, TextureFormat.Rgba8Unorm, TextureUsage.RenderAttachment)));
+        using Texture2D unsampled = new(
+            new GpuTexture(device, "sky", new(page.Width, page.Height, TextureFormat.Rgba8Unorm, TextureUsage.RenderAttachment)));
         Assert.Contains("lit vertices", Assert.Throws<ArgumentException>(() => page.Color = small).Message);
         Assert.Matches("sky.*TextureBinding", Assert.Throws<ArgumentException>(() => page.Color = unsampled).Message);
         Assert.True(page.IsRefining);
@@ -221,7 +224,8 @@ public sealed class SlotTests(GpuFixture gpu)
             Texture2D color = yard.Uniform(Vector4.One), direction = yard.Uniform(Vector4.One), mask = yard.Uniform(Vector4.One);
             (page.Color, page.Direction, page.Shadowmask) = (color, direction, mask);
             LightmapSnapshot snapshot = yard.Edits.TakeSnapshot();
-            EditFunction function = yard.Edits.Compile("alias Parameters = f32; fn edit(texel: Texel, lux: Parameters) -> vec3f { return vec3f(lux); }");
+            EditFunction function =
+                yard.Edits.Compile("alias Parameters = f32; fn edit(texel: Texel, lux: Parameters) -> vec3f { return vec3f(lux); }");
             yard.Edits.CrossFade(snapshot, 0.5f);
             yard.Edits.Apply(function, 1f);
             yard.View.Lux(Vector3.Zero);
@@ -229,7 +233,8 @@ public sealed class SlotTests(GpuFixture gpu)
             query.Submit([new LightRay(Vector3.UnitY, -Vector3.UnitY)]);
 
             // What the engine made need not be disposed at all.
-            IDisposable[] all = [yard, color, direction, mask, own, page.EditedColor!, .. (IDisposable[])(round % 2 == 0 ? [] : [snapshot, function, query])];
+            IDisposable[] all =
+                [yard, color, direction, mask, own, page.EditedColor!, .. (IDisposable[])(round % 2 == 0 ? [] : [snapshot, function, query])];
             random.Shuffle(all);
             foreach ((int index, IDisposable item) in all.Index())
             {

@@ -19,7 +19,7 @@ internal static class TexelFormats
 
     public static bool IsSrgb(TextureFormat format) => Enum.GetName(format)?.EndsWith("Srgb", StringComparison.Ordinal) ?? false;
 
-    /// <summary>How many channels a filtering sampler reads of a format: 0 for integers and depths. 32-bit floats also need a device feature.</summary>
+    /// <summary>The channels that a filtering sampler reads: 0 for integers and depths. 32-bit floats also need a device feature.</summary>
     public static int FilteredChannels(TextureFormat format) => format switch
     {
         TextureFormat.R8Unorm or TextureFormat.R16float or TextureFormat.R32float or TextureFormat.BC4RUnorm or TextureFormat.Eacr11Unorm => 1,

@@ -18,7 +18,7 @@ public enum RenderView
     /// <summary>A square for each lightmap texel: blue at 1 a metre, green at 8 and red at 64.</summary>
     TexelDensity,
 
-    /// <summary>Orange where direct light is being refined, green where only bounce light is, blue on pages that do not refine, and grey where settled.</summary>
+    /// <summary>Orange where direct light is refining, green where only bounce light is, grey where settled, and blue if it cannot.</summary>
     Refinement,
 }
 

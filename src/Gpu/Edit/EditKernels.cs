@@ -9,7 +9,8 @@ internal sealed class EditKernels(GpuDevice device)
 
     public GpuDevice Device => device;
 
-    public GpuBindGroupLayout JobLayout { get; } = device.Layout("edit jobs", Compute, Binding.DynamicUniform(32), Binding.Read, Binding.Read, Binding.Read);
+    public GpuBindGroupLayout JobLayout { get; } =
+        device.Layout("edit jobs", Compute, Binding.DynamicUniform(32), Binding.Read, Binding.Read, Binding.Read);
 
     public GpuBindGroupLayout CanvasLayout { get; } = device.Layout("edit canvas", Compute, Binding.Read, Binding.ReadWrite);
 

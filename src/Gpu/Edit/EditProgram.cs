@@ -23,8 +23,8 @@ internal sealed class EditProgram : IDisposable
             Dispose();
             string hint = error.Message.StartsWith(SourceName, StringComparison.Ordinal)
                 ? ""
-                : $"{name}: it must declare Parameters, of at most {ParameterBytes} bytes, and fn edit(texel: Texel, parameters: Parameters) -> vec3f, "
-                    + "and no bindings.\n";
+                : $"{name}: it must declare Parameters, of at most {ParameterBytes} bytes, "
+                    + "and fn edit(texel: Texel, parameters: Parameters) -> vec3f, and no bindings.\n";
             throw new GpuException(GpuErrorKind.Shader, hint + error.Message.Replace(SourceName, name, StringComparison.Ordinal));
         }
     }

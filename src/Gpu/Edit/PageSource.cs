@@ -31,5 +31,6 @@ internal sealed class PageSource : IDisposable
         uniform.Dispose();
     }
 
-    private readonly record struct Record(float LuxPerUnit, LightmapEncoding Encoding, int IsSrgb, int HasDirection, int AlphaAllowsBicubic, int Page);
+    private readonly record struct Record(
+        float LuxPerUnit, LightmapEncoding Encoding, int IsSrgb, int HasDirection, int AlphaAllowsBicubic, int Page);
 }

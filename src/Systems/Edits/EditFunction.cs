@@ -2,7 +2,9 @@ using Kiln.Gpu;
 
 namespace Kiln.Systems;
 
-/// <summary>A game's own edit, compiled by <see cref="LightmapEdits.Compile"/>. Any number of edits can apply it, each with its own parameters.</summary>
+/// <summary>
+/// A game's own edit, compiled by <see cref="LightmapEdits.Compile"/>. Any number of edits can apply it, each with its own parameters.
+/// </summary>
 public sealed class EditFunction : IEditSource
 {
     private readonly EditSystem system;

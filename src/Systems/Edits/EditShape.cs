@@ -17,10 +17,12 @@ public readonly record struct EditShape
         if (!Vector3.LessThanAll(Vector3.Abs(center), new Vector3(MostMeters)) || !Vector3.LessThanAll(halfSize, new Vector3(MostMeters))
             || Vector3.LessThanAny(halfSize, Vector3.Zero))
         {
-            throw new ArgumentException($"A shape needs a finite centre, and a finite size that is not negative. It has {center} and {2 * halfSize}.");
+            throw new ArgumentException(
+                $"A shape needs a finite centre, and a finite size that is not negative. It has {center} and {2 * halfSize}.");
         }
 
-        this.softness = softness is >= 0 and <= 1 ? softness : throw new ArgumentOutOfRangeException(nameof(softness), softness, "It must be from 0 to 1.");
+        this.softness =
+            softness is >= 0 and <= 1 ? softness : throw new ArgumentOutOfRangeException(nameof(softness), softness, "It must be from 0 to 1.");
         this.rotation = rotation.Length() is > 0 and < float.PositiveInfinity
             ? Quaternion.Normalize(rotation)
             : throw new ArgumentException($"{rotation} is not a rotation.", nameof(rotation));

@@ -4,7 +4,9 @@ using Kiln.Gpu;
 
 namespace Kiln.Systems;
 
-/// <summary>Finds what lies under the texels of pages that were baked elsewhere, which the baker knows nothing of, and follows their instances.</summary>
+/// <summary>
+/// Finds what lies under the texels of pages that were baked elsewhere, which the baker knows nothing of, and follows their instances.
+/// </summary>
 internal sealed class ImportedSurfaces(Engine engine, AtlasSystem placements) : IDisposable
 {
     private readonly QueryDescription statics = new QueryDescription().WithAll<Instance, WorldTransform, LightmapPlacement>().WithNone<Dynamic>();
@@ -27,7 +29,8 @@ internal sealed class ImportedSurfaces(Engine engine, AtlasSystem placements) : 
         {
             foreach (int row in chunk.ChangedRows<WorldTransform>(seenVersion))
             {
-                Write(chunk.Entities[row], chunk.GetReadOnlySpan<LightmapPlacement>()[row], chunk.GetReadOnlySpan<WorldTransform>()[row].WorldFromLocal);
+                Matrix4x4 worldFromLocal = chunk.GetReadOnlySpan<WorldTransform>()[row].WorldFromLocal;
+                Write(chunk.Entities[row], chunk.GetReadOnlySpan<LightmapPlacement>()[row], worldFromLocal);
             }
         }
 
@@ -50,7 +53,9 @@ internal sealed class ImportedSurfaces(Engine engine, AtlasSystem placements) : 
         seenVersion = 0;
     }
 
-    /// <summary>Another lightmapper's placements need not lie on whole texels, and may be flipped, so the mesh is rasterised where it lands.</summary>
+    /// <summary>
+    /// Another lightmapper's placements need not lie on whole texels, and may be flipped, so the mesh is rasterised where it lands.
+    /// </summary>
     private static void WriteTexels(MeshLayout layout, in PlacedTree placed, in LightmapPlacement placement, bool isBack, SurfacePage page)
     {
         Vector2 size = new(page.Width, page.Height), scale = placement.ScaleOffset.AsVector2();

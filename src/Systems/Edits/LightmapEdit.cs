@@ -23,9 +23,11 @@ public sealed class LightmapEdit
         get;
         set
         {
-            NoteChange(value != field);
-            (field, value) = (value, field);
-            NoteChange(value != field);
+            // Both where it was and where it is are composed again.
+            bool hasChanged = value != field;
+            NoteChange(hasChanged);
+            field = value;
+            NoteChange(hasChanged);
         }
     }
 
@@ -35,7 +37,12 @@ public sealed class LightmapEdit
         get;
         set
         {
-            NoteChange(value is >= 0 and <= 1 ? value != field : throw new ArgumentOutOfRangeException(nameof(value), value, "A strength is from 0 to 1."));
+            if (value is not (>= 0 and <= 1))
+            {
+                throw new ArgumentOutOfRangeException(nameof(value), value, "A strength is from 0 to 1.");
+            }
+
+            NoteChange(value != field);
             field = value;
         }
     }
@@ -48,7 +55,8 @@ public sealed class LightmapEdit
         {
             if (!float.IsFinite(Vector3.Sum(Vector3.Abs(value))) || (!adds && Vector3.LessThanAny(value, Vector3.Zero)))
             {
-                throw new ArgumentException($"An edit's colour must be finite{(adds ? "" : " and not negative")}, and {value} is not.", nameof(value));
+                throw new ArgumentException(
+                    $"An edit's colour must be finite{(adds ? "" : " and not negative")}, and {value} is not.", nameof(value));
             }
 
             NoteChange(value != field);
@@ -64,7 +72,8 @@ public sealed class LightmapEdit
 
     internal ReadOnlySpan<byte> Parameters => parameters;
 
-    internal EditRecord Record => Shape.Record with { Strength = Strength, Factor = adds ? Vector3.One : Color, AddedLux = adds ? Color : Vector3.Zero };
+    internal EditRecord Record =>
+        Shape.Record with { Strength = Strength, Factor = adds ? Vector3.One : Color, AddedLux = adds ? Color : Vector3.Zero };
 
     /// <summary>Replaces what its function gets as <c>Parameters</c>.</summary>
     /// <param name="value">At most 256 bytes, laid out as WGSL does: a <c>vec3f</c> or <c>vec4f</c> starts at a multiple of 16.</param>
@@ -80,7 +89,8 @@ public sealed class LightmapEdit
 
         if (bytes.Length > parameters.Length)
         {
-            throw new ArgumentException($"Parameters take at most {parameters.Length} bytes, and {typeof(T).Name} has {bytes.Length}.", nameof(value));
+            throw new ArgumentException(
+                $"Parameters take at most {parameters.Length} bytes, and {typeof(T).Name} has {bytes.Length}.", nameof(value));
         }
 
         NoteChange(!Parameters.StartsWith(bytes) || Parameters[bytes.Length..].ContainsAnyExcept((byte)0));

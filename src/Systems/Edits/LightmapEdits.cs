@@ -67,7 +67,9 @@ public sealed class LightmapEdits : IReadOnlyList<LightmapEdit>
         }
     }
 
-    /// <summary>Compiles a game's function. A mistake in it throws nothing: it is in <see cref="EditFunction.Error"/> and the engine's warnings.</summary>
+    /// <summary>
+    /// Compiles a game's function. A mistake in it throws nothing: it is in <see cref="EditFunction.Error"/> and the engine's warnings.
+    /// </summary>
     /// <param name="wgsl">
     /// It declares <c>Parameters</c>, and <c>fn edit(texel: Texel, parameters: Parameters) -> vec3f</c>, which returns lux.
     /// A <c>Texel</c> has <c>position</c> and <c>normal</c> in the world, and <c>color</c> in lux.
@@ -85,7 +87,9 @@ public sealed class LightmapEdits : IReadOnlyList<LightmapEdit>
     /// <summary>Copies what is in the pages' slots as of the last update or bake, without the edits. It does not wait for the GPU.</summary>
     public LightmapSnapshot TakeSnapshot() => engine.EditSystem.Snapshot(index => engine.Pages[index].Slots);
 
-    /// <summary>Uploads another bake of this level, such as the same house by night. Its light groups count at the tints that they were saved with.</summary>
+    /// <summary>
+    /// Uploads another bake of this level, such as the same house by night. Its light groups count at the tints that they were saved with.
+    /// </summary>
     /// <exception cref="ArgumentException">Its atlas is laid out otherwise than the engine's as of the last update.</exception>
     public LightmapSnapshot LoadSnapshot(SavedBake bake) => SavedSnapshot.Load(engine, bake ?? throw new ArgumentNullException(nameof(bake)));
 

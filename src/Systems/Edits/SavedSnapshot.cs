@@ -65,7 +65,8 @@ internal static class SavedSnapshot
         {
             if (instance is { IsDynamic: false, Node.Placement: { } placement })
             {
-                unbaked.Remove(Fits(engine, bake, placement.Page) && regions.TryGetValue((placement.Page, placement.Rectangle, placement.Policy), out var region)
+                unbaked.Remove(
+                    Fits(engine, bake, placement.Page) && regions.TryGetValue((placement.Page, placement.Rectangle, placement.Policy), out var region)
                     ? region
                     : throw new ArgumentException(
                         $"The bake's atlas is laid out otherwise than the engine's, as for \"{instance.Node.Name}\". "
@@ -95,7 +96,8 @@ internal static class SavedSnapshot
                     ReadOnlySpan<byte> bytes = image.Pixels.Span.Slice(4 * Nearest(texel, image.Width, image.Height), 4);
                     float weight = Photometry.Luminance(light.AsVector3()) + 1e-20f;
                     weights[texel] += weight;
-                    directions[texel] = Vector4.Lerp(directions[texel], new Vector4(bytes[0], bytes[1], bytes[2], bytes[3]) / 255, weight / weights[texel]);
+                    directions[texel] =
+                        Vector4.Lerp(directions[texel], new Vector4(bytes[0], bytes[1], bytes[2], bytes[3]) / 255, weight / weights[texel]);
                 }
             }
         }

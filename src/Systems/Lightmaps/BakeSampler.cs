@@ -15,7 +15,8 @@ public sealed class BakeSampler
     public BakeSampler(SavedBake bake)
     {
         this.bake = bake;
-        ResolvedInstance[] instances = [.. bake.Level.ResolveInstances().Where(static instance => instance is { IsHidden: false, IsDynamic: false, IsActivePermutation: true })];
+        ResolvedInstance[] instances =
+            [.. bake.Level.ResolveInstances().Where(static instance => instance is { IsHidden: false, IsDynamic: false, IsActivePermutation: true })];
         nodes = [.. instances.Select(static instance => instance.Node)];
         Dictionary<Mesh, MeshTree> trees = nodes.Select(static node => node.Mesh!).Distinct().AsParallel().Select(static mesh => new MeshTree(mesh))
             .ToDictionary(static tree => tree.Mesh);
@@ -43,7 +44,8 @@ public sealed class BakeSampler
         Span<LightmapTap> taps = stackalloc LightmapTap[LightmapTap.MaxCount];
         Vector2 pageSize = new(page.Color.Width, page.Color.Height);
         Vector3 sum = Vector3.Zero;
-        foreach (LightmapTap tap in LightmapTap.At(level.Instances[instance], hit, placement, nodes[instance].Mesh!.Indices.Span, nodes[instance].Mesh!.SecondUvs.Span, pageSize, taps))
+        Mesh mesh = nodes[instance].Mesh!;
+        foreach (LightmapTap tap in LightmapTap.At(level.Instances[instance], hit, placement, mesh.Indices.Span, mesh.SecondUvs.Span, pageSize, taps))
         {
             sum += page.Color.SampleBilinear(tap.Uv).AsVector3() * tap.Weight;
             foreach ((int group, SavedLayer layer) in page.Groups)

@@ -23,7 +23,8 @@ public sealed class LightmapPage
     internal LightmapPage(Texture2D color, Texture2D? direction, Texture2D? shadowmask, BakePage? baked = null)
     {
         Baked = baked;
-        slots = Own = new PageBinding(color.Lend(), direction?.Lend(), shadowmask?.Lend(), Baker.LuxPerUnit, LightmapEncoding.Linear, baked is not null);
+        slots = Own = new PageBinding(
+            color.Lend(), direction?.Lend(), shadowmask?.Lend(), Baker.LuxPerUnit, LightmapEncoding.Linear, baked is not null);
     }
 
     /// <summary>The columns that placements count in, whatever is in the slots.</summary>
@@ -126,7 +127,9 @@ public sealed class LightmapPage
         Fill(color with { Direction = Direction, Shadowmask = Shadowmask });
     }
 
-    /// <summary>Puts a texture in the colour slot and asks Kiln to write it: the page goes on refining, and is copied there when it changes.</summary>
+    /// <summary>
+    /// Puts a texture in the colour slot and asks Kiln to write it: the page goes on refining, and is copied there when it changes.
+    /// </summary>
     /// <param name="texture"><c>Rgba16float</c>, of the page's size, and a copy destination. It stays the caller's.</param>
     /// <exception cref="ArgumentException">The texture cannot be used. The message says why.</exception>
     public void BakeInto(Texture2D texture)
@@ -141,7 +144,9 @@ public sealed class LightmapPage
     /// <summary>Puts Kiln's own textures back in all three slots. The page catches up with whatever changed meanwhile.</summary>
     public void Reset() => Fill(Own);
 
-    /// <summary>Says that the GPU has drawn or stored into a slot's texture, so that edits over it are composed again. Without edits it is not needed.</summary>
+    /// <summary>
+    /// Says that the GPU has drawn or stored into a slot's texture, so that edits over it are composed again. Without edits it is not needed.
+    /// </summary>
     public void NotifyChanged() => notices++;
 
     internal void CopyToBakeTarget()

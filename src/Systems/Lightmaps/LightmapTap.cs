@@ -17,7 +17,8 @@ internal readonly record struct LightmapTap(Vector2 Uv, Vector3 Weight)
     /// <param name="pageSize">In texels.</param>
     /// <param name="taps">Room for <see cref="MaxCount"/>.</param>
     public static Span<LightmapTap> At(
-        in PlacedTree placed, TriangleHit hit, in LightmapPlacement placement, ReadOnlySpan<int> splitIndices, ReadOnlySpan<Vector2> lightmapUvs, Vector2 pageSize, Span<LightmapTap> taps)
+        in PlacedTree placed, TriangleHit hit, in LightmapPlacement placement, ReadOnlySpan<int> splitIndices, ReadOnlySpan<Vector2> lightmapUvs,
+        Vector2 pageSize, Span<LightmapTap> taps)
     {
         Mesh mesh = placed.Tree.Mesh;
         if (hit.IsBack && !placed.Tree.MaterialOf(hit.Triangle).TwoSided)
@@ -30,13 +31,16 @@ internal readonly record struct LightmapTap(Vector2 Uv, Vector3 Weight)
         {
             case LightingPolicy.Pixel:
                 ReadOnlySpan<int> corners = splitIndices.Slice(3 * hit.Triangle, 3);
-                Vector2 uv = lightmapUvs[corners[0]] * hit.Weights.X + lightmapUvs[corners[1]] * hit.Weights.Y + lightmapUvs[corners[2]] * hit.Weights.Z;
-                taps[0] = new LightmapTap(uv * placement.ScaleOffset.AsVector2() + new Vector2(placement.ScaleOffset.Z, placement.ScaleOffset.W) + side, Vector3.One);
+                Vector2 uv =
+                    lightmapUvs[corners[0]] * hit.Weights.X + lightmapUvs[corners[1]] * hit.Weights.Y + lightmapUvs[corners[2]] * hit.Weights.Z;
+                taps[0] = new LightmapTap(
+                    uv * placement.ScaleOffset.AsVector2() + new Vector2(placement.ScaleOffset.Z, placement.ScaleOffset.W) + side, Vector3.One);
                 return taps[..1];
             case LightingPolicy.Vertex:
                 for (int corner = 0; corner < 3; corner++)
                 {
-                    taps[corner] = new LightmapTap(CenterOf(mesh.Indices.Span[3 * hit.Triangle + corner], placement) / pageSize + side, new Vector3(hit.Weights[corner]));
+                    taps[corner] = new LightmapTap(
+                        CenterOf(mesh.Indices.Span[3 * hit.Triangle + corner], placement) / pageSize + side, new Vector3(hit.Weights[corner]));
                 }
 
                 return taps[..3];
@@ -61,7 +65,8 @@ internal readonly record struct LightmapTap(Vector2 Uv, Vector3 Weight)
         Vector3 local = new(Along(placed.WorldFromLocal.X), Along(placed.WorldFromLocal.Y), Along(placed.WorldFromLocal.Z));
         for (int corner = 0; corner < 3; corner++)
         {
-            weight += hit.Weights[corner] * placed.Tree.Transfer.At(placed.Tree.Mesh.Indices.Span[3 * hit.Triangle + corner], hit.IsBack).WeightOf(local);
+            int vertex = placed.Tree.Mesh.Indices.Span[3 * hit.Triangle + corner];
+            weight += hit.Weights[corner] * placed.Tree.Transfer.At(vertex, hit.IsBack).WeightOf(local);
         }
 
         return weight;

@@ -18,7 +18,9 @@ public sealed partial class Engine
         return query;
     }
 
-    /// <summary>Waits for the GPU, and gives the nearest surface along a ray with its light as of the last update. Games want a <see cref="LightQuery"/>.</summary>
+    /// <summary>
+    /// Waits for the GPU, and gives the nearest surface along a ray with its light as of the last update. Games want a <see cref="LightQuery"/>.
+    /// </summary>
     public LightHit RaycastLight(Vector3 origin, Vector3 direction) => Ask([new LightRay(origin, direction)], []).Hits[0];
 
     /// <summary>The same for many rays, with one wait.</summary>

@@ -6,9 +6,11 @@ namespace Kiln.Systems;
 // Static and dynamic instances have a tree each, so that spawning a projectile never sorts the level again.
 public sealed partial class Engine
 {
-    internal InstanceTree StaticTree => field ??= new(World, Meshes, new QueryDescription().WithAll<Instance, WorldTransform>().WithNone<Dynamic, Hidden>());
+    internal InstanceTree StaticTree =>
+        field ??= new(World, Meshes, new QueryDescription().WithAll<Instance, WorldTransform>().WithNone<Dynamic, Hidden>());
 
-    internal InstanceTree DynamicTree => field ??= new(World, Meshes, new QueryDescription().WithAll<Instance, WorldTransform, Dynamic>().WithNone<Hidden>());
+    internal InstanceTree DynamicTree =>
+        field ??= new(World, Meshes, new QueryDescription().WithAll<Instance, WorldTransform, Dynamic>().WithNone<Hidden>());
 
     /// <summary>
     /// Finds the nearest surface along a ray, from either side, with instances where the last update put them. It runs on the CPU and
@@ -19,7 +21,8 @@ public sealed partial class Engine
     /// <param name="hit">What it met.</param>
     /// <param name="maxDistanceMeters">How far it goes.</param>
     /// <param name="filter">What else it passes through.</param>
-    public bool Raycast(Vector3 origin, Vector3 direction, out RaycastHit hit, float maxDistanceMeters = float.MaxValue, RaycastFilter filter = default)
+    public bool Raycast(
+        Vector3 origin, Vector3 direction, out RaycastHit hit, float maxDistanceMeters = float.MaxValue, RaycastFilter filter = default)
     {
         hit = Raycast(origin, direction, maxDistanceMeters, filter, stackalloc LightmapTap[LightmapTap.MaxCount], out _);
         return hit.IsHit;
@@ -36,7 +39,8 @@ public sealed partial class Engine
     }
 
     /// <summary>Also gives the reads of the hit's page that sum to its light.</summary>
-    internal RaycastHit Raycast(Vector3 origin, Vector3 direction, float maxDistanceMeters, in RaycastFilter filter, Span<LightmapTap> taps, out int tapCount)
+    internal RaycastHit Raycast(
+        Vector3 origin, Vector3 direction, float maxDistanceMeters, in RaycastFilter filter, Span<LightmapTap> taps, out int tapCount)
     {
         (PlacedInstance instance, TriangleHit hit, tapCount) = (default, default, 0);
         direction = Vector3.Normalize(direction);

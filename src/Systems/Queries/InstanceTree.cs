@@ -7,7 +7,9 @@ namespace Kiln.Systems;
 /// <summary>An instance and its mesh, where it stands.</summary>
 internal readonly record struct PlacedInstance(Entity Entity, PlacedTree Placed);
 
-/// <summary>The upper tree over the instances that match a description. It does nothing until it is asked, and then follows only what changed.</summary>
+/// <summary>
+/// The upper tree over the instances that match a description. It does nothing until it is asked, and then follows only what changed.
+/// </summary>
 internal sealed class InstanceTree(World world, MeshLibrary meshes, QueryDescription description)
 {
     /// <summary>Boxes that wander make a refitted tree loose, so it is sorted again after this many moves of each.</summary>
@@ -25,7 +27,8 @@ internal sealed class InstanceTree(World world, MeshLibrary meshes, QueryDescrip
     public void NoteUpdate() => seenWorldStructure = -1;
 
     /// <summary>Replaces the hit and shortens the distance if it finds a nearer one.</summary>
-    public void Raycast(Vector3 origin, Vector3 direction, in RaycastFilter filter, ref float maxDistance, ref PlacedInstance instance, ref TriangleHit hit)
+    public void Raycast(
+        Vector3 origin, Vector3 direction, in RaycastFilter filter, ref float maxDistance, ref PlacedInstance instance, ref TriangleHit hit)
     {
         Follow();
         Nearest nearest = new(this, world, origin, direction, filter);

@@ -24,10 +24,12 @@ internal static class LampMeter
             bool isSun = light.Shape == LightShape.Sun;
             float distance = isSun ? float.MaxValue : Vector3.Distance(light.Position, point);
             Vector3 toward = isSun ? -light.Forward : (light.Position - point) / distance;
-            float share = (normal is { } facing ? Vector3.Dot(facing, toward) : 0.25f) * (isSun ? 1 : Falloff(light, distance) * Spread(lamp.Lamp, -toward));
+            float share =
+                (normal is { } facing ? Vector3.Dot(facing, toward) : 0.25f) * (isSun ? 1 : Falloff(light, distance) * Spread(lamp.Lamp, -toward));
             if (share > 0)
             {
-                sum += share * Transmission(engine, origin, toward, distance - 2 * LiftMeters) * light.Intensity * engine.GetLightGroupTint(lamp.Group);
+                share *= Transmission(engine, origin, toward, distance - 2 * LiftMeters);
+                sum += share * light.Intensity * engine.GetLightGroupTint(lamp.Group);
             }
         }
 

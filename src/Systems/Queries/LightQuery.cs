@@ -34,7 +34,9 @@ public sealed class LightQuery : IDisposable
     public ReadOnlySpan<AirLight> Points => CollectionsMarshal.AsSpan(points);
 
     /// <summary>Traces on the CPU, and asks the GPU for the light as of the last update.</summary>
-    /// <param name="rays">To the nearest surface, as <see cref="Engine.Raycast(Vector3, Vector3, out RaycastHit, float, RaycastFilter)"/> finds it.</param>
+    /// <param name="rays">
+    /// To the nearest surface, as <see cref="Engine.Raycast(Vector3, Vector3, out RaycastHit, float, RaycastFilter)"/> finds it.
+    /// </param>
     /// <param name="airPoints">In the world. They need light probes: if there are none yet, the next update places them.</param>
     /// <exception cref="InvalidOperationException">The last batch is still pending.</exception>
     public void Submit(ReadOnlySpan<LightRay> rays, ReadOnlySpan<Vector3> airPoints = default)

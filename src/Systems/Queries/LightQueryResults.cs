@@ -29,7 +29,9 @@ public readonly record struct LightHit
     public Vector3 IrradianceLux => BakedLux + LampLux;
 }
 
-/// <summary>The light at a point in the air, as a dynamic instance there would get it. Its values are means over all the ways a surface could face.</summary>
+/// <summary>
+/// The light at a point in the air, as a dynamic instance there would get it. Its values are means over all the ways a surface could face.
+/// </summary>
 public readonly struct AirLight
 {
     private readonly ProbeValues values;

@@ -39,7 +39,9 @@ public readonly record struct RaycastHit
     /// <summary>Whether the ray came from behind the triangle.</summary>
     public bool IsBack { get; internal init; }
 
-    /// <summary>The index in <see cref="Engine.Pages"/> of the light there, or -1 for an instance with no baked light, or the back of a single-sided face.</summary>
+    /// <summary>
+    /// The index in <see cref="Engine.Pages"/> of the light there, or -1 for an instance with no baked light, or the back of a single-sided face.
+    /// </summary>
     public int Page { get; internal init; }
 
     /// <summary>Where on that page, from 0 to 1. Under the vertex and probe policies, it is the texel that counts most.</summary>
