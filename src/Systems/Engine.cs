@@ -38,6 +38,7 @@ public sealed partial class Engine : IDisposable
         BoundsSystem bounds = new(World, mesh => Meshes.EntryOf(mesh).DrawnBounds);
 
         // A frame flows one way, through these.
+        AddSystem("permutations", _ => Permutations.Update());
         AddAnimationSystems();
         AddSystem("transforms", _ => transforms.Update());
         AddPlacedDecalSystems();
@@ -89,8 +90,6 @@ public sealed partial class Engine : IDisposable
             warnings.Add(message);
         }
     }
-
-    partial void AddDebugViewSystems();
 
     private T Own<T>(T resource)
         where T : IDisposable

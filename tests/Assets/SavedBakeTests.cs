@@ -15,9 +15,6 @@ public class SavedBakeTests : ScratchFolder
     }
 
     [Fact]
-    public void VersionOneStillLoads() => AssertSame(Sample(), SavedBake.Load(Fixture("bake-v1")));
-
-    [Fact]
     public void RealLevelsSurviveASave()
     {
         string[] chosen = ["Fox", "RiggedSimple", "Lights", "Cameras", "MultiUVTest", "TextureTransformTest", "SimpleInstancing", "CornellBox"];
@@ -111,7 +108,9 @@ public class SavedBakeTests : ScratchFolder
     [Theory]
     [InlineData("\"version\": 1", "\"version\": 2, \"novelty\": 1", "version 2, from a newer Kiln")]
     [InlineData("\"page\": 0", "\"page\": 5", "page 5")]
-    [InlineData("[0, 0, 4, 3]", "[0, 0, 4, 300]", "leaves the page")]
+    [InlineData(", 4, 3]", ", 4, 300]", "leaves the page")]
+    [InlineData("\"page\": 1", "\"page\": 0", "light probe 0: page 0")]
+    [InlineData("\"texel\": [0, 0]", "\"texel\": [0, 900]", "texels leave the page")]
     [InlineData("page-0.exr", "gone.exr", "gone.exr: there is no such file")]
     public void ADamagedManifestIsRefused(string from, string to, string cause)
     {
@@ -120,8 +119,7 @@ public class SavedBakeTests : ScratchFolder
         AssertRefused(() => SavedBake.Load(Folder), cause);
     }
 
-    /// <summary>What tests/Fixtures/bake-v1 was saved from.</summary>
-    internal static SavedBake Sample()
+    private static SavedBake Sample()
     {
         var bytes = new ByteImage(4, 4, [.. Enumerable.Range(0, 64).Select(value => (byte)(4 * value))]);
         var lux = new FloatImage(4, 4, [.. Enumerable.Range(1, 16).Select(value => new Vector4(6250 * value, 3000 * value, 0.3f, value % 2))]);

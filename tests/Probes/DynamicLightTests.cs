@@ -45,10 +45,12 @@ public sealed class DynamicLightTests(GpuFixture gpu)
         {
             Vector3 position = new(x, 1.2f, 0.1f), toLamp = new Vector3(0, 6, -1) - position;
             float lux = stage.MoveAndRead(ball, position).X;
-            Assert.InRange(lux, last - 0.025f * peak, last + 0.025f * peak);
+
+            // A step moves at most a tenth of the weight, and the probes in sight differ by less than a third of the peak.
+            Assert.InRange(lux, last - peak / 30, last + peak / 30);
             if (MathF.Abs(x) < 2.5f)
             {
-                Stage.AssertNear(1000 * toLamp.Y / MathF.Pow(toLamp.Length(), 3), lux, 0.1);
+                Stage.AssertNear(UnderALamp(1000 / toLamp.LengthSquared(), Vector3.Normalize(toLamp)), lux, 0.1);
             }
 
             last = lux;

@@ -26,6 +26,8 @@ internal sealed class BakeManifest : IJsonMapped
 
     public List<MixedLight> MixedLights { get; } = [];
 
+    public List<Probe> LightProbes { get; } = [];
+
     /// <summary>What Kiln wrote beside the manifest, and so may replace. A hand-written manifest lists nothing.</summary>
     public List<string> Files { get; } = [];
 
@@ -55,6 +57,7 @@ internal sealed class BakeManifest : IJsonMapped
         map.List("pages", Pages);
         map.List("mixedLights", MixedLights, inline: true);
         map.List("instances", Instances, inline: true);
+        map.List("lightProbes", LightProbes, inline: true);
         map.Require(Level is not null, null, "the manifest needs a 'level'");
         map.Require(Pages.Count <= Limits.Pages, "pages", $"there are more than {Limits.Pages} pages");
     }
@@ -86,6 +89,30 @@ internal sealed class BakeManifest : IJsonMapped
             map.List("groups", Groups, inline: true);
             map.Require(Groups.TrueForAll(layer => layer.Group > 0) && Groups.DistinctBy(layer => layer.Group).Count() == Groups.Count,
                 "groups", "each layer needs a 'group' number of its own");
+        }
+    }
+
+    public sealed class Probe : IJsonMapped
+    {
+        public ProbeRank Kind;
+        public Vector3 Position;
+        public Vector3? MovedTo;
+        public Vector2? Texel;
+        public float Reach;
+        public int? Page, Node;
+        public bool Hidden;
+
+        public void Map(JsonMap map)
+        {
+            Kind = map.Choice<ProbeRank>("kind", Kind)!.Value;
+            Position = map.Vector("position", Position)!.Value;
+            MovedTo = map.Vector("movedTo", MovedTo);
+            Reach = map.Number("reach", Reach, 0, Limits.Coordinate)!.Value;
+            Page = map.Whole("page", Page);
+            Texel = map.Vector("texel", Texel, 0);
+            Node = map.Whole("node", Node);
+            Hidden = map.Flag("hidden", Hidden ? true : null) ?? false;
+            map.Require(Page is null == Texel is null, null, "a light probe needs both a 'page' and a 'texel', or neither");
         }
     }
 

@@ -79,7 +79,27 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
                 light.Channel;
         }
 
+        ReadProbes(bake);
         return bake;
+    }
+
+    private void ReadProbes(SavedBake bake)
+    {
+        HashSet<int> surfacePages = [.. manifest.Instances.Select(instance => instance.Placement.Page)];
+        foreach (BakeManifest.Probe probe in manifest.LightProbes)
+        {
+            (int Page, int X, int Y)? texels = probe is { Page: { } page, Texel: { } texel } ? (page, (int)texel.X, (int)texel.Y) : null;
+            string? problem = probe.Node >= bake.Level.Nodes.Count ? $"the level has no node {probe.Node}"
+                : texels is not var (index, x, y) ? null
+                : index >= bake.Pages.Count || surfacePages.Contains(index) ? $"page {index} is missing, or holds instances too"
+                : x + ProbeBasis.Columns > bake.Pages[index].Color.Width || y + ProbeBasis.Rows > bake.Pages[index].Color.Height
+                    ? "its texels leave the page"
+                : null;
+            bake.Probes.Add(problem is null
+                ? new SavedProbe(new LightProbe(probe.Reach) { Rank = probe.Kind }, probe.Position, probe.MovedTo ?? probe.Position, texels,
+                    probe.Node is { } node ? bake.Level.Nodes[node] : null, probe.Hidden)
+                : throw new InputException(path, $"light probe {bake.Probes.Count}: {problem}"));
+        }
     }
 
     private SavedPage ReadPage(BakeManifest.Page entry)

@@ -37,6 +37,7 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
         manifest.Pages.AddRange(bake.Pages.Select(AddPage));
         manifest.Files.AddRange(folder.Files);
         ListNodes(manifest);
+        manifest.LightProbes.AddRange(bake.Probes.Select(Describe));
         files.Insert(1, (BakeFolder.ManifestName, stream => stream.Write(Encoding.UTF8.GetBytes(JsonMap.Write(manifest) + "\n"))));
         ParallelWork.For(files.Count, i => folder.Write(files[i].Name, files[i].Write));
         folder.Commit();
@@ -61,6 +62,18 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
         }
     }
 
+    private BakeManifest.Probe Describe(SavedProbe probe) => new()
+    {
+        Kind = probe.Probe.Rank,
+        Position = probe.Home,
+        MovedTo = probe.Position == probe.Home ? null : probe.Position,
+        Reach = probe.Probe.ReachMeters,
+        Page = probe.Texels?.Page,
+        Texel = probe.Texels is var (_, x, y) ? new Vector2(x, y) : null,
+        Node = probe.Node is { } node && nodes.Has(node) ? nodes.NumberOf(node) : null,
+        Hidden = probe.IsHidden,
+    };
+
     /// <summary>The level as it is now, which may not be as its settings left it. The glTF file already has the materials.</summary>
     private LevelSettings CollectSettings()
     {
@@ -78,7 +91,7 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
             if (node.Light is { } light)
             {
                 string? ies = node.Profile is { Source.IsEmpty: false } profile ? Copy(profile, "profile", ".ies", profile.Source) : null;
-                var entry = new LightEntry { IesFile = ies };
+                var entry = new LightEntry { IesFile = ies, Hidden = node.IsLightHidden ? true : null };
                 entry.Record(light);
                 settings.Lights[nodes.KeyOf(node)] = entry;
             }

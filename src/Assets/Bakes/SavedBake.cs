@@ -62,6 +62,9 @@ public sealed class SavedBake(Level level)
     /// <summary>How long it took.</summary>
     public double Seconds { get; set; }
 
+    /// <summary>The light probes. Their pages hold nothing else.</summary>
+    internal List<SavedProbe> Probes { get; } = [];
+
     /// <summary>What the engine needs to go on baking, in a layout of its own, or nothing.</summary>
     internal ReadOnlyMemory<byte> State { get; set; }
 

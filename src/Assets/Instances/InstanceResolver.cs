@@ -75,20 +75,26 @@ internal sealed class InstanceResolver
 
         // One prefixed material among many must not make a whole building come and go.
         bool fromMaterial = name.Region is null && (name.IsInstance || shape.IsOnePermutation);
+        (string? permutation, string? region) = entry?.Permutation is { } chosen ? InstanceName.ReadPermutation($"({chosen})") ?? default
+            : fromMaterial ? (shape.Permutation, shape.Region) : (name.Permutation, name.Region);
         return new ResolvedInstance
         {
             Node = node,
             WorldFromLocal = worldFromLocal,
             Lighting = new Lighting(policy, entry?.ResolutionScale ?? name.ResolutionScale ?? 1),
             Fade = fade,
-            Region = fromMaterial ? shape.Region : name.Region,
-            Permutation = fromMaterial ? shape.Permutation : name.Permutation,
+            HasLevelFade = name.IsInstance && (entry?.Fade ?? name.Fade) is null,
+            MaterialOverride = entry is null or { Tint: null, EmissionScale: null }
+                ? null
+                : new MaterialOverride { Tint = entry.Tint ?? Vector3.One, EmissionScale = entry.EmissionScale ?? 1 },
+            Region = region,
+            Permutation = permutation,
             IsActivePermutation = true,
-            IsHidden = entry?.Hidden ?? projectors.Contains(node),
+            IsHidden = entry?.Hidden ?? (node.IsLightHidden || projectors.Contains(node)),
             IsDynamic = isDynamic,
             IsCollidable = entry?.Collidable ?? (!name.NoCollision && openEdges.Length == 0),
             OpenEdges = openEdges,
-            Pathfinding = name.Pathfinding,
+            Pathfinding = entry?.Pathfinding ?? name.Pathfinding,
             LightmapGroup = groups.GetValueOrDefault(node),
             Layer = entry?.Layer ?? 0,
         };
@@ -98,16 +104,16 @@ internal sealed class InstanceResolver
     private void ChoosePermutations(List<ResolvedInstance> instances)
     {
         Dictionary<string, string?> active = instances.Where(instance => instance.Region is not null)
-            .GroupBy(instance => instance.Region!, instance => instance.Permutation)
+            .GroupBy(instance => instance.Region!, instance => instance.Permutation, StringComparer.OrdinalIgnoreCase)
             .ToDictionary(region => region.Key, region =>
             {
                 string? asked = settings.Permutations.FirstOrDefault(pair => Same(pair.Key, region.Key)).Value;
                 return region.FirstOrDefault(name => Same(name, asked))
                     ?? region.FirstOrDefault(name => Same(name, "default") || Same(name, "base")) ?? region.First();
-            });
+            }, StringComparer.OrdinalIgnoreCase);
         for (int i = 0; i < instances.Count; i++)
         {
-            if (instances[i].Region is { } region && active[region] != instances[i].Permutation)
+            if (instances[i].Region is { } region && !Same(active[region], instances[i].Permutation))
             {
                 instances[i] = instances[i] with { IsActivePermutation = false };
             }

@@ -22,6 +22,12 @@ public sealed record ResolvedInstance
     /// <summary>Zeros if it never fades.</summary>
     public FadeRange Fade { get; init; }
 
+    /// <summary>Whether that is the level's fade, which neither its name nor its settings replace.</summary>
+    internal bool HasLevelFade { get; init; }
+
+    /// <summary>What it lays over its materials, or null.</summary>
+    public MaterialOverride? MaterialOverride { get; init; }
+
     /// <summary>The region that it is a permutation of, or null.</summary>
     public string? Region { get; init; }
 

@@ -30,6 +30,9 @@ public sealed class LevelNode
     /// <summary>The light placed here.</summary>
     public Light? Light { get; set; }
 
+    /// <summary>Whether the light starts switched off.</summary>
+    internal bool IsLightHidden { get; set; }
+
     /// <summary>The light's measured distribution.</summary>
     public IesProfile? Profile { get; set; }
 

@@ -8,7 +8,8 @@ internal sealed class NodeIndex(Level level)
     private const string NumberPrefix = "node ";
 
     private readonly ILookup<string, LevelNode> byName = level.Nodes.ToLookup(node => node.Name, StringComparer.OrdinalIgnoreCase);
-    private Dictionary<LevelNode, int>? numbers;
+
+    private Dictionary<LevelNode, int> Numbers => field ??= level.Nodes.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
 
     /// <summary>The nodes of that very name, or else in another letter case, or else for "node 12" the one at that place in the level.</summary>
     public List<LevelNode> Find(string name)
@@ -32,10 +33,10 @@ internal sealed class NodeIndex(Level level)
     public string KeyOf(LevelNode node) =>
         node.Name.Length > 0 && !byName[node.Name].Skip(1).Any() ? node.Name : NumberPrefix + NumberOf(node).ToString(CultureInfo.InvariantCulture);
 
+    public bool Has(LevelNode node) => Numbers.ContainsKey(node);
+
     public int NumberOf(LevelNode node) =>
-        (numbers ??= level.Nodes.Index().ToDictionary(pair => pair.Item, pair => pair.Index)).TryGetValue(node, out int number)
-            ? number
-            : throw new ArgumentException($"The node '{node.Name}' is not in the level.", nameof(node));
+        Numbers.TryGetValue(node, out int number) ? number : throw new ArgumentException($"The node '{node.Name}' is not in the level.", nameof(node));
 
     public string Suggest(string name) => Spelling.Suggest(name, byName.Select(group => group.Key));
 }

@@ -159,6 +159,18 @@ public sealed class InstanceEntry : IJsonMapped
     /// <summary>From 0 to 31: its bit in a decal's layer mask.</summary>
     public int? Layer { get; set; }
 
+    /// <summary>Kept for the game.</summary>
+    public PathfindingPolicy? Pathfinding { get; set; }
+
+    /// <summary>Its permutation and its region, as in "damaged door", or empty for none.</summary>
+    public string? Permutation { get; set; }
+
+    /// <inheritdoc cref="MaterialOverride.Tint"/>
+    public Vector3? Tint { get; set; }
+
+    /// <inheritdoc cref="MaterialOverride.EmissionScale"/>
+    public float? EmissionScale { get; set; }
+
     void IJsonMapped.Map(JsonMap map)
     {
         Lighting = map.Choice("lighting", Lighting);
@@ -174,6 +186,12 @@ public sealed class InstanceEntry : IJsonMapped
         Collidable = map.Flag("collidable", Collidable);
         Hidden = map.Flag("hidden", Hidden);
         Layer = map.Whole("layer", Layer, 0, 31);
+        Pathfinding = map.Choice("pathfinding", Pathfinding);
+        Permutation = map.Text("permutation", Permutation);
+        map.Require(Permutation is null or "" || InstanceName.ReadPermutation($"({Permutation})") is not null,
+            "permutation", "'permutation' must be a permutation and a region, as in \"damaged door\", or empty");
+        Tint = map.Vector("tint", Tint, 0);
+        EmissionScale = map.Number("emissionScale", EmissionScale);
     }
 }
 
@@ -186,10 +204,14 @@ public sealed class LightProbesEntry : IJsonMapped
     /// <summary>Probes placed by hand, in the world.</summary>
     public IList<Vector3> Positions { get; } = [];
 
+    /// <summary>The <see cref="LightProbe.ReachMeters"/> of those. Null means 1.</summary>
+    public float? ReachMeters { get; set; }
+
     void IJsonMapped.Map(JsonMap map)
     {
         SpacingMeters = map.Number("spacing", SpacingMeters, 0, 1e6);
         map.Require(SpacingMeters is not (> 0 and < 1e-3f), "spacing", "'spacing' must be 0, or at least a millimetre");
+        ReachMeters = map.Number("reach", ReachMeters, 1e-3, 1e6);
         map.List("positions", Positions, item => map.AsVector(item, 3).AsVector3(), point => JsonMap.Item(point.X, point.Y, point.Z));
     }
 }

@@ -26,6 +26,9 @@ public sealed class LevelSettings : IJsonMapped
     /// <summary>A fixed exposure value at ISO 100, or null for automatic exposure.</summary>
     public float? ExposureEv100 { get; set; }
 
+    /// <summary>The node of the camera to draw from, or null for the first.</summary>
+    public string? Camera { get; set; }
+
     /// <summary>The light groups. The first is group 1.</summary>
     public IList<LightGroupEntry> LightGroups { get; } = [];
 
@@ -116,6 +119,7 @@ public sealed class LevelSettings : IJsonMapped
         Bake = map.Object("bake", Bake)!;
         Sky = map.Object("sky", Sky, keepEmpty: true);
         ExposureEv100 = map.Number("exposure", ExposureEv100, -30, 30);
+        Camera = map.Text("camera", Camera);
         map.List("lightGroups", LightGroups, inline: true);
         map.Require(LightGroups.Count <= Limits.LightGroups, "lightGroups", $"there are more than {Limits.LightGroups} light groups");
         map.Named("lights", Lights, item => ReadLight(map, item), light => JsonMap.Write(light));

@@ -63,6 +63,9 @@ public sealed class LightEntry : IJsonMapped
     /// <inheritdoc cref="Light.Group"/>
     public int? Group { get; set; }
 
+    /// <summary>Whether it starts switched off, tagged <see cref="Ecs.Hidden"/>.</summary>
+    public bool? Hidden { get; set; }
+
     /// <summary>Takes every field of a light, except those that glTF cannot set and that are at their defaults.</summary>
     internal void Record(Light light)
     {
@@ -111,6 +114,7 @@ public sealed class LightEntry : IJsonMapped
     {
         Transform = TransformFields.Map(map, Transform);
         Marker = map.Text("marker", Marker);
+        Hidden = map.Flag("hidden", Hidden);
         Type = map.Choice("type", Type);
         Mode = map.Choice("mode", Mode);
         Color = map.Vector("color", Color, 0);

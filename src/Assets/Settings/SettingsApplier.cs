@@ -42,6 +42,11 @@ internal sealed class SettingsApplier(Level level, string path)
             Nodes(name);
         }
 
+        if (settings.Camera is { } camera && Nodes(camera) is { Count: > 0 } named && !named.Exists(node => node.Camera is not null))
+        {
+            Warn($"the node '{camera}' is not a camera.");
+        }
+
         foreach (DecalEntry decal in settings.Decals)
         {
             CheckDecal(decal);
@@ -75,6 +80,7 @@ internal sealed class SettingsApplier(Level level, string path)
         foreach (LevelNode node in nodes)
         {
             node.Light = entry.ApplyTo(node.Light ?? new Light());
+            node.IsLightHidden = entry.Hidden ?? node.IsLightHidden;
             node.Transform = entry.Transform ?? node.Transform;
             if (entry.IesFile is { } file)
             {

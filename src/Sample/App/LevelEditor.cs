@@ -48,6 +48,10 @@ internal sealed class LevelEditor(Engine engine, LoadedLevel loaded, string? bak
                 Collidable = shared.Collidable,
                 Hidden = shared.Hidden,
                 Layer = shared.Layer,
+                Pathfinding = shared.Pathfinding,
+                Permutation = shared.Permutation,
+                Tint = shared.Tint,
+                EmissionScale = shared.EmissionScale,
             };
         }
 

@@ -57,6 +57,9 @@ internal sealed class Atlas(Baker baker) : IDisposable
     /// <summary>The page that dynamic instances are lit from, or -1. It is worked out from other pages, and so never edited or saved.</summary>
     public int BlendPage { get; private set; } = -1;
 
+    /// <summary>A page's index in a saved bake, which has no blend page.</summary>
+    public int SavedIndexOf(int page) => BlendPage >= 0 && page > BlendPage ? page - 1 : page;
+
     public void SetBlendPage(LightmapPage page)
     {
         if (BlendPage < 0)

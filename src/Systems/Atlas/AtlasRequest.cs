@@ -21,14 +21,16 @@ internal readonly record struct AtlasRequest(MeshHandle Mesh, LightingPolicy Pol
             return new AtlasRequest(mesh, lighting.Policy, default, 1, hasBack && lighting.Policy == LightingPolicy.Vertex, 0);
         }
 
-        // A default struct has a scale of 0.
-        float resolution = lighting.ResolutionScale is > 0 and < float.PositiveInfinity ? lighting.ResolutionScale : 1;
+        float resolution = ResolutionOf(lighting);
         Vector3 scale = ScaleOf(world.Read<WorldTransform>(entity).WorldFromLocal);
         Vector3 stretch = new Vector3(Step(scale.X), Step(scale.Y), Step(scale.Z)) * resolution;
         return new AtlasRequest(mesh, LightingPolicy.Pixel, stretch, resolution, hasBack, world.TryGet(entity, out LightmapGroup group) ? group.Id : 0);
 
         static float Step(float scale) => MathF.Pow(2, MathF.Round(4 * MathF.Log2(MathF.Max(scale, 1e-9f))) / 4);
     }
+
+    /// <summary>A default struct has a scale of 0.</summary>
+    public static float ResolutionOf(Lighting lighting) => lighting.ResolutionScale is > 0 and < float.PositiveInfinity ? lighting.ResolutionScale : 1;
 
     public static Vector3 ScaleOf(in Matrix4x4 matrix) => new(matrix.X.Length(), matrix.Y.Length(), matrix.Z.Length());
 }

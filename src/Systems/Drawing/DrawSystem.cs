@@ -23,6 +23,9 @@ internal sealed class DrawSystem(World world, GpuDevice device, IMeshSource mesh
 
     public TransferQueue Transfers { get; } = new(meshes);
 
+    /// <summary>Meshes of unit radius that the next picture alone shows. They are no entities, so no shadow, reflection or ray meets them.</summary>
+    public List<(DrawInstance Instance, WorldSphere Place)> Extras { get; } = [];
+
     /// <summary>Copies what changed in the world. <see cref="Draw"/> does so too; call this to time it apart, or to free memory without drawing.</summary>
     public void Update()
     {
@@ -67,7 +70,19 @@ internal sealed class DrawSystem(World world, GpuDevice device, IMeshSource mesh
 
         var drawView = new DrawView(
             view.Position, view.Forward, view.Right * view.HalfSize.X, view.Up * view.HalfSize.Y, view.NearMeters, view.FarMeters, view.IsOrthographic);
-        Renderer.Draw(drawView, target, pages, sky, elapsedSeconds);
+        try
+        {
+            ListExtras(view.Position, view.Forward);
+            Renderer.Draw(drawView, target, pages, sky, elapsedSeconds);
+        }
+        finally
+        {
+            Extras.Clear();
+            while (Renderer.Scene.Count > entityOfSlot.Count)
+            {
+                Renderer.Scene.Remove(Renderer.Scene.Count - 1);
+            }
+        }
     }
 
     /// <summary>Fills the renderer's list for a shadow map or a cube face. Nothing fades there, but what is smaller than a texel is left out.</summary>
@@ -103,6 +118,15 @@ internal sealed class DrawSystem(World world, GpuDevice device, IMeshSource mesh
             {
                 visible.Add(slot, visibilities[row].Opacity, Vector3.Dot(spheres[row].Center - eye, forward), spheres[row].RadiusMeters);
             }
+        }
+    }
+
+    private void ListExtras(Vector3 eye, Vector3 forward)
+    {
+        foreach ((DrawInstance instance, (Vector3 center, float radius)) in Extras)
+        {
+            Renderer.Scene.Set(Renderer.Scene.Count, instance, Matrix4x4.CreateScale(radius) * Matrix4x4.CreateTranslation(center));
+            Renderer.Visible.Add(Renderer.Scene.Count - 1, byte.MaxValue, Vector3.Dot(center - eye, forward), radius);
         }
     }
 

@@ -34,6 +34,8 @@ internal sealed class BakeCapture
         capture.RecordSettings();
         AnimationCapture.Add(engine, capture.bake.Level, capture.nodes);
         new DecalCapture(engine, capture.bake.Level, capture.nodes).Add();
+        new InstanceCapture(engine, capture.bake.Level, capture.nodes).Add();
+        SavedProbes.Capture(engine, capture.bake, capture.nodes);
         capture.AddPages();
         return capture.bake;
     }
@@ -43,7 +45,7 @@ internal sealed class BakeCapture
     private void AddNodes()
     {
         List<Entity> entities = [];
-        foreach (Chunk chunk in World.Query(new QueryDescription().WithAll<Transform>().WithNone<Generated>()))
+        foreach (Chunk chunk in World.Query(new QueryDescription().WithAny<Transform, WorldTransform>().WithNone<Generated>()))
         {
             entities.AddRange(chunk.Entities);
         }
@@ -65,14 +67,27 @@ internal sealed class BakeCapture
     }
 
     private Entity ParentOf(Entity entity) =>
-        World.TryGet(entity, out Parent parent) && World.IsAlive(parent.Entity) && World.Has<Transform>(parent.Entity) ? parent.Entity : default;
+        World.Has<Transform>(entity) && World.TryGet(entity, out Parent parent) && World.IsAlive(parent.Entity) && World.Has<Transform>(parent.Entity)
+            ? parent.Entity
+            : default;
+
+    /// <summary>Only its name makes a node a marker.</summary>
+    private string NameOf(Entity entity)
+    {
+        string name = engine.NameOf(entity) ?? "";
+        return World.Has<Marker>(entity) == name.StartsWith('#') ? name
+            : name.StartsWith('#') ? name.TrimStart('#')
+            : "#" + (name.Length > 0 ? name : "marker");
+    }
 
     private LevelNode NodeFor(Entity entity)
     {
-        LevelNode node = new() { Name = engine.NameOf(entity) ?? "", Parent = nodes.GetValueOrDefault(ParentOf(entity)), Transform = World.Read<Transform>(entity) };
+        LevelNode node = new() { Name = NameOf(entity), Parent = nodes.GetValueOrDefault(ParentOf(entity)) };
+        node.Transform = World.TryGet(entity, out Transform own) ? own : TransformFactors.Split(World.Read<WorldTransform>(entity).WorldFromLocal, out _);
         node.Camera = World.TryGet(entity, out Camera camera) ? camera : null;
-        if (World.TryGet(entity, out Light light) && !World.Has<Hidden>(entity))
+        if (World.TryGet(entity, out Light light))
         {
+            node.IsLightHidden = World.Has<Hidden>(entity);
             (node.Light, node.Profile) = (light with { Profile = default }, engine.GetProfile(light.Profile));
             if (light.Mode == LightMode.Mixed && engine.Lights.Channels.GetValueOrDefault(entity, -1) is >= 0 and int channel)
             {
@@ -82,7 +97,9 @@ internal sealed class BakeCapture
 
         if (World.TryGet(entity, out Instance instance))
         {
-            node.Placement = World.TryGet(entity, out LightmapPlacement placement) ? placement with { Layout = 0 } : null;
+            node.Placement = World.TryGet(entity, out LightmapPlacement placement) && !World.Has<Dynamic>(entity)
+                ? placement with { Layout = 0, Page = engine.Atlas.SavedIndexOf(placement.Page) }
+                : null;
             node.Mesh = placement.Layout == 0 ? engine.GetMesh(instance.Mesh) : engine.Meshes.LayoutOf(placement.Layout).LitMesh;
         }
 
@@ -102,20 +119,38 @@ internal sealed class BakeCapture
             Denoise = chosen.Denoise,
             PageSize = chosen.PageSize,
         };
-        foreach (BakeLayer layer in engine.Baker.Layers.Where(static layer => layer.Group > 0))
-        {
-            while (settings.LightGroups.Count < layer.Group)
-            {
-                settings.LightGroups.Add(new LightGroupEntry { Name = $"group {settings.LightGroups.Count + 1}" });
-            }
-
-            settings.LightGroups[layer.Group - 1].Tint = layer.Tint;
-        }
-
+        (settings.FadeStartPixels, settings.FadeEndPixels) = (MathF.Max(engine.LevelFade.StartPixels, 0), MathF.Max(engine.LevelFade.EndPixels, 0));
+        settings.FadeEndPixels = MathF.Min(settings.FadeEndPixels, engine.LevelFade.Or(Fade.Default).StartPixels);
+        (settings.ExposureEv100, settings.Camera) = (engine.RenderSettings.ExposureEv100, null);
+        RecordLightGroups(settings.LightGroups);
         engine.RecordReflectionProbes(settings);
-        foreach (Region region in engine.Regions.Values)
+
+        // These name nodes, and are made again from the components.
+        settings.Instances.Clear();
+        settings.LightmapGroups.Clear();
+        settings.Permutations.Clear();
+        foreach (Region region in engine.Regions.Values.Intersect(engine.Permutations.FindShown()))
         {
             settings.Permutations[region.Name] = region.Active;
+        }
+    }
+
+    private void RecordLightGroups(IList<LightGroupEntry> groups)
+    {
+        int last = engine.Baker.Layers.Max(static layer => layer.Group);
+        for (int group = 1; group <= Engine.MaxLightGroups; group++)
+        {
+            last = engine.GetLightGroupTint(group) == Vector3.One ? last : Math.Max(last, group);
+        }
+
+        while (groups.Count < last)
+        {
+            groups.Add(new LightGroupEntry { Name = $"group {groups.Count + 1}" });
+        }
+
+        foreach ((int index, LightGroupEntry group) in groups.Index())
+        {
+            group.Tint = engine.GetLightGroupTint(index + 1);
         }
     }
 
@@ -127,9 +162,8 @@ internal sealed class BakeCapture
         foreach (BakeLayer layer in baker.Layers)
         {
             baker.ShowAlone(layer);
-            for (int index = 0; index < engine.Pages.Count; index++)
+            foreach ((int index, LightmapPage page) in engine.Pages.Where((_, index) => index != engine.Atlas.BlendPage).Index())
             {
-                LightmapPage page = engine.Pages[index];
                 if (layer.Group == 0)
                 {
                     bake.Pages.Add(new SavedPage(BakeTransfer.ReadColor(page.Own.Color, page.Own.LuxPerUnit))

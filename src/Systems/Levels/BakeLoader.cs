@@ -17,6 +17,12 @@ internal static class BakeLoader
             engine.Atlas.AddFixedPage(isKilns ? new LightmapPage(engine.Baker.AddPage(page.Color.Width, page.Color.Height)) : Upload(engine, page));
         }
 
+        // A group whose lights are all hidden has a layer too, which the saved samples count on.
+        foreach (int group in bake.Pages.SelectMany(page => isKilns ? page.Groups.Keys : []))
+        {
+            engine.Baker.LayerOf(group);
+        }
+
         foreach ((LevelNode node, int channel) in bake.ShadowmaskChannels)
         {
             engine.Lights.Channels[loaded.EntityOf(node)] = channel;

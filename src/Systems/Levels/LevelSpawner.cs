@@ -10,6 +10,9 @@ internal sealed class LevelSpawner(Engine engine, Permutations permutations)
     /// <summary>More siblings than this are a scatter of props, not one room split by material.</summary>
     private const int MaxDetectedGroupSize = 256;
 
+    /// <summary>For a fade that a level ends at 0, which in the component would mean the level's value.</summary>
+    public const float NoPixels = 1e-6f;
+
     private int lastGroup;
 
     /// <param name="level">What to spawn.</param>
@@ -24,6 +27,7 @@ internal sealed class LevelSpawner(Engine engine, Permutations permutations)
             Entity entity = node.Parent is null ? world.Create(node.Transform) : world.Create(node.Transform, new Parent(loaded.EntityOf(node.Parent)));
             loaded.Add(node, entity);
             AddIf(node.Light is not null, entity, node.Light.GetValueOrDefault() with { Profile = node.Profile is null ? default : engine.AddProfile(node.Profile) });
+            AddIf(node is { IsLightHidden: true, Mesh: null }, entity, default(Hidden));
             AddIf(node.Camera is not null, entity, node.Camera.GetValueOrDefault());
             AddIf(node.ParsedName.IsMarker, entity, default(Marker));
         }
@@ -34,11 +38,13 @@ internal sealed class LevelSpawner(Engine engine, Permutations permutations)
             LightmapPlacement? placement = isBaked ? instance.Node.Placement : null;
             world.Add(entity, new Instance(engine.AddMesh(instance.Node.Mesh!)));
             world.Add(entity, instance.Lighting with { Policy = placement?.Policy ?? instance.Lighting.Policy });
-            AddIf(instance.Fade != default, entity, new Fade(instance.Fade.StartPixels, instance.Fade.EndPixels));
+            Fade fade = instance.HasLevelFade ? default : new Fade(instance.Fade.StartPixels, MathF.Max(instance.Fade.EndPixels, NoPixels));
+            AddIf(instance.Fade != default, entity, fade);
+            AddIf(instance.MaterialOverride is not null, entity, instance.MaterialOverride.GetValueOrDefault());
             AddIf(instance.IsDynamic, entity, default(Dynamic));
             AddIf(instance.Layer != 0, entity, new DecalLayer(instance.Layer));
             AddIf(instance.IsCollidable, entity, default(Collidable));
-            AddIf(instance.Node.ParsedName.IsInstance, entity, new Pathfinding(instance.Pathfinding));
+            AddIf(instance.Node.ParsedName.IsInstance || instance.Pathfinding != default, entity, new Pathfinding(instance.Pathfinding));
             AddIf(instance.IsHidden || !instance.IsActivePermutation, entity, default(Hidden));
             if (instance is { Region: { } region, Permutation: { } variant })
             {
@@ -55,6 +61,7 @@ internal sealed class LevelSpawner(Engine engine, Permutations permutations)
             }
         }
 
+        permutations.Update();
         return loaded;
     }
 

@@ -56,12 +56,21 @@ public sealed class Region
         return new Permutation(number, IndexOf(permutation));
     }
 
+    internal bool Shows(Permutation permutation) => permutation.Variant == active;
+
     private int IndexOf(string permutation) => permutations.FindIndex(known => known.Equals(permutation, StringComparison.OrdinalIgnoreCase));
 }
 
-/// <summary>Numbers the regions' names, since a component cannot hold a string.</summary>
+/// <summary>Numbers the regions' names, since a component cannot hold a string, and hides or shows what is given another permutation.</summary>
 internal sealed class Permutations(World world)
 {
+    private readonly QueryDescription members = new QueryDescription().WithAll<Permutation>();
+
+    /// <summary>By entity id. Any change of archetype counts as a changed row, and must not undo the game's own hiding.</summary>
+    private readonly Dictionary<int, (Entity Entity, Permutation Permutation)> known = [];
+    private readonly List<(Entity Entity, Permutation Permutation)> changed = [];
+    private long seenVersion;
+
     public OrderedDictionary<string, Region> Regions { get; } = new(StringComparer.OrdinalIgnoreCase);
 
     public Permutation Register(string region, string permutation, bool isActive)
@@ -72,5 +81,61 @@ internal sealed class Permutations(World world)
         }
 
         return Regions[region].Register(permutation, isActive);
+    }
+
+    /// <summary>Null if the numbers are not this engine's.</summary>
+    public Region? RegionOf(Permutation permutation) =>
+        (uint)permutation.Region < Regions.Count && Regions.GetAt(permutation.Region).Value is var region
+        && (uint)permutation.Variant < region.Permutations.Count ? region : null;
+
+    /// <summary>The regions whose active permutation has an instance.</summary>
+    public HashSet<Region> FindShown()
+    {
+        HashSet<Region> shown = [];
+        foreach (Chunk chunk in world.Query(members.WithAll<Instance>()))
+        {
+            foreach (Permutation permutation in chunk.GetReadOnlySpan<Permutation>())
+            {
+                if (RegionOf(permutation) is { } region && region.Shows(permutation))
+                {
+                    shown.Add(region);
+                }
+            }
+        }
+
+        return shown;
+    }
+
+    public void Update()
+    {
+        foreach (Chunk chunk in world.Query(members))
+        {
+            foreach (int row in chunk.ChangedRows<Permutation>(seenVersion))
+            {
+                changed.Add((chunk.Entities[row], chunk.GetReadOnlySpan<Permutation>()[row]));
+            }
+        }
+
+        foreach ((Entity entity, Permutation permutation) in changed)
+        {
+            (Entity owner, Permutation old) = known.GetValueOrDefault(entity.Id);
+            known[entity.Id] = (entity, permutation);
+            if ((owner, old) == (entity, permutation) || RegionOf(permutation) is not { } region)
+            {
+                continue;
+            }
+
+            if (!region.Shows(permutation))
+            {
+                world.Add<Hidden>(entity);
+            }
+            else if (owner == entity)
+            {
+                world.Remove<Hidden>(entity);
+            }
+        }
+
+        changed.Clear();
+        seenVersion = world.AdvanceVersion();
     }
 }

@@ -73,7 +73,7 @@ public sealed class LightProbes
         SpacingMeters = settings.SpacingMeters ?? SpacingMeters;
         foreach (Vector3 position in settings.Positions)
         {
-            world.Create(new Transform(position), new LightProbe());
+            world.Create(new Transform(position), new LightProbe(settings.ReachMeters ?? 0), default(Generated));
         }
     }
 }

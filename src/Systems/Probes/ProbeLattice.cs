@@ -55,7 +55,7 @@ internal sealed class ProbeLattice(World world, Action<string> warn)
     public Entity Add(Vector3 position, float spacing, ProbeRank rank)
     {
         WorldTransform place = new() { WorldFromLocal = Matrix4x4.CreateTranslation(position) };
-        probes.Add(world.Create(place, new LightProbe(spacing) { Rank = rank }));
+        probes.Add(world.Create(place, new LightProbe(spacing) { Rank = rank }, default(Generated)));
         stopgaps += rank == ProbeRank.Stopgap ? 1 : 0;
         if (rank == ProbeRank.Coarse)
         {

@@ -39,6 +39,8 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
     /// <summary>Whether some probes have yet to join the field.</summary>
     public bool IsWaiting => unlit.Count > 0;
 
+    public static float ReachOf(LightProbe probe) => probe.ReachMeters is > 0 and < 1e9f ? probe.ReachMeters : 1;
+
     public void Update()
     {
         FollowAtlas();
@@ -174,7 +176,7 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
         {
             (Entity entity, LightProbe probe) = (chunk.Entities[row], chunk.GetReadOnlySpan<LightProbe>()[row]);
             Vector3 home = chunk.GetReadOnlySpan<WorldTransform>()[row].WorldFromLocal.Translation;
-            ProbeSite site = new(home, probe.ReachMeters is > 0 and < 1e9f ? probe.ReachMeters : 1) { Rank = probe.Rank };
+            ProbeSite site = new(home, ReachOf(probe)) { Rank = probe.Rank };
             if (!world.Changed<LightProbe>(entity, except) && (!probes.TryGetValue(entity, out PlacedProbe old) || old.Site with { Position = home } != site))
             {
                 stale.Add((entity, site));
