@@ -135,6 +135,22 @@ public sealed class NamingTests(GpuFixture gpu) : ScratchFolder
     }
 
     [Fact]
+    public void AnIntangibleFaceTakesNoTexelsUntilItIsShown()
+    {
+        using Stage stage = new(gpu.Device, 2);
+        Material sky = new() { BaseColor = new Vector4(0, 0, 0, 1), Visible = false, CastsShadows = false };
+        MeshBuilder shapes = new MeshBuilder { Material = Stage.Matte(0) }.AddPlane(Vector3.Zero, Vector2.One);
+        shapes.Material = sky;
+        stage.Add(shapes.AddPlane(new Vector3(10.5f, 0, 9.5f), new Vector2(20)).Build());
+        stage.AddLight(new Vector3(0, 10, 0), new Light { Intensity = 10_000 });
+        Stage.AssertNear(100, stage.Bake().At(new Vector3(0.49f, 0, -0.49f)).X, 0.02);
+        Assert.InRange(stage.Engine.Atlas.UsedTexels, 1, 50);
+
+        sky.Visible = true;
+        Stage.AssertNear(100 / Math.Pow(2, 1.5), stage.Bake().At(new Vector3(10, 0, 0)).X, 0.02);
+    }
+
+    [Fact]
     public void AHaloLevelLetsTheSkyInIgnoresPortalsAndBakesItsLightsAndEmitters()
     {
         // Squares one above the other, in hundredths of a world unit: a floor, a portal, a barrier, the sky, and far aside a small emitter.

@@ -31,12 +31,15 @@ public sealed class OverlayTests(GpuFixture gpu)
 
         static bool IsRed(Vector3 color) => color is { X: > 200, Y: < 100 };
 
+        ByteImage plain = With(DebugOverlays.None);
+
         // The ball faces the sun, which would make a white wall half of full white: 188 in sRGB.
         Assert.InRange(With(DebugOverlays.Probes).At(66, 66).X, 180, 200);
         Assert.InRange(With(DebugOverlays.Markers).Count(IsRed), 5, 10);
         Assert.InRange(With(DebugOverlays.Bounds).Count(IsRed), 60, 200);
         stage.World.Set(box, new Fade(2, 1));
         Assert.Equal(0, With(DebugOverlays.Bounds).Count(IsRed));
-        Assert.Equal(0, With(DebugOverlays.None).Count(static color => color.Length() > 4));
+        stage.World.Set(box, new Fade(100, 90));
+        Assert.Equal(plain.Pixels.ToArray(), With(DebugOverlays.None).Pixels.ToArray());
     }
 }

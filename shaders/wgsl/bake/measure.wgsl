@@ -17,8 +17,14 @@ fn sumOfRows(row: u32, value: vec4f) -> vec4f {
 // How much a texel's variance matters. The denoiser divides it by the texels that it averages. And the eye forgives it
 // where there is hardly any surface to show it on, or hardly any room to see it from.
 fn varianceWeight(index: u32, openness: f32) -> f32 {
-    let exposure = select(0.25, 1.0, linksOf(index) == 0xffu) * max(openness * openness, 0.1);
-    return exposure / (8.0 + surfaceRoom(surfaces[index].details));
+    let details = surfaces[index].details;
+    let exposure = max(openness * openness, 0.1);
+
+    // A vertex or a probe is shown as it is, and over a wide area. Only its stratified samples make it better than its variance says.
+    if surfaceNeighbors(details) == 0u && surfaceCoverage(details) > 0.99 {
+        return 0.25 * exposure;
+    }
+    return select(0.25, 1.0, linksOf(index) == 0xffu) * exposure / (8.0 + surfaceRoom(details));
 }
 
 @compute @workgroup_size(8)

@@ -69,6 +69,9 @@ public sealed class Material
     /// <summary>Whether baked light meets it. Otherwise it is lit, but blocks and bounces nothing.</summary>
     public bool CastsShadows { get; set => Change(ref field, value); } = true;
 
+    /// <summary>Whether neither the eye nor any light meets it, as with a portal or a Halo sky. It then needs no light of its own.</summary>
+    internal bool IsIntangible => !Visible && !CastsShadows;
+
     /// <summary>What moves its vertices as they are drawn. Set it before the instances are made, so that their bounds allow for it.</summary>
     public VertexDeformation? Deformation { get; set => Change(ref field, value); }
 

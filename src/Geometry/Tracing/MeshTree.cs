@@ -54,10 +54,10 @@ internal sealed class MeshTree
         return Mesh.Parts[part].Material;
     }
 
-    /// <summary>Finds the nearest triangle, from either side.</summary>
+    /// <summary>Finds the nearest triangle that is not intangible, from either side.</summary>
     public bool Raycast(Vector3 origin, Vector3 direction, float maxDistance, out TriangleHit hit)
     {
-        Nearest nearest = new(Mesh, origin, direction);
+        Nearest nearest = new(this, origin, direction);
         Tree.Walk(origin, direction, maxDistance, ref nearest);
         hit = nearest.Hit;
         return nearest.Found;
@@ -88,18 +88,19 @@ internal sealed class MeshTree
         return facing != 0 && hit.Distance >= 0;
     }
 
-    private ref struct Nearest(Mesh mesh, Vector3 origin, Vector3 direction) : IRayVisitor
+    private ref struct Nearest(MeshTree tree, Vector3 origin, Vector3 direction) : IRayVisitor
     {
         public TriangleHit Hit;
         public bool Found;
-        private readonly ReadOnlySpan<Vector3> positions = mesh.Positions.Span;
-        private readonly ReadOnlySpan<int> indices = mesh.Indices.Span;
+        private readonly ReadOnlySpan<Vector3> positions = tree.Mesh.Positions.Span;
+        private readonly ReadOnlySpan<int> indices = tree.Mesh.Indices.Span;
 
         public void Visit(int primitive, ref float maxDistance)
         {
             ReadOnlySpan<int> corners = indices.Slice(3 * primitive, 3);
             if (Intersect(positions[corners[0]] - origin, positions[corners[1]] - origin, positions[corners[2]] - origin, direction, primitive, out TriangleHit hit)
-                && hit.Distance * (hit.IsBack ? BackFaceHandicap : 1) is float rank && rank < maxDistance)
+                && hit.Distance * (hit.IsBack ? BackFaceHandicap : 1) is float rank && rank < maxDistance
+                && !tree.MaterialOf(primitive).IsIntangible)
             {
                 (Hit, Found, maxDistance) = (hit, true, rank);
             }

@@ -19,9 +19,9 @@ internal static class Unwrapper
     {
         var surface = new WeldedSurface(mesh);
         Chart[] charts = FindCharts(surface);
-        if (charts.Length == 0 && mesh.TriangleCount > 0)
+        if (charts.Length == 0 ? mesh.TriangleCount > 0 : mesh.Parts.Any(static part => part.Material.IsIntangible))
         {
-            charts = [new Chart([], [], [Vector2.Zero], default)];
+            charts = [.. charts, new Chart([], [], [Vector2.Zero], default)];
         }
 
         return Split(mesh, surface, charts);
@@ -75,13 +75,21 @@ internal static class Unwrapper
         }
 
         // A triangle with no area shrinks to a point of a chart that it touches, or failing that of the first.
-        for (int triangle = 0; triangle < chartOfTriangle.Length; triangle++)
+        // Intangible ones would claim that point's texels for somewhere far away, so the last chart is theirs alone.
+        foreach ((int first, int count, Material material) in mesh.Parts)
         {
-            if (surface.Areas[triangle] == 0)
+            for (int triangle = first; triangle < first + count; triangle++)
             {
+                if (surface.Areas[triangle] != 0)
+                {
+                    continue;
+                }
+
                 ReadOnlySpan<int> points = surface.PointOfCorner.AsSpan(triangle * 3, 3);
                 int touched = Math.Max(copyOfPoint[points[0]], Math.Max(copyOfPoint[points[1]], copyOfPoint[points[2]]));
-                SplitVertex host = touched > 0 ? vertices[touched - 1] : new SplitVertex(0, 0, charts[0].Uvs[0]);
+                SplitVertex host = material.IsIntangible ? new SplitVertex(0, charts.Length - 1, Vector2.Zero)
+                    : touched > 0 ? vertices[touched - 1]
+                    : new SplitVertex(0, 0, charts[0].Uvs[0]);
                 chartOfTriangle[triangle] = host.Chart;
                 for (int corner = triangle * 3; corner < triangle * 3 + 3; corner++)
                 {

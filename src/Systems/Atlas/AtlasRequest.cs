@@ -11,6 +11,9 @@ namespace Kiln.Systems;
 /// <param name="Group">Its lightmap group, or 0.</param>
 internal readonly record struct AtlasRequest(MeshHandle Mesh, LightingPolicy Policy, Vector3 Stretch, float ResolutionScale, bool HasBack, int Group)
 {
+    /// <summary>Per pixel, its mesh's <see cref="MeshEntry.ChartVersion"/>.</summary>
+    public int ChartVersion { get; private init; }
+
     public static AtlasRequest For(World world, Entity entity, MeshLibrary meshes)
     {
         MeshHandle mesh = world.Read<Instance>(entity).Mesh;
@@ -24,7 +27,10 @@ internal readonly record struct AtlasRequest(MeshHandle Mesh, LightingPolicy Pol
         float resolution = ResolutionOf(lighting);
         Vector3 scale = ScaleOf(world.Read<WorldTransform>(entity).WorldFromLocal);
         Vector3 stretch = new Vector3(Step(scale.X), Step(scale.Y), Step(scale.Z)) * resolution;
-        return new AtlasRequest(mesh, LightingPolicy.Pixel, stretch, resolution, hasBack, world.TryGet(entity, out LightmapGroup group) ? group.Id : 0);
+        return new AtlasRequest(mesh, LightingPolicy.Pixel, stretch, resolution, hasBack, world.TryGet(entity, out LightmapGroup group) ? group.Id : 0)
+        {
+            ChartVersion = meshes.EntryOf(mesh).ChartVersion,
+        };
 
         static float Step(float scale) => MathF.Pow(2, MathF.Round(4 * MathF.Log2(MathF.Max(scale, 1e-9f))) / 4);
     }

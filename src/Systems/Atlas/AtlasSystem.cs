@@ -87,7 +87,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
         return true;
     }
 
-    /// <summary>A material that becomes two-sided needs texels for its back.</summary>
+    /// <summary>A material that becomes two-sided needs texels for its back, and one that stops being intangible needs charts.</summary>
     private bool FollowMaterials()
     {
         int known = hadBack.Length;
@@ -95,7 +95,9 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
         bool anyChanged = false;
         for (int id = 1; id < hadBack.Length; id++)
         {
-            bool hasBack = meshes.Find(new MeshHandle(id))?.HasTwoSidedPart ?? hadBack[id];
+            MeshEntry? mesh = meshes.Find(new MeshHandle(id));
+            bool hasBack = mesh?.HasTwoSidedPart ?? hadBack[id];
+            anyChanged |= mesh?.FollowMaterials() ?? false;
             anyChanged |= id < known && hasBack != hadBack[id];
             hadBack[id] = hasBack;
         }

@@ -7,7 +7,10 @@ namespace Kiln.Systems;
 internal sealed class MeshEntry
 {
     private readonly Lazy<MeshTree> tree;
-    private readonly Lazy<Vector3> areaByAxis;
+
+    /// <summary>Whether each part was intangible when the charts were made, and so has none.</summary>
+    private readonly bool[] isLeftOut;
+    private Lazy<Vector3> areaByAxis;
     private Lazy<MeshCharts> charts;
     private bool isTreeStale;
 
@@ -15,7 +18,8 @@ internal sealed class MeshEntry
     {
         (Mesh, Bounds) = (mesh, mesh.ComputeBounds());
         tree = new(() => new MeshTree(mesh));
-        charts = new(() => MeshCharts.Build(mesh));
+        isLeftOut = new bool[mesh.Parts.Count];
+        charts = new(BuildCharts);
         areaByAxis = new(MeasureArea);
     }
 
@@ -54,13 +58,16 @@ internal sealed class MeshEntry
 
     public MeshCharts Charts => charts.Value;
 
+    /// <summary>Grows when the charts are dropped.</summary>
+    public int ChartVersion { get; private set; }
+
     public bool HasTwoSidedPart
     {
         get
         {
             for (int part = 0; part < Mesh.Parts.Count; part++)
             {
-                if (Mesh.Parts[part].Material.TwoSided)
+                if (Mesh.Parts[part].Material is { TwoSided: true, IsIntangible: false })
                 {
                     return true;
                 }
@@ -74,22 +81,60 @@ internal sealed class MeshEntry
     public void NotePose(Box bounds) => (Bounds, isTreeStale) = (bounds, tree.IsValueCreated);
 
     /// <summary>Takes the second UVs for the lightmap layout without checking them, because light has been baked for them.</summary>
-    public void TrustSecondUvs() => charts = charts.IsValueCreated && charts.Value.IsAuthored ? charts : new(() => MeshCharts.Adopt(Mesh));
+    public void TrustSecondUvs()
+    {
+        NoteLeftOut();
+        charts = charts.IsValueCreated && charts.Value.IsAuthored ? charts : new(() => MeshCharts.Adopt(Mesh));
+    }
+
+    /// <summary>Drops the charts if a part that they leave out has come to need light, and says whether it did.</summary>
+    public bool FollowMaterials()
+    {
+        for (int part = 0; part < isLeftOut.Length; part++)
+        {
+            if (isLeftOut[part] && !Mesh.Parts[part].Material.IsIntangible)
+            {
+                Array.Clear(isLeftOut);
+                (charts, areaByAxis) = (new(BuildCharts), new(MeasureArea));
+                ChartVersion++;
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     /// <summary>The surface area after a stretch. It is exact for faces along the axes, and close for the rest.</summary>
     public float EstimateArea(Vector3 stretch) =>
         Vector3.Dot(areaByAxis.Value, new Vector3(stretch.Y * stretch.Z, stretch.X * stretch.Z, stretch.X * stretch.Y));
+
+    private MeshCharts BuildCharts()
+    {
+        NoteLeftOut();
+        return MeshCharts.Build(Mesh);
+    }
+
+    private void NoteLeftOut()
+    {
+        for (int part = 0; part < isLeftOut.Length; part++)
+        {
+            isLeftOut[part] = Mesh.Parts[part].Material.IsIntangible;
+        }
+    }
 
     private Vector3 MeasureArea()
     {
         ReadOnlySpan<Vector3> positions = Mesh.Positions.Span;
         ReadOnlySpan<int> indices = Mesh.Indices.Span;
         Vector3 sum = Vector3.Zero;
-        for (int corner = 0; corner < indices.Length; corner += 3)
+        foreach (MeshPart part in Mesh.Parts.Where(static part => !part.Material.IsIntangible))
         {
-            Vector3 first = positions[indices[corner]];
-            Vector3 normal = Vector3.Cross(positions[indices[corner + 1]] - first, positions[indices[corner + 2]] - first);
-            sum += normal * normal / MathF.Max(2 * normal.Length(), 1e-30f);
+            for (int corner = 3 * part.FirstTriangle; corner < 3 * (part.FirstTriangle + part.TriangleCount); corner += 3)
+            {
+                Vector3 first = positions[indices[corner]];
+                Vector3 normal = Vector3.Cross(positions[indices[corner + 1]] - first, positions[indices[corner + 2]] - first);
+                sum += normal * normal / MathF.Max(2 * normal.Length(), 1e-30f);
+            }
         }
 
         return sum;

@@ -32,6 +32,12 @@ internal sealed class WeldedSurface
         Normals = new Vector3[mesh.TriangleCount];
         Areas = new float[mesh.TriangleCount];
         Batches.For(TriangleCount, 16384, (start, end) => Measure(mesh, welded, start, end));
+        foreach (MeshPart part in mesh.Parts.Where(static part => part.Material.IsIntangible))
+        {
+            Areas.AsSpan(part.FirstTriangle, part.TriangleCount).Clear();
+            Normals.AsSpan(part.FirstTriangle, part.TriangleCount).Clear();
+        }
+
         double area = 0;
         foreach (float part in Areas)
         {
@@ -49,7 +55,7 @@ internal sealed class WeldedSurface
     /// <summary>Each triangle's unit normal.</summary>
     public Vector3[] Normals { get; }
 
-    /// <summary>Each triangle's area: exactly 0 if it is too thin to have a normal.</summary>
+    /// <summary>Each triangle's area: exactly 0 if it is too thin to have a normal, or intangible.</summary>
     public float[] Areas { get; }
 
     public float Area { get; }
