@@ -119,6 +119,27 @@ public sealed class ChangeTests(GpuFixture gpu)
         }
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public void AnInstanceThatIsAddedOrScaledIsNeverBlack(int group)
+    {
+        // A lamp under the tile leaves its top to the bounce light.
+        using Stage stage = new(gpu.Device, 4);
+        stage.Engine.BakeSettings.BudgetMilliseconds = 100;
+        stage.Add(Stage.Matte(0.5f), shapes => shapes.AddSphere(Vector3.Zero, 2, 32, inward: true));
+        stage.AddLight(Vector3.Zero, new Light { Intensity = 400, Group = group });
+        stage.Engine.Bake();
+        Entity tile = stage.Add(Stage.Matte(0.5f), shapes => shapes.AddPlane(Vector3.Zero, new Vector2(0.5f)), new Transform(Vector3.UnitY));
+        stage.Settle(AssertLit);
+        stage.World.Get<Transform>(tile).Scale = new Vector3(1.5f);
+        stage.Settle(AssertLit);
+        stage.World.Add(tile, new Lighting(LightingPolicy.Vertex));
+        stage.Settle(AssertLit);
+
+        void AssertLit() => Assert.InRange(stage.Engine.RaycastLight(1.1f * Vector3.UnitY, -Vector3.UnitY).BakedLux.X, 40, 130);
+    }
+
     [Fact]
     public void OnlyALevelWithGroupsOrEditsPaysForThem()
     {

@@ -72,6 +72,9 @@ internal sealed class BakePage : ISurfaceRows, IDisposable
     /// <summary>Around all that its tiles have ever held.</summary>
     public Box Bounds { get; private set; } = Box.Empty;
 
+    /// <summary>The tiles of instances that have just been given their room, and so have no old light to show.</summary>
+    public HashSet<int> NewTiles { get; } = [];
+
     /// <summary>A paused page takes no samples, though rays still read the light that it has.</summary>
     public bool IsPaused { get; set; }
 
@@ -105,6 +108,17 @@ internal sealed class BakePage : ISurfaceRows, IDisposable
             for (int column = x / TileJob.Side; column * TileJob.Side < x + width; column++)
             {
                 hasStaleSurfaces = Tiles[row * TileColumns + column].AreSurfacesStale = true;
+            }
+        }
+    }
+
+    public void NoteNew(int x, int y, int width, int height)
+    {
+        for (int row = y / TileJob.Side; row * TileJob.Side < y + height; row++)
+        {
+            for (int column = x / TileJob.Side; column * TileJob.Side < x + width; column++)
+            {
+                NewTiles.Add(row * TileColumns + column);
             }
         }
     }

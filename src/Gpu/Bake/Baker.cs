@@ -182,6 +182,14 @@ internal sealed class Baker : IDisposable
     {
         Collect(waits);
         ApplyTints();
+        if (budgetMilliseconds > 0 && pages.Exists(static page => page.NewTiles.Count > 0))
+        {
+            MeasureLayers();
+            BakeStep step = TakeStep();
+            planner.PlanFirstLight(step, pages, Scheduler, Quality, budgetMilliseconds);
+            Submit(step, awaitsReport: true);
+        }
+
         if (budgetMilliseconds > 0 && inFlight.Count < StepsInFlight && !Scheduler.IsSettled)
         {
             MeasureLayers();

@@ -103,6 +103,12 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
                 staleRegions.Add(old.Region ?? entry.Region);
             }
 
+            // While the level has no light at all, a newcomer is no darker than the rest.
+            if (now.Region != old.Region && baker.OutputVersion > 0)
+            {
+                atlas.Pages[entry.Region.Page].Baked?.NoteNew(entry.Region.X, entry.Region.Y, entry.Region.Width, entry.Region.Height);
+            }
+
             MaterialOverride overrides = chunk.Has<MaterialOverride>() ? chunk.GetReadOnlySpan<MaterialOverride>()[row] : new();
             baker.Scene.Set(entity.Id, isHidden ? default : Describe(entry, worldFromLocal, overrides));
         }

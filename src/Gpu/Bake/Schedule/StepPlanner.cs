@@ -55,6 +55,49 @@ internal sealed class StepPlanner(CostModel costs)
         }
     }
 
+    /// <summary>
+    /// Lights and shows the new tiles in view within one step, since waiting for reports would leave them black for some frames. They then
+    /// start over like any others, with this for their old light. It may take several budgets, and past that leaves tiles to the scheduler.
+    /// </summary>
+    public void PlanFirstLight(BakeStep step, List<BakePage> pages, Scheduler scheduler, BakeQuality quality, double budgetMilliseconds)
+    {
+        const int Budgets = 8;
+        step.Clear();
+        int samples = Math.Min(BakeQuality.FirstSamples, quality.MaxSamples);
+        double leftMilliseconds = scheduler.ShowsPreview ? Budgets * budgetMilliseconds : 0;
+        foreach (BakePage page in pages)
+        {
+            int room = step.RoomForJobs / page.Sheets.Count - 16 * CostModel.Kinds;
+            double tileMilliseconds = page.Sheets.Sum(sheet => costs.MillisecondsPerUnit(Work.Show)
+                + samples * (sheet.Layer.Sources.RaysPerSample * costs.MillisecondsPerUnit(Work.Begin) + costs.MillisecondsPerUnit(Work.FirstGather)));
+            int[] tiles = [.. page.NewTiles
+                .Where(tile => !page.IsPaused && page.Tiles[tile] is { IsVisible: true, NeedsPlace: true } && !page.Sheets[0].Tiles[tile].IsLoaded)
+                .Take((int)Math.Min(leftMilliseconds / tileMilliseconds, room / (2 * MaxJobsPerTask)))];
+            leftMilliseconds -= tiles.Length * tileMilliseconds;
+            page.NewTiles.Clear();
+            foreach (Sheet sheet in page.Sheets)
+            {
+                foreach (Work work in (ReadOnlySpan<Work>)[Work.Begin, Work.FirstGather, Work.Show])
+                {
+                    foreach (int tile in tiles)
+                    {
+                        TileTask task = new(sheet, tile, work);
+                        chosen[(int)work].Add((task, samples));
+                        step.Charge(work, work == Work.Show ? 1 : samples * UnitsPerSample(task));
+                    }
+
+                    Emit(step, sheet, work, scheduler, quality.Denoise);
+                }
+
+                foreach (int tile in tiles)
+                {
+                    sheet.Tiles[tile].RestartDirect();
+                    sheet.Tiles[tile].RestartIndirect();
+                }
+            }
+        }
+    }
+
     private static int UnitsPerSample(TileTask task) => task.Work <= Work.AuditDirect ? task.Sheet.Layer.Sources.RaysPerSample : 1;
 
     private static int SamplesFor(TileTask task, BakeQuality quality, int affordable)
