@@ -142,6 +142,27 @@ public sealed class EditTests(GpuFixture gpu)
     }
 
     [Fact]
+    public void ACrossFadeMatchesLightProbesByTheirPositions()
+    {
+        using Yard day = new(device), night = new(device);
+        Vector3[] places = [new(-2, 1, 0), new(2, 1, 0), new(0, 1, 3)];
+        night.World.Set(night.Sun, new Light { Intensity = 100 });
+        night.World.Get<Transform>(night.Sun).Position = new Vector3(-2, 2, 0);
+        foreach ((Yard yard, int[] order) in (List<(Yard, int[])>)[(day, [0, 1, 2]), (night, [1, 0])])
+        {
+            Array.ForEach(order, index => yard.World.Create(new Transform(places[index]), new LightProbe(1)));
+            yard.Engine.LightProbes.SpacingMeters = 0;
+            yard.Engine.Bake();
+        }
+
+        AirLight[] expected = [.. night.Engine.MeasureLight(places.AsSpan(0, 2)), day.Engine.MeasureLight(places[2])];
+        day.Edits.CrossFade(day.Edits.LoadSnapshot(night.Engine.CaptureBake()), 1);
+        day.Engine.Update();
+        Assert.True(expected[0].BrightnessLux > 3 * expected[1].BrightnessLux);
+        Assert.All(day.Engine.MeasureLight(places), (light, index) => Yard.AssertNear(expected[index].BakedLux, light.BakedLux, 0.01f));
+    }
+
+    [Fact]
     public void TheyReachLightmapsThatWereBakedElsewhere()
     {
         Mesh plane = new MeshBuilder().AddPlane(Vector3.Zero, new Vector2(8)).Build();

@@ -5,9 +5,12 @@ using Kiln.Gpu;
 
 namespace Kiln.Systems;
 
-/// <summary>Makes a snapshot of a saved bake, whose instances must lie where the engine's do.</summary>
+/// <summary>Makes a snapshot of a saved bake, whose instances must lie where the engine's do. Light probes are matched by their positions.</summary>
 internal static class SavedSnapshot
 {
+    /// <summary>A cross-fade leaves alone what has negative light in the snapshot.</summary>
+    private static Vector4 Unknown => -Vector4.One;
+
     public static LightmapSnapshot Load(Engine engine, SavedBake bake)
     {
         EditSystem system = engine.EditSystem;
@@ -15,28 +18,36 @@ internal static class SavedSnapshot
         List<Texture2D> uploads = [];
         try
         {
-            return system.Snapshot(index => Fits(engine, bake, index) ? Upload(index) : null);
+            return system.Snapshot(index => engine.LightProbes.Placement.Pages.Pages.Any(probes => probes.Page == index)
+                ? Upload(GatherProbes(engine, bake, index), null)
+                : UploadInstances(index));
         }
         finally
         {
             uploads.ForEach(static texture => texture.Dispose());
         }
 
-        PageBinding Upload(int index)
+        PageBinding? UploadInstances(int index)
         {
-            (FloatImage color, FloatImage? direction) = SumLayers(bake, bake.Pages[index]);
+            if (SavedPageFor(engine, bake, index) is not { } page)
+            {
+                return null;
+            }
 
-            // A cross-fade leaves alone what has negative light in the snapshot.
+            (FloatImage color, FloatImage? direction) = SumLayers(bake, page);
             foreach (AtlasRegion region in unbaked.Where(region => region.Page == index))
             {
                 for (int row = 0; row < region.Height; row++)
                 {
-                    color.Pixels.Span.Slice((region.Y + row) * color.Width + region.X, region.Width).Fill(-Vector4.One);
+                    color.Pixels.Span.Slice((region.Y + row) * color.Width + region.X, region.Width).Fill(Unknown);
                 }
             }
 
-            return new PageBinding(Keep(color), direction is null ? null : Keep(direction), null, Baker.LuxPerUnit, LightmapEncoding.Linear, false);
+            return Upload(color, direction);
         }
+
+        PageBinding Upload(FloatImage color, FloatImage? direction) =>
+            new(Keep(color), direction is null ? null : Keep(direction), null, Baker.LuxPerUnit, LightmapEncoding.Linear, false);
 
         Texture2D Keep(FloatImage image)
         {
@@ -45,8 +56,35 @@ internal static class SavedSnapshot
         }
     }
 
-    private static bool Fits(Engine engine, SavedBake bake, int page) => (uint)page < Math.Min(bake.Pages.Count, engine.Pages.Count)
-        && (bake.Pages[page].Color.Width, bake.Pages[page].Color.Height) == (engine.Pages[page].Width, engine.Pages[page].Height);
+    private static SavedPage? SavedPageFor(Engine engine, SavedBake bake, int index) =>
+        bake.Pages.ElementAtOrDefault(engine.Atlas.SavedIndexOf(index)) is { } page
+        && (page.Color.Width, page.Color.Height) == (engine.Pages[index].Width, engine.Pages[index].Height) ? page : null;
+
+    /// <summary>The saved light of the probes that the engine has on a page. Slots depend on the order that probes came in, and so differ.</summary>
+    private static FloatImage GatherProbes(Engine engine, SavedBake bake, int index)
+    {
+        ProbePlacementSystem placement = engine.LightProbes.Placement;
+        ILookup<Vector3, (int Page, int X, int Y)?> saved = bake.Probes.ToLookup(static probe => probe.Home, static probe => probe.Texels);
+        Dictionary<int, FloatImage> summed = [];
+        (int width, int height) = (engine.Pages[index].Width, engine.Pages[index].Height);
+        Vector4[] texels = [.. Enumerable.Repeat(Unknown, width * height)];
+        foreach (PlacedProbe probe in placement.Probes.Values.Where(static probe => probe.Slot >= 0))
+        {
+            ProbeTexels own = placement.Pages.TexelsOf(probe.Slot);
+            if (own.Page == index && saved[probe.Site.Home].FirstOrDefault() is var (page, x, y) && (uint)page < bake.Pages.Count)
+            {
+                FloatImage image = summed[page] = summed.GetValueOrDefault(page) ?? SumLayers(bake, bake.Pages[page]).Color;
+                for (int texel = 0; texel < ProbeBasis.Count; texel++)
+                {
+                    (int row, int column) = Math.DivRem(texel, ProbeBasis.Columns);
+                    texels[(own.Y + row) * width + own.X + column] =
+                        image.SampleBilinear(new Vector2(x + column + 0.5f, y + row + 0.5f) / new Vector2(image.Width, image.Height));
+                }
+            }
+        }
+
+        return new FloatImage(width, height, texels);
+    }
 
     /// <summary>The regions of the instances that the engine has and the bake has not.</summary>
     private static List<AtlasRegion> FindUnbaked(Engine engine, SavedBake bake, ReadOnlySpan<AtlasEntry> entries)
@@ -54,9 +92,9 @@ internal static class SavedSnapshot
         Dictionary<(int, TexelRectangle, LightingPolicy), AtlasRegion> regions = [];
         foreach (AtlasEntry entry in entries)
         {
-            if (entry.Entity != default)
+            if (entry.Entity != default && SavedPageFor(engine, bake, entry.Region.Page) is not null)
             {
-                regions[(entry.Region.Page, entry.Region.Front, entry.Request.Policy)] = entry.Region;
+                regions[(engine.Atlas.SavedIndexOf(entry.Region.Page), entry.Region.Front, entry.Request.Policy)] = entry.Region;
             }
         }
 
@@ -65,13 +103,10 @@ internal static class SavedSnapshot
         {
             if (instance is { IsDynamic: false, Node.Placement: { } placement })
             {
-                unbaked.Remove(
-                    Fits(engine, bake, placement.Page) && regions.TryGetValue((placement.Page, placement.Rectangle, placement.Policy), out var region)
-                    ? region
-                    : throw new ArgumentException(
-                        $"The bake's atlas is laid out otherwise than the engine's, as for \"{instance.Node.Name}\". "
-                            + "Bake the same instances at the same density, and load the level and update before its snapshot.",
-                        nameof(bake)));
+                unbaked.Remove(regions.GetValueOrDefault((placement.Page, placement.Rectangle, placement.Policy)) ?? throw new ArgumentException(
+                    $"The bake's atlas is laid out otherwise than the engine's, as for \"{instance.Node.Name}\". "
+                        + "Bake the same instances at the same density, and load the level and update before its snapshot.",
+                    nameof(bake)));
             }
         }
 

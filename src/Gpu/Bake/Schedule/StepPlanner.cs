@@ -69,7 +69,8 @@ internal sealed class StepPlanner(CostModel costs)
         {
             int room = step.RoomForJobs / page.Sheets.Count - 16 * CostModel.Kinds;
             double tileMilliseconds = page.Sheets.Sum(sheet => costs.MillisecondsPerUnit(Work.Show)
-                + samples * (sheet.Layer.Sources.RaysPerSample * costs.MillisecondsPerUnit(Work.Begin) + costs.MillisecondsPerUnit(Work.FirstGather)));
+                + samples * sheet.Layer.Sources.RaysPerSample * costs.MillisecondsPerUnit(Work.Begin)
+                + samples * costs.MillisecondsPerUnit(Work.FirstGather));
             int[] tiles = [.. page.NewTiles
                 .Where(tile => !page.IsPaused && page.Tiles[tile] is { IsVisible: true, NeedsPlace: true } && !page.Sheets[0].Tiles[tile].IsLoaded)
                 .Take((int)Math.Min(leftMilliseconds / tileMilliseconds, room / (2 * MaxJobsPerTask)))];
