@@ -47,6 +47,7 @@ internal static unsafe class SoftwareDriver
         SetVariable("VK_DRIVER_FILES", Manifest, overwrite: true);
         // Mesa's layer for choosing among cards has nothing to choose, and connects to the display to do it.
         SetVariable("NODEVICE_SELECT", "1", overwrite: false);
+        KeepFreedMemory();
         return true;
     }
 
@@ -67,6 +68,19 @@ internal static unsafe class SoftwareDriver
         List<string> waiting = Directory.Exists(folder) ? [.. Directory.GetFiles(folder)] : [];
         while (waiting.RemoveAll(path => NativeLibrary.TryLoad(path, out _)) > 0)
         {
+        }
+    }
+
+    // The driver allocates each frame's triangles and frees them at its end. glibc would hand those pages back to the system every time,
+    // and faulting them in again can take a third of the frame.
+    private static void KeepFreedMemory()
+    {
+        const int TopPad = -2, MapThreshold = -3;
+        if (NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "mallopt", out nint address))
+        {
+            var mallopt = (delegate* unmanaged[Cdecl]<int, int, int>)address;
+            mallopt(TopPad, 64 << 20);
+            mallopt(MapThreshold, 32 << 20);
         }
     }
 

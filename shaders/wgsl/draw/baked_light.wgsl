@@ -51,21 +51,31 @@ fn vertexLight(texel: vec2u, pageOffset: vec2f) -> BakedLight {
     return light;
 }
 
-fn loadProbe(corner: vec2u) -> ProbeHarmonics {
-    var harmonics = ProbeHarmonics();
-    for (var i = 0u; i < PROBE_TEXELS; i++) {
-        harmonics = probeAddTexel(harmonics, i, luxFromTexel(textureLoad(colorPage, lightmapTexelOf(i, vec3u(corner, 4u)), 0)));
-    }
-    return harmonics;
+fn addProbeTexel(sum: ProbeHarmonics, corner: vec2u, column: u32, row: u32) -> ProbeHarmonics {
+    return probeAddTexel(sum, 4u * row + column, luxFromTexel(textureLoad(colorPage, corner + vec2u(column, row), 0)));
 }
 
-// Only the texels that face a lamp have seen it.
+// Written out, because a software adapter does not unroll the loop, and then keeps the harmonics in memory.
+fn addProbeRow(sum: ProbeHarmonics, corner: vec2u, row: u32) -> ProbeHarmonics {
+    let half = addProbeTexel(addProbeTexel(sum, corner, 0u, row), corner, 1u, row);
+    return addProbeTexel(addProbeTexel(half, corner, 2u, row), corner, 3u, row);
+}
+
+fn loadProbe(corner: vec2u) -> ProbeHarmonics {
+    return addProbeRow(addProbeRow(addProbeRow(ProbeHarmonics(), corner, 0u), corner, 1u), corner, 2u);
+}
+
+// Only the texels that face a lamp have seen it. Any lamp is 26 degrees or more above the horizon of one of these six.
 fn probeShadowmask(corner: vec2u) -> vec4f {
-    var shadowmask = vec4f();
-    for (var i = 0u; i < PROBE_TEXELS && SHADOWMASK; i++) {
-        shadowmask = max(shadowmask, shadowmaskOfTexel(vec2i(lightmapTexelOf(i, vec3u(corner, 4u)))));
-    }
-    return shadowmask;
+    let texel = 1.0 / vec2f(textureDimensions(colorPage));
+    let first = (vec2f(corner) + 0.5) * texel;
+    return max(
+        max(eitherShadowmask(first, texel, 0.0, 0.0), eitherShadowmask(first, texel, 1.0, 0.0)), eitherShadowmask(first, texel, 0.0, 2.0));
+}
+
+// Opposite normals are as far from the two ends of a row.
+fn eitherShadowmask(first: vec2f, texel: vec2f, column: f32, row: f32) -> vec4f {
+    return max(shadowmaskAt(first + vec2f(column, row) * texel), shadowmaskAt(first + vec2f(3.0 - column, row) * texel));
 }
 
 fn probeLight(harmonics: ProbeHarmonics, normal: vec3f) -> BakedLight {
