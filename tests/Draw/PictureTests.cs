@@ -136,6 +136,27 @@ public sealed class PictureTests(GpuFixture gpu) : IDisposable
         Assert.All(pixels, pixel => Assert.True(pixel.X is 0 or > 0.99f));
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void OnlyWhatIsSolidAndLargeHasItsDepthDrawnFirstAndItHidesNothingMore(bool multisampling)
+    {
+        (studio.Camera, studio.Settings.Multisampling) = (new Camera(), multisampling);
+        studio.Target = studio.Own(Texture2D.CreateRenderTarget(gpu.Device, 160, 160, TextureFormat.Rgba16float));
+        Transform Wall(float z, float yaw) => new(new Vector3(0, 0, z)) { Scale = new Vector3(50), Rotation = Quaternion.CreateFromYawPitchRoll(yaw, 0, 0) };
+        studio.Add(Quad(Glow(Vector3.UnitX)), Wall(0, 0.7f));
+        studio.Add(Quad(Glow(Vector3.UnitY)), Wall(4, MathF.PI));
+        studio.Add(Quad(new Material { AlphaMode = AlphaMode.Mask, BaseColor = Vector4.Zero }), Wall(4, 0));
+        studio.Add(Quad(new Material { Visible = false }), Wall(4, 0));
+        studio.Add(Quad(Glow(Vector3.UnitX)), new Transform(Vector3.UnitZ) { Scale = new Vector3(0.3f) });
+
+        long calls = gpu.Device.DrawCalls;
+        Assert.All(studio.Render().Pixels.ToArray(), pixel => AssertNear(Vector3.UnitX, pixel.AsVector3()));
+
+        // Two occluders, four surfaces and the tone map.
+        Assert.Equal(2 + 4 + 1, gpu.Device.DrawCalls - calls);
+    }
+
     [Fact]
     public void ClippingKeepsWhatIsBetweenTwoHeights()
     {

@@ -66,7 +66,8 @@ struct BakedLight {
 }
 
 struct Varyings {
-    @builtin(position) pixel: vec4f,
+    // Invariant, because an occluder is drawn by two pipelines.
+    @builtin(position) @invariant pixel: vec4f,
     @location(0) relative: vec3f,
     @location(1) normal: vec3f,
     @location(2) tangent: vec4f,

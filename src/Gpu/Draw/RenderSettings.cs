@@ -74,6 +74,8 @@ public sealed class RenderSettings
     /// <summary>Whether the picture shows light, which is exposed, and not data.</summary>
     internal bool ShowsLight => View is RenderView.Lit or RenderView.Irradiance;
 
+    internal bool IsClipped => ClipBelowMeters > float.NegativeInfinity || ClipAboveMeters < float.PositiveInfinity;
+
     private static int PowerOfTwo(int value, int least, int most, string name) => int.IsPow2(value) && value >= least && value <= most
         ? value
         : throw new ArgumentOutOfRangeException(name, value, FormattableString.Invariant($"{name} must be a power of two from {least} to {most}."));

@@ -3,7 +3,7 @@ using Silk.NET.WebGPU;
 
 namespace Kiln.Gpu;
 
-/// <summary>An instanced forward renderer for baked light: opaque surfaces, the sky, blended surfaces, exposure, tone mapping, lines.</summary>
+/// <summary>An instanced forward renderer for baked light: occluders, opaque surfaces, sky, blended surfaces, exposure, tone map, lines.</summary>
 /// <remarks>
 /// Keep <see cref="Scene"/> up to date, fill <see cref="Visible"/>, and call <see cref="Draw"/>. Blended surfaces are sorted by instance,
 /// not by triangle. Shadow maps and cube faces are drawn the same way, each from a filling of its own, before the picture that uses them.
@@ -77,7 +77,8 @@ internal sealed class Renderer : IDisposable
 
         using GpuEncoder encoder = device.BeginCommands("draw");
         var color = new ColorAttachment(hdr.Color, Background(sky, exposure.PreExposure));
-        DrawLevel(encoder, color, new DepthAttachment(hdr.Depth, Clear: 0, Store: !Lines.Points.IsEmpty), hdr.Samples, Timer);
+        bool hasDepth = DrawOccluders(encoder, view, hdr);
+        DrawLevel(encoder, color, new DepthAttachment(hdr.Depth, Clear: hasDepth ? null : 0, Store: !Lines.Points.IsEmpty), hdr.Samples, Timer);
         exposure.Record(encoder, frameGroup, hdr, elapsedSeconds, Timer);
         toneMap.Record(encoder, frameGroup, hdr, target, Settings.ToneMapping && Settings.ShowsLight, Timer);
         linePass.Record(encoder, frameGroup, hdr, target, Lines, Timer);
@@ -136,6 +137,19 @@ internal sealed class Renderer : IDisposable
 
     private Vector4 Background(Sky sky, float preExposure) =>
         Settings.ShowsLight ? new Vector4(Vector3.Min(sky.RadianceNits * preExposure, new Vector3(65000)), 1) : DataBackground;
+
+    /// <summary>Returns whether the depth has been started.</summary>
+    private bool DrawOccluders(GpuEncoder encoder, in DrawView view, FrameTargets hdr)
+    {
+        if (view.IsOrthographic || Settings.IsClipped)
+        {
+            return false;
+        }
+
+        using GpuRenderPass pass = encoder.BeginRenderPass("occluders", [], new DepthAttachment(hdr.Depth, Clear: 0), Timer);
+        surfaces.DrawOccluders(pass, hdr.Color.Width * hdr.Color.Height / (4 * view.Right.Length() * view.Up.Length()));
+        return true;
+    }
 
     private void DrawLevel(GpuEncoder encoder, ColorAttachment color, DepthAttachment depth, int samples, GpuTimer? timer)
     {

@@ -37,5 +37,8 @@ internal sealed class DrawRun(DrawBatch batch, bool isFading)
     /// <summary>The least depth at which one of its instances ends.</summary>
     public float DepthMeters { get; set; }
 
+    /// <summary>The sum over its instances of the squared sine of their angular radius: roughly the area that they cover, one metre ahead.</summary>
+    public float Coverage { get; set; }
+
     public bool HasBlendedParts { get; set; }
 }

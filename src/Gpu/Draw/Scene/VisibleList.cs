@@ -56,6 +56,7 @@ internal sealed class VisibleList(GpuDevice device, DrawScene scene) : IDisposab
 
         // By the far side, so that a room comes after its furniture.
         run.DepthMeters = float.MinNative(run.DepthMeters, depthMeters + radiusMeters);
+        run.Coverage += radiusMeters * radiusMeters / (float.MaxNative(depthMeters * depthMeters, radiusMeters * radiusMeters) + 1e-20f);
         added.Add(entry);
         if (run.HasBlendedParts)
         {
@@ -98,7 +99,7 @@ internal sealed class VisibleList(GpuDevice device, DrawScene scene) : IDisposab
     private void Open(DrawRun run)
     {
         runs.Add(run);
-        (run.DepthMeters, run.HasBlendedParts) = (float.PositiveInfinity, false);
+        (run.DepthMeters, run.Coverage, run.HasBlendedParts) = (float.PositiveInfinity, 0, false);
         foreach ((_, DrawMaterial material) in run.Batch.Mesh.Parts)
         {
             run.HasBlendedParts |= material.IsDrawn(blended: true);

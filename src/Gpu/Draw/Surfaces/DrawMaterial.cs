@@ -40,6 +40,9 @@ internal sealed class DrawMaterial : IDisposable
 
     public VertexDeformation? Deformation => source.Deformation;
 
+    /// <summary>Whether it hides all that is behind its triangles.</summary>
+    public bool IsOccluder => source is { Visible: true, AlphaMode: AlphaMode.Opaque, Deformation: null };
+
     public bool IsDrawn(bool blended) => source.Visible && source.AlphaMode == AlphaMode.Blend == blended;
 
     /// <summary>Returns whether the material had changed.</summary>

@@ -6,6 +6,9 @@ namespace Kiln.Gpu;
 /// <summary>Records the visible list as draw calls: one for each part of each batch, or of each unbroken stretch if it blends.</summary>
 internal sealed class SurfacePass : IDisposable
 {
+    // What an occluder must cover to be worth drawing twice.
+    private const float PixelsPerOccluderCall = 4096, PixelsPerOccluderTriangle = 32;
+
     private readonly SurfacePipelines pipelines;
     private readonly RenderSettings settings;
     private readonly Texture2D blank;
@@ -54,6 +57,36 @@ internal sealed class SurfacePass : IDisposable
                 DrawPage? page = wanted is { } binding ? new DrawPage(pipelines.PageLayout, binding) : null;
                 pages[i]?.Dispose();
                 pages[i] = page;
+            }
+        }
+    }
+
+    /// <summary>Draws the depth of what covers many pixels with few triangles, such as walls, so that nothing behind it is shaded.</summary>
+    /// <param name="pass">One with no colour.</param>
+    /// <param name="pixelsPerCoverage">The pixels in a square metre, one metre ahead.</param>
+    public void DrawOccluders(GpuRenderPass pass, float pixelsPerCoverage)
+    {
+        Begin(pass, Bindings.Group);
+        SurfaceFeatures features = SurfaceFeatures.DepthOnly | SurfaceFeatures.Occluder | (settings.Multisampling ? SurfaceFeatures.Multisampled : 0);
+        foreach (DrawRun run in Visible.Runs)
+        {
+            DrawMesh mesh = run.Batch.Mesh;
+            float spareTriangles = run.IsFading ? 0 : (run.Coverage * pixelsPerCoverage - PixelsPerOccluderCall) / (PixelsPerOccluderTriangle * run.Count);
+            bool isMeshBound = false;
+            foreach ((MeshPart part, DrawMaterial material) in mesh.Parts)
+            {
+                if (part.TriangleCount < spareTriangles / mesh.Parts.Length && material.IsOccluder)
+                {
+                    if (!isMeshBound)
+                    {
+                        mesh.Bind(pass, run.Batch.Key.IsMirrored);
+                        isMeshBound = true;
+                    }
+
+                    SurfaceFeatures all = features | (material.Features & SurfaceFeatures.TwoSided);
+                    Bind(pass, new SurfaceVariant(all, DrawLighting.None, LightmapEncoding.Linear, RenderView.Lit), noPage, material);
+                    pass.DrawIndexed(3 * part.TriangleCount, run.Count, 3 * part.FirstTriangle, firstInstance: run.Start);
+                }
             }
         }
     }
@@ -155,7 +188,7 @@ internal sealed class SurfacePass : IDisposable
         features |= (offered & (SurfaceFeatures.Bicubic | SurfaceFeatures.SrgbPage))
             | (settings.View == RenderView.Refinement ? offered & SurfaceFeatures.Shadowmask : 0)
             | (settings.Multisampling ? SurfaceFeatures.Multisampled : 0)
-            | (settings.ClipBelowMeters > float.NegativeInfinity || settings.ClipAboveMeters < float.PositiveInfinity ? SurfaceFeatures.Clipped : 0);
+            | (settings.IsClipped ? SurfaceFeatures.Clipped : 0);
 
         features |= material.Features | (offered & material.Wishes) | RuntimeLight(offered, material);
         return (new SurfaceVariant(features, lighting, page.Binding.Encoding, settings.View) { Deformation = material.Deformation }, page);

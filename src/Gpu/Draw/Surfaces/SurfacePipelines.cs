@@ -25,6 +25,7 @@ internal enum SurfaceFeatures
     Fading = 1 << 15,
     Clipped = 1 << 16,
     Multisampled = 1 << 17,
+    Occluder = 1 << 23,
     Glossy = 1 << 24,
     Lamps = 1 << 25,
     Shadowmask = 1 << 26,
@@ -97,7 +98,12 @@ internal sealed class SurfacePipelines(GpuDevice device)
                 Flag("SKY_REFLECTION", SurfaceFeatures.SkyReflection),
             ],
         };
-        if (Has(SurfaceFeatures.DepthOnly))
+        if (Has(SurfaceFeatures.Occluder))
+        {
+            // A little behind the surface, which must pass the test against it.
+            description = description with { FragmentEntry = null, Targets = [], DepthBias = -64, DepthBiasSlopeScale = -0.01f };
+        }
+        else if (Has(SurfaceFeatures.DepthOnly))
         {
             // As in the bake, the back of a face blocks light too.
             string? cutsHoles = Has(SurfaceFeatures.Masked) || Has(SurfaceFeatures.Blended) ? "shadowFragment" : null;
