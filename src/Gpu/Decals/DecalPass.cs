@@ -16,21 +16,29 @@ internal sealed class DecalPass(GpuDevice device, SurfacePass surfaces) : IDispo
     private readonly MirroredBuffer<int> numbers = new(device, "decal draw numbers", BufferUsage.Vertex);
     private readonly Dictionary<Material, (DrawMaterial Drawn, bool IsUsed)> materials = [];
     private readonly List<PoolDraw> draws = [];
+    private readonly List<byte> opacityOfSlot = [];
 
     /// <summary>Every pool, seen or not, with the topmost last. Fill it for each picture.</summary>
     public List<PoolDrawing> Pools { get; } = [];
 
-    /// <summary>Call it after the surfaces have been prepared.</summary>
+    /// <summary>Call it for each view, after the surfaces have been prepared. A decal shows wherever its receiver does.</summary>
     public void Prepare()
     {
         draws.Clear();
+        if (Pools.Count > 0)
+        {
+            CollectionsMarshal.SetCount(opacityOfSlot, surfaces.Scene.Count);
+            surfaces.Visible.CopyOpacities(CollectionsMarshal.AsSpan(opacityOfSlot));
+        }
+
         foreach (PoolDrawing pool in Pools)
         {
-            ref (DrawMaterial Drawn, bool IsUsed) material = ref CollectionsMarshal.GetValueRefOrAddDefault(materials, pool.Look.Material, out bool isKnown);
-            material = (isKnown ? material.Drawn : surfaces.Scene.Materials.Acquire(pool.Look.Material), true);
-            if (pool.Look.Material.Visible)
+            Material material = pool.Look.Material;
+            DrawMaterial drawn = materials.TryGetValue(material, out var known) ? known.Drawn : surfaces.Scene.Materials.Acquire(material);
+            materials[material] = (drawn, true);
+            if (material.Visible)
             {
-                Plan(pool, material.Drawn);
+                Plan(pool, drawn);
             }
         }
 
@@ -40,6 +48,11 @@ internal sealed class DecalPass(GpuDevice device, SurfacePass surfaces) : IDispo
 
     public void Draw(GpuRenderPass pass, bool afterBlended)
     {
+        if (draws.Count > 0)
+        {
+            surfaces.Begin(pass, surfaces.Bindings.Group);
+        }
+
         foreach (PoolDraw draw in draws)
         {
             if (draw.Pool.IsAfterBlended == afterBlended)
@@ -65,9 +78,11 @@ internal sealed class DecalPass(GpuDevice device, SurfacePass surfaces) : IDispo
     private void Plan(PoolDrawing pool, DrawMaterial material)
     {
         int first = draws.Count;
-        for (int index = 0; index < pool.Receivers.Count; index++)
+        for (int index = 0; index < pool.Slots.Count; index++)
         {
-            pool.SetReceiver(index, pool.Receivers[index].Opacity == 0 ? 0 : FindDraw(pool, material, pool.Receivers[index], first));
+            int slot = pool.Slots[index];
+            byte opacity = slot < 0 ? default : opacityOfSlot[slot];
+            pool.SetReceiver(index, opacity, opacity == 0 ? 0 : FindDraw(pool, material, slot, opacity, first));
         }
 
         if (draws.Count > first)
@@ -76,14 +91,14 @@ internal sealed class DecalPass(GpuDevice device, SurfacePass surfaces) : IDispo
         }
     }
 
-    private int FindDraw(PoolDrawing pool, DrawMaterial material, ShownReceiver receiver, int first)
+    private int FindDraw(PoolDrawing pool, DrawMaterial material, int slot, byte opacity, int first)
     {
         DecalLook look = pool.Look;
-        SurfaceFeatures features = look.Blends ? SurfaceFeatures.Blended : receiver.Opacity < byte.MaxValue ? SurfaceFeatures.Fading : 0;
-        (SurfaceVariant variant, DrawPage page) = surfaces.Choose(surfaces.Scene.BatchOf(receiver.Slot), material, features);
+        SurfaceFeatures features = look.Blends ? SurfaceFeatures.Blended : opacity < byte.MaxValue ? SurfaceFeatures.Fading : 0;
+        (SurfaceVariant variant, DrawPage page) = surfaces.Choose(surfaces.Scene.BatchOf(slot), material, features);
         features = (variant.Features & ~OfTheMesh) | (look.IsOnTwoSided ? SurfaceFeatures.TwoSided : 0)
             | (look.Tangents ? material.Wishes & SurfaceFeatures.Tangents : 0);
-        variant = variant with { Features = features, Deformation = look.Material.Deformation ?? look.Deformation, IsDecal = true };
+        variant = variant with { Features = features, Deformation = look.Deformation, IsDecal = true };
 
         int number = 0;
         while (first + number < draws.Count && (draws[first + number].Variant != variant || draws[first + number].Page != page))

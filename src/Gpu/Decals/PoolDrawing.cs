@@ -5,19 +5,21 @@ namespace Kiln.Gpu;
 
 /// <summary>How a pool's decals look, whatever they lie on.</summary>
 /// <param name="Material">The decals' own.</param>
-/// <param name="Deformation">What moves their receivers' vertices.</param>
+/// <param name="DeformedSurface">Their receivers' material, if that moves its vertices.</param>
 /// <param name="IsOnTwoSided">Whether their receivers have backs.</param>
 /// <param name="Tangents">Whether a normal map gets tangents from the vertex stage.</param>
 /// <param name="InheritsValues">Whether the receivers' tint and emission scale apply.</param>
 /// <param name="FadesByAngle">Whether they blend even if their material is opaque.</param>
 internal readonly record struct DecalLook(
-    Material Material, VertexDeformation? Deformation, bool IsOnTwoSided, bool Tangents, bool InheritsValues, bool FadesByAngle)
+    Material Material, Material? DeformedSurface, bool IsOnTwoSided, bool Tangents, bool InheritsValues, bool FadesByAngle)
 {
     public bool Blends => Material.AlphaMode == AlphaMode.Blend || (FadesByAngle && Material.AlphaMode == AlphaMode.Opaque);
-}
 
-/// <summary>A receiver as one picture shows it. With no opacity, its slot counts for nothing.</summary>
-internal readonly record struct ShownReceiver(int Slot, byte Opacity);
+    public VertexDeformation? Deformation => Material.Deformation ?? DeformedSurface?.Deformation;
+
+    /// <summary>Decals on all the materials that stand still can share a pool.</summary>
+    public static Material? IfDeformed(Material surface) => surface.Deformation is null ? null : surface;
+}
 
 /// <summary>What the decal pass needs of a pool: its triangles, and a table of its receivers.</summary>
 internal sealed class PoolDrawing(GpuDevice device, DecalLook look) : IDisposable
@@ -29,8 +31,8 @@ internal sealed class PoolDrawing(GpuDevice device, DecalLook look) : IDisposabl
 
     public DecalLook Look => look;
 
-    /// <summary>In the order that the triangles number them. Fill it for each picture.</summary>
-    public List<ShownReceiver> Receivers { get; } = [];
+    /// <summary>Each receiver's slot in the scene, or -1, in the order that the triangles number them. Fill it for each picture.</summary>
+    public List<int> Slots { get; } = [];
 
     public PoolBuffer Triangles { get; set; } = null!;
 
@@ -38,12 +40,12 @@ internal sealed class PoolDrawing(GpuDevice device, DecalLook look) : IDisposabl
 
     public GpuBindGroup Group => binding.Group!;
 
-    public void SetReceiver(int index, int draw)
+    public void SetReceiver(int index, byte opacity, int draw)
     {
-        table.Resize(Receivers.Count);
-        (int slot, byte opacity) = Receivers[index];
+        table.Resize(Slots.Count);
+        uint visible = (uint)Slots[index] | (uint)opacity << 24;
         uint flags = (look.InheritsValues ? InheritsValues : 0) | (look.Material.TwoSided ? ShowsOnBothSides : 0);
-        table.Set(index, opacity == 0 ? new ReceiverRecord(0, NoDraw, 0) : new ReceiverRecord((uint)slot | (uint)opacity << 24, (uint)draw, flags));
+        table.Set(index, opacity == 0 ? new ReceiverRecord(0, NoDraw, 0) : new ReceiverRecord(visible, (uint)draw, flags));
     }
 
     public void Upload(GpuBindGroupLayout layout)

@@ -155,12 +155,12 @@ internal sealed class Renderer : IDisposable
     {
         using GpuRenderPass pass = encoder.BeginRenderPass("level", color, depth, timer);
         surfaces.DrawOpaque(pass);
-        Decals.Draw(pass, afterBlended: false);
         if (Settings.ShowsLight)
         {
             background.Draw(pass, frameGroup, samples);
         }
 
+        Decals.Draw(pass, afterBlended: false);
         surfaces.DrawBlended(pass);
         Decals.Draw(pass, afterBlended: true);
     }

@@ -5,6 +5,10 @@ namespace Kiln.Systems;
 
 public sealed partial class Engine
 {
+    private readonly QueryDescription dynamicShapes = new QueryDescription().WithAll<Instance, WorldSphere, Dynamic>().WithNone<Hidden>();
+    private double shadowedSeconds;
+    private long shadowedPoses;
+
     /// <summary>The time that vertex deformations are given. Each update adds its elapsed time.</summary>
     public double TimeSeconds
     {
@@ -51,6 +55,29 @@ public sealed partial class Engine
         TimeSeconds += elapsedSeconds;
         Animations.Update(elapsedSeconds);
     });
+
+    /// <summary>A pose or a deformation can change a shadow while the transform and the bounds stay as they were.</summary>
+    private void DisturbChangingShapes()
+    {
+        bool deforms = Drawing.Renderer.Scene.HasDeformation && shadowedSeconds != TimeSeconds, poses = shadowedPoses != Skins.PoseCount;
+        (shadowedSeconds, shadowedPoses) = (TimeSeconds, Skins.PoseCount);
+        if (!deforms && !poses)
+        {
+            return;
+        }
+
+        foreach (Chunk chunk in World.Query(dynamicShapes))
+        {
+            for (int row = 0; row < chunk.Count; row++)
+            {
+                if (Meshes.Find(chunk.GetReadOnlySpan<Instance>()[row].Mesh) is { } entry
+                    && ((poses && entry.Mesh.Rest is not null) || (deforms && entry.DrawnBounds != entry.Bounds)))
+                {
+                    RuntimeLights.Disturb([new Disturbance(chunk.GetReadOnlySpan<WorldSphere>()[row], IsDynamic: true)]);
+                }
+            }
+        }
+    }
 
     private void SpawnSkins(LoadedLevel level)
     {

@@ -19,6 +19,9 @@ internal sealed class SkinSystem(Engine engine)
 
     public IEnumerable<Skin> Skins => skins.Where(IsWorn);
 
+    /// <summary>How many times it has posed a mesh.</summary>
+    public long PoseCount { get; private set; }
+
     public void Add(Entity entity, ReadOnlySpan<Entity> joints, ReadOnlySpan<Matrix4x4> inverseBindMatrices)
     {
         Mesh worn = engine.GetMesh(world.Read<Instance>(entity).Mesh), rest = worn.Rest ?? worn;
@@ -102,8 +105,9 @@ internal sealed class SkinSystem(Engine engine)
         if (hasMoved)
         {
             engine.Meshes.EntryOf(skin.Handle).NotePose(skin.Posed.Pose(skin.Palette));
+            PoseCount++;
 
-            // Writing it tells bounds, rays and shadows that the mesh has changed.
+            // Writing it tells bounds and rays that the mesh has changed.
             world.Set(skin.Entity, new Instance(skin.Handle));
         }
     }

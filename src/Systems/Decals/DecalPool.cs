@@ -98,16 +98,16 @@ internal sealed class DecalPool : IDisposable
     public void Show(DecalPass pass, bool isHidden = false)
     {
         drawing ??= new PoolDrawing(engine.Device, Look) { IsAfterBlended = isAfterBlended };
-        drawing.Receivers.Clear();
+        drawing.Slots.Clear();
         bool isStale = false;
         foreach (PoolReceiver receiver in receivers)
         {
-            ShownReceiver shown = isHidden ? default : Shown(receiver);
-            isStale |= shown.Opacity > 0 && Current(receiver, shown) != receiver;
-            drawing.Receivers.Add(shown);
+            int slot = !isHidden && IsIntact(receiver) ? engine.Drawing.SlotOf(receiver.Entity) : -1;
+            isStale |= slot >= 0 && Current(receiver, slot) != receiver;
+            drawing.Slots.Add(slot);
         }
 
-        DecalRing? ring = isStale ? FollowReceivers(drawing.Receivers) : Ring;
+        DecalRing? ring = isStale ? FollowReceivers(drawing.Slots) : Ring;
         if (ring is not null && (buffer is null || (Ring is not null && buffer.Capacity != ring.Storage.Length)))
         {
             buffer?.Dispose();
@@ -175,28 +175,22 @@ internal sealed class DecalPool : IDisposable
         freePlaces.Push(place);
     }
 
-    private ShownReceiver Shown(in PoolReceiver receiver) =>
-        IsIntact(receiver) && !World.Has<Hidden>(receiver.Entity) && World.TryGet(receiver.Entity, out Visibility visibility)
-        && engine.Drawing.SlotOf(receiver.Entity) is >= 0 and int slot
-            ? new ShownReceiver(slot, visibility.Opacity)
-            : default;
-
-    private PoolReceiver Current(in PoolReceiver receiver, ShownReceiver shown) =>
-        receiver with { Drawn = engine.Drawing.Renderer.Scene.BatchOf(shown.Slot).Key.Mesh, PoseVersion = engine.Meshes[receiver.Handle].PoseVersion };
+    private PoolReceiver Current(in PoolReceiver receiver, int slot) =>
+        receiver with { Drawn = engine.Drawing.Renderer.Scene.BatchOf(slot).Key.Mesh, PoseVersion = engine.Meshes[receiver.Handle].PoseVersion };
 
     /// <summary>Copies the corners again after a new pose, and their numbers after a change to or from lighting per pixel.</summary>
-    private DecalRing FollowReceivers(List<ShownReceiver> shown)
+    private DecalRing FollowReceivers(List<int> slots)
     {
         for (int place = 0; place < receivers.Count; place++)
         {
-            receivers[place] = shown[place].Opacity > 0 ? Current(receivers[place], shown[place]) : receivers[place];
+            receivers[place] = slots[place] >= 0 ? Current(receivers[place], slots[place]) : receivers[place];
         }
 
         DecalRing ring = Read();
         for (int index = 0; index < ring.Count; index++)
         {
             ref DecalTriangle triangle = ref ring[index];
-            if (shown[triangle.Receiver].Opacity > 0)
+            if (slots[triangle.Receiver] >= 0)
             {
                 triangle.Source.ReadCorners(receivers[triangle.Receiver].Drawn);
                 triangle.Source.ReadVertices(receivers[triangle.Receiver].Drawn);

@@ -43,6 +43,7 @@ public sealed partial class Engine
         Drawing.Transfers.BeginFrame(isStill: !(frame.ElapsedSeconds > 0));
         Drawing.Update();
         Drawing.Renderer.Scene.Upload();
+        DisturbChangingShapes();
 
         // A uniform sky needs no cube: what the baked light says of it is already right.
         RuntimeLights.Update(Lights.RuntimeLamps, ViewOf(frame).Position, coversSky: Sky.Image is not null && Drawing.Renderer.Scene.HasGloss);

@@ -28,7 +28,8 @@ public sealed partial class Engine
     {
         get
         {
-            bool hasLight = Sky.RadianceNits != Vector3.Zero || World.CountEntities(new QueryDescription().WithAll<Light>()) > 0;
+            bool hasLight = Sky.RadianceNits != Vector3.Zero || World.CountEntities(new QueryDescription().WithAll<Light>()) > 0
+                || PlacedDecals.HasEmission;
             for (int id = 1; id < Meshes.IdLimit && !hasLight; id++)
             {
                 hasLight = Meshes.Find(new MeshHandle(id))?.Mesh.Parts.Any(static part => part.Material.EmissionNits != Vector3.Zero) ?? false;

@@ -43,6 +43,9 @@ internal sealed class DrawScene : IDisposable
     /// <summary>Whether any surface could show a reflection, as of the last upload.</summary>
     public bool HasGloss { get; private set; }
 
+    /// <summary>Whether any material moves its vertices, as of the last upload.</summary>
+    public bool HasDeformation { get; private set; }
+
     public SharedCache<Material, DrawMaterial> Materials => materials;
 
     public DrawBatch BatchOf(int slot) => slots[slot].Batch;
@@ -113,13 +116,14 @@ internal sealed class DrawScene : IDisposable
     /// <summary>Sends the GPU what changed, materials included.</summary>
     public void Upload()
     {
-        HasGloss = false;
+        HasGloss = HasDeformation = false;
         foreach ((DrawMaterial material, _) in materials.Entries)
         {
             Silhouette before = material.Silhouette;
             MaterialVersion += material.Refresh() ? 1 : 0;
             ShadowVersion += material.Silhouette != before ? 1 : 0;
             HasGloss |= (material.Features & SurfaceFeatures.Glossy) != 0;
+            HasDeformation |= material.Deformation is not null;
         }
 
         foreach ((DrawMesh mesh, _) in meshes.Entries)

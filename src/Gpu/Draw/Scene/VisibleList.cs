@@ -29,6 +29,16 @@ internal sealed class VisibleList(GpuDevice device, DrawScene scene) : IDisposab
 
     public DrawBatch BlendedBatch(int index) => RunOf(blended[index]).Batch;
 
+    /// <summary>Writes each slot's opacity in this picture, which is 0 if it is not listed.</summary>
+    public void CopyOpacities(Span<byte> bySlot)
+    {
+        bySlot.Clear();
+        foreach (uint entry in added)
+        {
+            bySlot[(int)(entry & (1 << OpacityShift) - 1)] = (byte)(entry >> OpacityShift);
+        }
+    }
+
     public void Clear()
     {
         foreach (DrawRun run in runs)

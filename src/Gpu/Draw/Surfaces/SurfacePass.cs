@@ -143,6 +143,50 @@ internal sealed class SurfacePass : IDisposable
         }
     }
 
+    /// <summary>How a material is drawn on a batch's instances, as one of their parts or as a decal.</summary>
+    public (SurfaceVariant Variant, DrawPage Page) Choose(DrawBatch batch, DrawMaterial material, SurfaceFeatures features)
+    {
+        BatchKey key = batch.Key;
+        DrawPage page = (key.Lighting != DrawLighting.None && (uint)key.Page < (uint)pages.Count ? pages[key.Page] : null) ?? noPage;
+        DrawLighting lighting = page == noPage ? DrawLighting.None : key.Lighting;
+        SurfaceFeatures offered = batch.Mesh.Features | page.FeaturesFor(lighting, settings.BicubicLightmaps);
+        features |= (offered & (SurfaceFeatures.Bicubic | SurfaceFeatures.SrgbPage))
+            | (settings.View == RenderView.Refinement ? offered & SurfaceFeatures.Shadowmask : 0)
+            | (settings.Multisampling ? SurfaceFeatures.Multisampled : 0)
+            | (settings.IsClipped ? SurfaceFeatures.Clipped : 0);
+
+        features |= material.Features | (offered & material.Wishes) | RuntimeLight(offered, material);
+        return (new SurfaceVariant(features, lighting, page.Binding.Encoding, settings.View) { Deformation = material.Deformation }, page);
+    }
+
+    public void Begin(GpuRenderPass pass, GpuBindGroup scene)
+    {
+        bound = default;
+        pass.SetBindGroup(0, scene);
+        pass.SetVertexBuffer(0, Visible.Buffer);
+    }
+
+    public void Bind(GpuRenderPass pass, SurfaceVariant variant, DrawPage page, DrawMaterial material)
+    {
+        GpuRenderPipeline pipeline = pipelines[variant];
+        if (bound.Pipeline != pipeline)
+        {
+            pass.SetPipeline(pipeline);
+        }
+
+        if (bound.Page != page)
+        {
+            pass.SetBindGroup(1, page.Group);
+        }
+
+        if (bound.Material != material)
+        {
+            pass.SetBindGroup(2, material.Group);
+        }
+
+        bound = (pipeline, page, material);
+    }
+
     public void Dispose()
     {
         pages.ForEach(page => page?.Dispose());
@@ -171,29 +215,6 @@ internal sealed class SurfacePass : IDisposable
         return count;
     }
 
-    private void Begin(GpuRenderPass pass, GpuBindGroup scene)
-    {
-        bound = default;
-        pass.SetBindGroup(0, scene);
-        pass.SetVertexBuffer(0, Visible.Buffer);
-    }
-
-    /// <summary>How a material is drawn on a batch's instances, as one of their parts or as a decal.</summary>
-    public (SurfaceVariant Variant, DrawPage Page) Choose(DrawBatch batch, DrawMaterial material, SurfaceFeatures features)
-    {
-        BatchKey key = batch.Key;
-        DrawPage page = (key.Lighting != DrawLighting.None && (uint)key.Page < (uint)pages.Count ? pages[key.Page] : null) ?? noPage;
-        DrawLighting lighting = page == noPage ? DrawLighting.None : key.Lighting;
-        SurfaceFeatures offered = batch.Mesh.Features | page.FeaturesFor(lighting, settings.BicubicLightmaps);
-        features |= (offered & (SurfaceFeatures.Bicubic | SurfaceFeatures.SrgbPage))
-            | (settings.View == RenderView.Refinement ? offered & SurfaceFeatures.Shadowmask : 0)
-            | (settings.Multisampling ? SurfaceFeatures.Multisampled : 0)
-            | (settings.IsClipped ? SurfaceFeatures.Clipped : 0);
-
-        features |= material.Features | (offered & material.Wishes) | RuntimeLight(offered, material);
-        return (new SurfaceVariant(features, lighting, page.Binding.Encoding, settings.View) { Deformation = material.Deformation }, page);
-    }
-
     private void Draw(GpuRenderPass pass, DrawBatch batch, int first, int count, SurfaceFeatures features)
     {
         bool isBlended = (features & SurfaceFeatures.Blended) != 0;
@@ -219,25 +240,4 @@ internal sealed class SurfacePass : IDisposable
     private SurfaceFeatures RuntimeLight(SurfaceFeatures offered, DrawMaterial material) => settings.View != RenderView.Lit ? 0
         : (Bindings.Lamps.Features & (offered | ~SurfaceFeatures.Shadowmask))
             | ((material.Features & SurfaceFeatures.Glossy) != 0 ? Bindings.Reflections.Features : 0);
-
-    public void Bind(GpuRenderPass pass, SurfaceVariant variant, DrawPage page, DrawMaterial material)
-    {
-        GpuRenderPipeline pipeline = pipelines[variant];
-        if (bound.Pipeline != pipeline)
-        {
-            pass.SetPipeline(pipeline);
-        }
-
-        if (bound.Page != page)
-        {
-            pass.SetBindGroup(1, page.Group);
-        }
-
-        if (bound.Material != material)
-        {
-            pass.SetBindGroup(2, material.Group);
-        }
-
-        bound = (pipeline, page, material);
-    }
 }

@@ -29,6 +29,11 @@ public sealed class PlacedDecals : IDisposable
     /// <summary>Oldest, and so lowest, first.</summary>
     internal OrderedDictionary<Entity, PlacedProjection>.ValueCollection All => projections.Values;
 
+    /// <summary>Whether any decal's material emits, even one that has not been projected yet.</summary>
+    internal bool HasEmission => All.Any(projection => World.IsAlive(projection.Entity) && World.TryGet(projection.Entity, out PlacedDecal decal)
+        && projection.Listed.Select(static receiver => receiver.Material).Append(FindMaterial(decal.Material))
+            .Any(static material => material is not null && material.EmissionNits != Vector3.Zero));
+
     private World World => engine.World;
 
     /// <summary>Makes a material available to <see cref="PlacedDecal"/> components. Adding it again gives the same handle.</summary>

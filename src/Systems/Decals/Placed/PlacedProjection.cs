@@ -62,6 +62,7 @@ internal sealed class PlacedProjection(Engine engine, Entity entity)
         Pools.Clear();
         found.Clear();
         RemoveEmitters();
+        engine.RefreshReflections();
     }
 
     private List<ProjectorFace> Faces()
@@ -113,7 +114,8 @@ internal sealed class PlacedProjection(Engine engine, Entity entity)
             if (cut.Clip(source, polygon) is > 0 and int count)
             {
                 Material surface = tree.MaterialOf(source.Index);
-                DecalPool pool = PoolFor(new DecalLook(material, surface.Deformation, surface.TwoSided, projected.Decal.Tangents, false, face.AngleFade));
+                DecalPool pool = PoolFor(
+                    new DecalLook(material, DecalLook.IfDeformed(surface), surface.TwoSided, projected.Decal.Tangents, false, face.AngleFade));
                 int place = pool.PlaceOf(receiver.Entity);
                 source.ReadVertices(pool.Receivers[place].Drawn);
                 pool.Ring!.AddClipped(cut, source, place, 0, int.MaxValue);

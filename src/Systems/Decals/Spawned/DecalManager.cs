@@ -48,6 +48,24 @@ public sealed class DecalManager : IDisposable
         }
     }
 
+    /// <summary>
+    /// Saves meshes from <see cref="DecalSpawner.ReadBack"/> or <see cref="PlacedDecals.BuildMeshes"/> as a GLB file, each where its
+    /// receiver now is, with its lightmap UVs as the second set. Those whose receivers are gone are left out.
+    /// </summary>
+    /// <exception cref="IOException">The file cannot be written. One that was there is left as it was.</exception>
+    public void Export(string path, IEnumerable<DecalMesh> meshes)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        ArgumentNullException.ThrowIfNull(meshes);
+        DecalExport export = new(engine);
+        foreach (DecalMesh mesh in meshes)
+        {
+            export.Add(mesh);
+        }
+
+        export.Save(path);
+    }
+
     /// <summary>The engine calls this.</summary>
     void IDisposable.Dispose()
     {

@@ -11,6 +11,8 @@ public sealed class DecalTrail
     /// <summary>V drops by an even number past this, which no repeating texture shows, and so keeps its precision.</summary>
     private const float LongestV = 256;
 
+    private const float GentleTurnRadians = 0.45f, SharpestTurnRadians = 2.6f;
+
     private readonly DecalSpawner spawner;
     private readonly float widthMeters, intervalMeters, vScale;
     private Edge last;
@@ -53,27 +55,62 @@ public sealed class DecalTrail
             return default;
         }
 
-        // The first segment has no edge to start from, and neither has one that doubles back.
-        if (!(Vector3.Dot(last.Right - last.Left, Vector3.Normalize(lastSide)) > 0.2f * widthMeters))
+        last = last with { V = MathF.Abs(last.V) > LongestV ? last.V % 2 : last.V };
+        DecalResult corner = TurnToward(lastSide);
+
+        // After a corner the inner side is pinched, and must not stay so all along a long segment.
+        float share = 0.6f * widthMeters / step.Length();
+        if (last.IsPivoting && share < 0.5f)
         {
-            last = last.Across(lastSide, widthMeters);
+            Edge near = new(last.Center + step * share, last.Normal, Vector4.Lerp(last.Color, Color, share));
+            corner = Either(corner, Join(near.Across(lastSide, widthMeters), share * step.Length()));
         }
 
-        last = last with { V = MathF.Abs(last.V) > LongestV ? last.V % 2 : last.V };
-        return Join(next.Across(side, widthMeters) with { V = last.V + step.Length() * vScale }, step);
+        return Either(Join(next.Across(side, widthMeters), Vector3.Distance(position, last.Center)), corner);
     }
 
     /// <summary>Ends the trail. The next point starts a new one, with V at 0.</summary>
     public void End() => IsStarted = false;
 
-    private DecalResult Join(Edge next, Vector3 step)
+    private static DecalResult Either(DecalResult first, DecalResult second) => first.IsEmpty ? second : first;
+
+    /// <summary>Rounds a sharp corner on the spot, with a fan about the inner end of the last edge.</summary>
+    private DecalResult TurnToward(Vector3 side)
+    {
+        Vector3 from = last.Side;
+        float turn = MathF.Atan2(Vector3.Dot(Vector3.Cross(from, side), last.Normal), Vector3.Dot(from, side));
+
+        // The first segment has no edge to start from, and neither has one that doubles back.
+        if (from == Vector3.Zero || MathF.Abs(turn) > SharpestTurnRadians)
+        {
+            last = last.Across(side, widthMeters);
+            return default;
+        }
+
+        DecalResult result = default;
+        int pieces = MathF.Abs(turn) > GentleTurnRadians ? (int)MathF.Ceiling(MathF.Abs(turn) / GentleTurnRadians) : 0;
+        for (int piece = 1; piece <= pieces; piece++)
+        {
+            Vector3 turned = Vector3.Transform(from, Quaternion.CreateFromAxisAngle(last.Normal, turn * piece / pieces));
+            result = Either(result, Join(last.Across(turned, widthMeters), MathF.Abs(turn) / pieces * widthMeters / 4));
+        }
+
+        return result;
+    }
+
+    private DecalResult Join(Edge next, float lengthMeters)
     {
         // On the inside of a tight turn the new edge would cross the old one, so it pivots on the old corner instead.
+        Vector3 step = next.Center - last.Center, nextAhead = Vector3.Cross(next.Normal, next.Side);
         Vector3 ahead = Vector3.Normalize(Vector3.Cross(last.Normal, last.Right - last.Left));
-        float least = 0.01f * MathF.Min(step.Length(), widthMeters);
-        bool pivotsLeft = Vector3.Dot(step + next.Left - last.Left, ahead) < least, pivotsRight = Vector3.Dot(step + next.Right - last.Right, ahead) < least;
+        float least = 0.01f * MathF.Min(lengthMeters, widthMeters);
+        bool Lags(Vector3 move) => MathF.Min(Vector3.Dot(move, ahead), Vector3.Dot(move, nextAhead)) < least;
+        bool pivotsLeft = Lags(step + next.Left - last.Left), pivotsRight = Lags(step + next.Right - last.Right);
+        next = next with { V = last.V + lengthMeters * vScale };
         if (pivotsLeft && pivotsRight)
         {
+            // All that it would cover lies behind the last edge.
+            last = next;
             return default;
         }
 
@@ -99,14 +136,30 @@ public sealed class DecalTrail
         return spawner.Project(origin, corners, widthMeters, default);
     }
 
-    /// <summary>Where two segments meet. Its ends are relative to its centre, and their V lags behind its own while the trail pivots on them.</summary>
-    private readonly record struct Edge(
-        Vector3 Center, Vector3 Normal, Vector4 Color, Vector3 Left = default, Vector3 Right = default, float V = 0, float LeftLag = 0, float RightLag = 0)
+    /// <summary>Where two segments meet.</summary>
+    private readonly record struct Edge(Vector3 Center, Vector3 Normal, Vector4 Color)
     {
+        /// <summary>Toward the trail's right, of unit length. It is zero until the trail has a heading.</summary>
+        public Vector3 Side { get; init; }
+
+        /// <summary>Its left end, relative to its centre.</summary>
+        public Vector3 Left { get; init; }
+
+        public Vector3 Right { get; init; }
+
+        public float V { get; init; }
+
+        /// <summary>How far the left end's V is behind its own, while the trail pivots on that end.</summary>
+        public float LeftLag { get; init; }
+
+        public float RightLag { get; init; }
+
+        public bool IsPivoting => Left != -Right;
+
         public Edge Across(Vector3 side, float widthMeters)
         {
-            Vector3 half = Vector3.Normalize(side) * (widthMeters / 2);
-            return this with { Left = -half, Right = half, LeftLag = 0, RightLag = 0 };
+            side = Vector3.Normalize(side);
+            return this with { Side = side, Left = -side * (widthMeters / 2), Right = side * (widthMeters / 2), LeftLag = 0, RightLag = 0 };
         }
     }
 }

@@ -11,17 +11,18 @@ namespace Kiln.Systems;
 /// </summary>
 internal sealed class SpawnerPools(Engine engine, DecalSettings settings)
 {
-    private readonly OrderedDictionary<Key, DecalPool> pools = [];
+    // Not an OrderedDictionary, which boxes its key until the runtime has optimised it.
+    private readonly Dictionary<Key, DecalPool> pools = [];
     private GpuBuffer? tally;
 
     /// <summary>Oldest first.</summary>
-    public OrderedDictionary<Key, DecalPool>.ValueCollection All => pools.Values;
+    public List<DecalPool> All { get; } = [];
 
     /// <summary>The pool for a decal on one material of a receiver.</summary>
     public DecalPool For(in PlacedInstance receiver, Material surface)
     {
         DecalLook look = new(
-            settings.ReplaceMaterial?.Invoke(surface) ?? settings.Material, settings.FollowsDeformation ? surface.Deformation : null,
+            settings.ReplaceMaterial?.Invoke(surface) ?? settings.Material, settings.FollowsDeformation ? DecalLook.IfDeformed(surface) : null,
             surface.TwoSided, settings.Tangents, settings.InheritsOverrides, settings.AngleFade);
         bool isOnCpu = settings.Mode == DecalMode.Cpu || receiver.Placed.Tree.Mesh.Rest is not null;
         Key key = engine.World.Has<Dynamic>(receiver.Entity)
@@ -32,6 +33,7 @@ internal sealed class SpawnerPools(Engine engine, DecalSettings settings)
             pools[key] = pool = isOnCpu
                 ? new DecalPool(engine, look, settings.MaxTrisTotal, settings.Pass)
                 : new DecalPool(engine, look, settings, engine.Decals.Clipper, tally ??= CreateTally());
+            All.Add(pool);
         }
 
         return pool;
@@ -39,14 +41,14 @@ internal sealed class SpawnerPools(Engine engine, DecalSettings settings)
 
     public void RemoveDeparted()
     {
-        for (int index = pools.Count - 1; index >= 0; index--)
+        foreach ((Key key, DecalPool pool) in pools)
         {
-            DecalPool pool = pools.GetAt(index).Value;
             pool.RemoveDeparted();
             if (pool.IsEmpty)
             {
                 pool.Dispose();
-                pools.RemoveAt(index);
+                pools.Remove(key);
+                All.Remove(pool);
             }
         }
     }
@@ -71,6 +73,7 @@ internal sealed class SpawnerPools(Engine engine, DecalSettings settings)
         }
 
         pools.Clear();
+        All.Clear();
     }
 
     public void Release()
@@ -82,5 +85,5 @@ internal sealed class SpawnerPools(Engine engine, DecalSettings settings)
 
     private GpuBuffer CreateTally() => new(engine.Device, "decal tally", DecalClipper.TallyBytes, BufferUsage.Storage);
 
-    internal readonly record struct Key(DecalLook Look, int Page, Entity Parent, bool IsOnCpu);
+    private readonly record struct Key(DecalLook Look, int Page, Entity Parent, bool IsOnCpu);
 }
