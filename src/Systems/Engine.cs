@@ -46,6 +46,7 @@ public sealed partial class Engine : IDisposable
         AddSystem("lighting policy", _ => placements.Update());
         AddSystem("lights", _ => Lights.Update());
         AddSystem("invalidation", _ => invalidation.Update());
+        AddSystem("decal emission", _ => PlacedDecals.PlaceEmitters());
         AddProbePlacementSystems();
         AddSlotSystem();
         AddSystem("refinement", _ => Refine(), () => Baker.IsSettled ? 0 : Baker.Statistics.StepMilliseconds);

@@ -21,6 +21,9 @@ public sealed class DecalPictureTests(GpuFixture gpu)
     public void ADecalAcrossAShadowEdgeIsLitLikeItsReceiverAndFollowsTheLight(LightingPolicy policy, LightMode lightMode)
     {
         using Stage stage = new(gpu.Device, 8);
+
+        // With several samples, a pixel on the edge of a triangle is shaded off its middle.
+        stage.Engine.RenderSettings.Multisampling = false;
         Entity floor = stage.AddGrid(4, 9);
         stage.World.Add(floor, new Lighting(policy));
         Entity roof = stage.Add(Stage.Matte(0), static shapes => shapes.AddBox(new Vector3(-3, 6, -3), new Vector3(-0.2f, 6.1f, 3)));
@@ -44,7 +47,7 @@ public sealed class DecalPictureTests(GpuFixture gpu)
 
             // The decals must outlive a new atlas too.
             stage.World.Get<Light>(sun).Intensity = 300;
-            stage.World.Get<Transform>(roof).Position.X = 0.4f;
+            stage.World.Get<Transform>(roof).Position.X = -0.3f;
             stage.Engine.BakeSettings.TexelsPerMeter = 6;
             stage.Bake();
         }
@@ -54,6 +57,7 @@ public sealed class DecalPictureTests(GpuFixture gpu)
     public void ADecalOutlivesAChangeOfItsReceiversPolicy()
     {
         using Stage stage = new(gpu.Device, 8);
+        stage.Engine.RenderSettings.Multisampling = false;
         Entity ball = stage.Add(Stage.Matte(0.5f), static shapes => shapes.AddSphere(Vector3.Zero, 1, 16));
         stage.AddLight(new Vector3(2, 2, 0), new Light { Intensity = 2000 });
         Material paint = Stage.Matte(new Vector3(0.5f, 0, 0));
@@ -195,14 +199,16 @@ public sealed class DecalPictureTests(GpuFixture gpu)
     public void AReflectionShowsADecalThatTheCameraDoesNot()
     {
         using Stage stage = Unlit(gpu.Device);
-        stage.Engine.RenderSettings.ReflectionSize = 32;
+        stage.Engine.RenderSettings.ReflectionSize = 64;
         stage.AddGrid(2, material: new Material { Metallic = 1, Roughness = 0 });
         stage.Add(Glow(Red), static shapes => shapes.AddBox(new Vector3(-3, 20, -3), new Vector3(3, 20.1f, 3)));
         stage.World.Create(new Transform(Vector3.UnitY), new ReflectionProbe(new Vector3(-3, -2, -3), new Vector3(3, 19, 3), 0.1f));
         stage.Bake();
-        Assert.InRange(stage.LookDown(1).At().X, 0.5f, 2);
-        stage.Engine.PlacedDecals.Place(Transform.LookAt(20 * Vector3.UnitY, 21 * Vector3.UnitY) with { Scale = new(4) }, Stage.Matte(0));
-        Assert.InRange(stage.LookDown(1).At().X, 0, 0.1f);
+        Assert.Equal(0, stage.LookDown(1).At().Y);
+
+        // The bake is paused, so only a new capture can bring the green.
+        stage.Engine.PlacedDecals.Place(Transform.LookAt(20 * Vector3.UnitY, 21 * Vector3.UnitY) with { Scale = new(4) }, Glow(Green));
+        Assert.InRange(stage.LookDown(1).At().Y, 0.8f, 1.1f);
     }
 
     [Fact]

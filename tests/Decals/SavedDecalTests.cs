@@ -61,7 +61,7 @@ public sealed class SavedDecalTests(GpuFixture gpu)
         Stage.AssertNear(1.5, stage.PointsOf(decal).Area(), 1e-4);
         Assert.Equal("wool", stage.Engine.PlacedDecals.BuildMeshes(decal).Single().Mesh.Parts[0].Material.Name);
         Assert.Equal(45, stage.World.Read<PlacedDecal>(decal).AngleClipDegrees);
-        Assert.True(stage.World.Has<Hidden>(level.Find("rug")));
+        Assert.False(stage.World.Has<Instance>(level.Find("rug")));
     }
 
     [Fact]

@@ -63,7 +63,7 @@ public sealed class TrailTests(GpuFixture gpu)
         for (int probe = 0; probe < 500; probe++)
         {
             Vector3 place = PointAt(random.Between(-1, 1)) + random.InCube(0.08f) with { Y = 0 };
-            Assert.InRange(Layers(points, place), turnDegrees == 180 && place.X > 0 ? 0 : 1, turnDegrees > 90 ? 2 : 1);
+            Assert.InRange(Layers(points, place), 1, turnDegrees > 90 ? 2 : 1);
         }
 
         if (turnDegrees <= 90)

@@ -50,9 +50,9 @@ internal sealed class DecalPool : IDisposable
 
     private World World => engine.World;
 
-    /// <summary>Whether a placed mesh is still the instance's own, and on one of a mask's layers. What a system made receives nothing.</summary>
+    /// <summary>Whether a placed mesh is still the instance's own, and on one of a mask's layers.</summary>
     public static bool CanReceive(Engine engine, in PlacedInstance instance, uint layerMask) =>
-        !instance.Placed.Bounds.IsEmpty && !engine.World.Has<Generated>(instance.Entity)
+        !instance.Placed.Bounds.IsEmpty
         && engine.Meshes.Find(engine.World.Read<Instance>(instance.Entity).Mesh)?.Mesh == instance.Placed.Tree.Mesh
         && (layerMask >> (engine.World.TryGet(instance.Entity, out DecalLayer layer) ? layer.Index : 0) & 1) != 0;
 

@@ -39,12 +39,6 @@ internal sealed class DecalCapture(Engine engine, Level level, Dictionary<Entity
             level.Settings.Decals.Add(entry);
         }
 
-        // A projector that is only here to be named needs no light.
-        foreach (LevelNode projector in projectors.Values)
-        {
-            EntryOf(index.Value, projector).Dynamic = true;
-        }
-
         foreach (Chunk chunk in world.Query(new QueryDescription().WithAll<DecalLayer, Instance>()))
         {
             for (int row = 0; row < chunk.Count; row++)
@@ -67,9 +61,11 @@ internal sealed class DecalCapture(Engine engine, Level level, Dictionary<Entity
     private LevelNode ProjectorNode(PlacedProjection projection, MeshHandle handle)
     {
         Mesh mesh = engine.GetMesh(handle);
-        if (projection.Source is { Entry.Projector: { } name } source && source.Level.Level.FindNodes(name).FirstOrDefault(node => node.Mesh == mesh) is { } own
+        if (projection.Source is { Entry.Projector: { } name } source
+            && source.Level.Level.FindNodes(name).FirstOrDefault(node => node.Mesh == mesh) is { } own
             && nodes.TryGetValue(source.Level.EntityOf(own), out LevelNode? captured))
         {
+            captured.Mesh ??= mesh;
             return captured;
         }
 

@@ -5,23 +5,27 @@ using Kiln.Gpu;
 namespace Kiln.Systems;
 
 /// <summary>
-/// Stands in the bake for an emissive decal on one receiver: a child of that receiver which is never drawn and blocks nothing, but emits.
-/// On a dynamic receiver it is hidden, since nothing dynamic is in the bake.
+/// Stands in the bake for an emissive decal on one receiver: a mesh that blocks nothing and has no texels, but emits. It is no instance,
+/// so neither the game nor the atlas sees it. On a dynamic receiver it is dark, since nothing dynamic is in the bake.
 /// </summary>
 internal sealed class DecalEmitter
 {
-    private readonly Engine engine;
-    private readonly Entity entity, receiver;
-    private readonly MeshHandle handle;
+    private readonly World world;
+    private readonly TraceScene scene;
+    private readonly Entity receiver;
+
+    // The bake's slots are entity ids, and this keeps one from being given to an instance.
+    private readonly Entity slot;
     private readonly DecalLook look;
-    private readonly Material material;
+    private readonly Material material = new() { Visible = false, CastsShadows = false };
+    private readonly TraceMesh traced;
 
     public DecalEmitter(Engine engine, DecalMesh source, DecalLook look)
     {
-        (this.engine, receiver, this.look) = (engine, source.Receiver, look);
-        material = new Material { Name = look.Material.Name, Visible = false, CastsShadows = false };
+        (world, scene, receiver, this.look) = (engine.World, engine.Baker.Scene, source.Receiver, look);
+        CopyMaterial();
         Mesh mesh = source.Mesh;
-        handle = engine.AddMesh(new Mesh
+        traced = scene.AddMesh(new MeshTree(new Mesh
         {
             Name = mesh.Name,
             Positions = mesh.Positions,
@@ -31,46 +35,33 @@ internal sealed class DecalEmitter
             Colors = mesh.Colors,
             Indices = mesh.Indices,
             Parts = [new MeshPart(0, mesh.TriangleCount, material)],
-        });
-
-        // It is made after this frame's transforms, so it brings its own. A probe is the least room that a static instance can have.
-        entity = engine.World.Create(
-            new Transform(), new Parent(receiver), engine.World.Read<WorldTransform>(receiver), new Instance(handle), new Lighting(LightingPolicy.Probe),
-            default(Generated));
+        }));
+        slot = world.Create(default(Generated));
     }
 
-    /// <summary>Takes on the decal's material as it now is. Returns false once the receiver is gone.</summary>
-    public bool Follow(bool isHidden)
-    {
-        World world = engine.World;
-        if (!world.IsAlive(entity) || !world.IsAlive(receiver) || !world.Has<Instance>(receiver))
-        {
-            return false;
-        }
+    public bool IsIntact => world.IsAlive(slot) && world.IsAlive(receiver) && world.Has<Instance>(receiver) && world.Has<WorldTransform>(receiver);
 
+    /// <summary>Takes on the decal's material as it now is.</summary>
+    public void CopyMaterial()
+    {
         Material shown = look.Material;
         (material.EmissionNits, material.EmissionTexture) = (shown.EmissionNits, shown.EmissionTexture);
         (material.BaseColor, material.BaseColorTexture, material.AlphaCutoff) = (shown.BaseColor, shown.BaseColorTexture, shown.AlphaCutoff);
         material.AlphaMode = look.Blends ? AlphaMode.Blend : shown.AlphaMode;
-        if (isHidden || world.Has<Hidden>(receiver) || world.Has<Dynamic>(receiver))
-        {
-            world.Add<Hidden>(entity);
-        }
-        else
-        {
-            world.Remove<Hidden>(entity);
-        }
-
-        return true;
     }
+
+    /// <summary>Puts it where its receiver is. Call it after the bake has emptied the slots of destroyed instances, of which its own may be one.</summary>
+    public void Place(bool isHidden) => scene.Set(slot.Id, isHidden || !IsIntact || world.Has<Hidden>(receiver) || world.Has<Dynamic>(receiver)
+        ? default
+        : new TraceInstance(traced, world.Read<WorldTransform>(receiver).WorldFromLocal, Vector4.One, default, TraceTexels.None));
 
     public void Remove()
     {
-        if (engine.World.IsAlive(entity))
+        scene.Set(slot.Id, default);
+        scene.RemoveMesh(traced);
+        if (world.IsAlive(slot))
         {
-            engine.World.Destroy(entity);
+            world.Destroy(slot);
         }
-
-        engine.RemoveMesh(handle);
     }
 }

@@ -18,11 +18,18 @@ internal static class DecalEntries
         foreach (DecalEntry entry in level.Settings.Decals)
         {
             // Loading the settings has warned of names that match nothing.
-            Mesh? projector = entry.Projector is null ? null : nodes.Value.Find(entry.Projector).Find(static node => node.Mesh is not null)?.Mesh;
+            LevelNode? shape = entry.Projector is null ? null : nodes.Value.Find(entry.Projector).Find(static node => node.Mesh is not null);
+            Mesh? projector = shape?.Mesh;
             if (entry.Projector is not null && projector is null)
             {
                 engine.Warn($"The decal \"{entry.Name}\" is left out: its projector \"{entry.Projector}\" is not a node with a mesh.");
                 continue;
+            }
+
+            // A node that is only a projector needs no room in the atlas. One that was given some by a saved bake keeps it.
+            if (shape is { Placement: null } && engine.World.Has<Hidden>(loaded.EntityOf(shape)))
+            {
+                engine.World.Remove<Instance>(loaded.EntityOf(shape));
             }
 
             Material material = level.GetDecalMaterial(entry);

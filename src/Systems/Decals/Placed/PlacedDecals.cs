@@ -16,7 +16,7 @@ public readonly record struct DecalReceiver(Entity Entity, Material? Material = 
 public sealed class PlacedDecals : IDisposable
 {
     private readonly QueryDescription placed = new QueryDescription().WithAll<PlacedDecal>();
-    private readonly QueryDescription statics = new QueryDescription().WithAll<Instance, WorldTransform>().WithNone<Dynamic, Hidden>().WithNone<Generated>();
+    private readonly QueryDescription statics = new QueryDescription().WithAll<Instance, WorldTransform>().WithNone<Dynamic, Hidden>();
     private readonly Engine engine;
     private readonly List<Material> materials = [];
     private readonly OrderedDictionary<Entity, PlacedProjection> projections = [];
@@ -181,6 +181,19 @@ public sealed class PlacedDecals : IDisposable
         }
 
         seenStatics = staticStructure;
+    }
+
+    internal void PlaceEmitters()
+    {
+        foreach (PlacedProjection projection in All)
+        {
+            projection.PlaceEmitters();
+        }
+
+        if (Count > 0 && engine.Baker.Scene.HasUncommittedChanges)
+        {
+            engine.Baker.Commit();
+        }
     }
 
     internal void Show(DecalPass pass)

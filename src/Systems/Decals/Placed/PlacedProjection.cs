@@ -56,6 +56,14 @@ internal sealed class PlacedProjection(Engine engine, Entity entity)
         FollowEmission();
     }
 
+    public void PlaceEmitters()
+    {
+        foreach (DecalEmitter emitter in emitters)
+        {
+            emitter.Place(isHidden: !world.IsAlive(entity) || world.Has<Hidden>(entity));
+        }
+    }
+
     public void Clear()
     {
         Pools.ForEach(static pool => pool.Dispose());
@@ -191,7 +199,8 @@ internal sealed class PlacedProjection(Engine engine, Entity entity)
 
         for (int index = emitters.Count - 1; index >= 0; index--)
         {
-            if (!emitters[index].Follow(isHidden: world.Has<Hidden>(entity)))
+            emitters[index].CopyMaterial();
+            if (!emitters[index].IsIntact)
             {
                 emitters[index].Remove();
                 emitters.RemoveAt(index);

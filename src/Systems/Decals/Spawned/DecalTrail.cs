@@ -3,15 +3,15 @@ using Kiln.Geometry;
 namespace Kiln.Systems;
 
 /// <summary>
-/// A strip of decals, such as a tyre track. Each segment starts at the very edge where the last one ended, so turns have no gap and no
-/// overlap. U runs from 0 on its left to 1 on its right, and V along it.
+/// A strip of decals, such as a tyre track. Each segment starts at the very edge where the last one ended, so turns have no gap, and no
+/// overlap unless one step turns by over 100 degrees. U runs from 0 on its left to 1 on its right, and V along it.
 /// </summary>
 public sealed class DecalTrail
 {
     /// <summary>V drops by an even number past this, which no repeating texture shows, and so keeps its precision.</summary>
     private const float LongestV = 256;
 
-    private const float GentleTurnRadians = 0.45f, SharpestTurnRadians = 2.6f;
+    private const float GentleTurnRadians = 0.45f, SharpestJoinRadians = 1.75f;
 
     private readonly DecalSpawner spawner;
     private readonly float widthMeters, intervalMeters, vScale;
@@ -56,16 +56,7 @@ public sealed class DecalTrail
         }
 
         last = last with { V = MathF.Abs(last.V) > LongestV ? last.V % 2 : last.V };
-        DecalResult corner = TurnToward(lastSide);
-
-        // After a corner the inner side is pinched, and must not stay so all along a long segment.
-        float share = 0.6f * widthMeters / step.Length();
-        if (last.IsPivoting && share < 0.5f)
-        {
-            Edge near = new(last.Center + step * share, last.Normal, Vector4.Lerp(last.Color, Color, share));
-            corner = Either(corner, Join(near.Across(lastSide, widthMeters), share * step.Length()));
-        }
-
+        DecalResult corner = Either(TurnToward(lastSide), Widen(position, lastSide));
         return Either(Join(next.Across(side, widthMeters), Vector3.Distance(position, last.Center)), corner);
     }
 
@@ -74,25 +65,56 @@ public sealed class DecalTrail
 
     private static DecalResult Either(DecalResult first, DecalResult second) => first.IsEmpty ? second : first;
 
-    /// <summary>Rounds a sharp corner on the spot, with a fan about the inner end of the last edge.</summary>
+    /// <summary>Rounds a corner on the spot, with a fan.</summary>
     private DecalResult TurnToward(Vector3 side)
     {
         Vector3 from = last.Side;
-        float turn = MathF.Atan2(Vector3.Dot(Vector3.Cross(from, side), last.Normal), Vector3.Dot(from, side));
-
-        // The first segment has no edge to start from, and neither has one that doubles back.
-        if (from == Vector3.Zero || MathF.Abs(turn) > SharpestTurnRadians)
+        if (from == Vector3.Zero)
         {
             last = last.Across(side, widthMeters);
             return default;
         }
 
         DecalResult result = default;
+        float turn = MathF.Atan2(Vector3.Dot(Vector3.Cross(from, side), last.Normal), Vector3.Dot(from, side));
         int pieces = MathF.Abs(turn) > GentleTurnRadians ? (int)MathF.Ceiling(MathF.Abs(turn) / GentleTurnRadians) : 0;
         for (int piece = 1; piece <= pieces; piece++)
         {
-            Vector3 turned = Vector3.Transform(from, Quaternion.CreateFromAxisAngle(last.Normal, turn * piece / pieces));
-            result = Either(result, Join(last.Across(turned, widthMeters), MathF.Abs(turn) / pieces * widthMeters / 4));
+            Edge next = last.Across(Vector3.Transform(from, Quaternion.CreateFromAxisAngle(last.Normal, turn * piece / pieces)), widthMeters);
+            float lengthMeters = MathF.Abs(turn) / pieces * widthMeters / 4;
+            result = Either(result, MathF.Abs(turn) > SharpestJoinRadians ? Cap(next, lengthMeters, turn > 0) : Join(next, lengthMeters));
+        }
+
+        return result;
+    }
+
+    /// <summary>Fills only the outside of a corner so sharp that the trail runs back over itself.</summary>
+    private DecalResult Cap(Edge next, float lengthMeters, bool turnsLeft)
+    {
+        next = next with { V = last.V + lengthMeters * vScale };
+        ProjectorCorner Corner(Vector3 position, float u, float v) => new(position, last.Normal, new Vector2(u, v), last.Color);
+        ProjectorCorner middle = Corner(Vector3.Zero, 0.5f, last.V);
+        ReadOnlySpan<ProjectorCorner> corners = turnsLeft
+            ? [middle, Corner(last.Right, 1, last.V), Corner(next.Right, 1, next.V)]
+            : [middle, Corner(next.Left, 0, next.V), Corner(last.Left, 0, last.V)];
+        last = next;
+        return spawner.Project(last.Center, corners, widthMeters, default);
+    }
+
+    /// <summary>A trail that pivots is narrowed. This brings it level with the pivot, and back to its full width just past there.</summary>
+    private DecalResult Widen(Vector3 target, Vector3 side)
+    {
+        (Edge from, float length, float sliver) = (last, Vector3.Distance(target, last.Center), 0.02f * widthMeters);
+        Vector3 heading = (target - from.Center) / length;
+        float level = MathF.Max(Vector3.Dot(from.Left, heading), Vector3.Dot(from.Right, heading));
+        DecalResult result = default;
+        foreach (float along in (ReadOnlySpan<float>)[level, level + sliver])
+        {
+            if (last.IsPivoting && along > sliver / 2 && along < length - sliver / 2)
+            {
+                Edge next = new(from.Center + heading * along, from.Normal, Vector4.Lerp(from.Color, Color, along / length));
+                result = Either(result, Join(next.Across(side, widthMeters), Vector3.Distance(next.Center, last.Center)));
+            }
         }
 
         return result;
