@@ -35,7 +35,8 @@ internal static class DecalStage
     public static Transform Above(Vector3 point, float sizeMeters = 1) => Transform.LookAt(point, point + Down) with { Scale = new(sizeMeters) };
 
     public static Entity AddGrid(this Stage stage, float sizeMeters, int cells = 1, Vector3 center = default, Material? material = null) =>
-        stage.Add(material ?? Stage.Matte(0.5f), shapes => shapes.AddPlane(Vector3.Zero, new Vector2(sizeMeters), cells, cells), new Transform(center));
+        stage.Add(
+            material ?? Stage.Matte(0.5f), shapes => shapes.AddPlane(Vector3.Zero, new Vector2(sizeMeters), cells, cells), new Transform(center));
 
     /// <summary>Updates first, so that what has been added can be hit.</summary>
     public static DecalSpawner Spawner(this Stage stage, DecalSettings settings)

@@ -18,7 +18,8 @@ public sealed class PlacedDecalTests(GpuFixture gpu)
         stage.AddGrid(6, 9);
         Mesh ring = new MeshBuilder()
             .AddSurface(24, 1, static (u, v) => (2 - v) * new Vector3(MathF.Cos(u * MathF.Tau), MathF.Sin(u * MathF.Tau), 0)).Build();
-        DecalPoint[] points = stage.PointsOf(Place(stage, Above(new Vector3(0, 0.1f, 0)), decal => decal with { Projector = stage.Engine.AddMesh(ring) }));
+        DecalPoint[] points =
+            stage.PointsOf(Place(stage, Above(new Vector3(0, 0.1f, 0)), decal => decal with { Projector = stage.Engine.AddMesh(ring) }));
         Stage.AssertNear(12 * Math.Sin(Math.Tau / 24) * (4 - 1), points.Area(), 1e-4);
         Assert.All(points, static point => Assert.Equal(1 + point.Uv.Y, point.Position.Length(), 0.02f));
     }
@@ -32,7 +33,8 @@ public sealed class PlacedDecalTests(GpuFixture gpu)
             .AddPlane(new Vector3(-0.5f, 0, 0), Vector2.One)
             .AddQuad(new Vector3(0, -1, 0.5f), new Vector3(0, -1, -0.5f), new Vector3(0, 0, -0.5f), new Vector3(0, 0, 0.5f)).Build();
         Transform clear = new(new Vector3(0.05f, 0.05f, 0));
-        Stage.AssertNear(2 * 0.95, stage.PointsOf(Place(stage, clear, decal => decal with { Projector = stage.Engine.AddMesh(corner) })).Area(), 1e-4);
+        Stage.AssertNear(
+            2 * 0.95, stage.PointsOf(Place(stage, clear, decal => decal with { Projector = stage.Engine.AddMesh(corner) })).Area(), 1e-4);
     }
 
     [Fact]
@@ -40,7 +42,8 @@ public sealed class PlacedDecalTests(GpuFixture gpu)
     {
         using Stage stage = Unlit(gpu.Device);
         PlacedDecals decals = stage.Engine.PlacedDecals;
-        Entity floor = stage.AddGrid(4), cellar = stage.AddGrid(4, 1, new Vector3(0, -0.2f, 0)), coin = stage.AddGrid(0.1f, 1, new Vector3(0.3f, 0.01f, 0));
+        Entity floor = stage.AddGrid(4), cellar = stage.AddGrid(4, 1, new Vector3(0, -0.2f, 0));
+        Entity coin = stage.AddGrid(0.1f, 1, new Vector3(0.3f, 0.01f, 0));
         stage.World.Add(cellar, new DecalLayer(2));
         Entity[] ReceiversWith(Func<PlacedDecal, PlacedDecal> tune)
         {
@@ -60,7 +63,8 @@ public sealed class PlacedDecalTests(GpuFixture gpu)
         Entity listing = decals.Place(Above(Vector3.Zero), shared);
         decals.SetReceivers(listing, [new DecalReceiver(cellar), new DecalReceiver(coin, own)]);
         stage.Engine.Update();
-        Assert.Equal([(cellar, shared), (coin, own)], decals.BuildMeshes(listing).Select(static mesh => (mesh.Receiver, mesh.Mesh.Parts[0].Material)));
+        Assert.Equal(
+            [(cellar, shared), (coin, own)], decals.BuildMeshes(listing).Select(static mesh => (mesh.Receiver, mesh.Mesh.Parts[0].Material)));
     }
 
     [Fact]

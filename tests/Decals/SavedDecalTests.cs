@@ -28,6 +28,10 @@ public sealed class SavedDecalTests(GpuFixture gpu)
             decals.SetReceivers(decal, [new DecalReceiver(level.Find("floor"))]);
             placed = editor.PointsOf(decal);
             decals.Record(decal, level);
+
+            // The level's file will not remember this, so the decal's entry must not either.
+            editor.World.Set(level.Find("floor"), new Transform(new Vector3(0, 3, 0)));
+            editor.Engine.Update();
             decals.Record(decal, level);
             level.Level.SaveSettings();
         }
@@ -37,7 +41,8 @@ public sealed class SavedDecalTests(GpuFixture gpu)
         Entity again = OnlyDecal(stage);
         PlacedDecal component = stage.World.Read<PlacedDecal>(again);
         Material material = stage.Engine.PlacedDecals.GetMaterial(component.Material);
-        Assert.Equal(("\"poster\" ❤", 45, new Vector4(0.5f)), (stage.Engine.PlacedDecals.NameOf(again), component.AngleClipDegrees, material.BaseColor));
+        Assert.Equal(
+            ("\"poster\" ❤", 45, new Vector4(0.5f)), (stage.Engine.PlacedDecals.NameOf(again), component.AngleClipDegrees, material.BaseColor));
         Assert.Equal(image.Pixels.ToArray(), material.BaseColorTexture!.Image.Pixels.ToArray());
         Stage.AssertNear(4, stage.PointsOf(again).Area(), 1e-4);
         AssertNear(placed.Bounds().Min, stage.PointsOf(again).Bounds().Min);

@@ -82,7 +82,8 @@ public sealed class DecalEntry : IJsonMapped
         EmissionNits = map.Vector("emission", EmissionNits, 0);
         map.List("receivers", Receivers,
             item => item.Kind == JsonKind.Text ? new ReceiverEntry(item.Text) : map.AsObject<ReceiverFields>(item).Value,
-            receiver => receiver.Material is null ? JsonMap.Item(receiver.Node) : JsonMap.Write(new ReceiverFields { Value = receiver }, inline: true));
+            receiver =>
+                receiver.Material is null ? JsonMap.Item(receiver.Node) : JsonMap.Write(new ReceiverFields { Value = receiver }, inline: true));
 
         // Left out where the list implies it, so that emptying or filling the list never changes it unasked.
         ReceiverSearch implied = Receivers.Count > 0 ? ReceiverSearch.List : ReceiverSearch.Box;

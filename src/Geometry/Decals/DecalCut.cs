@@ -74,7 +74,9 @@ internal struct DecalCut
         return false;
     }
 
-    /// <summary>Writes the convex polygon that is left of a triangle, as weights of its corners. Returns its vertex count, 0 if nothing is left.</summary>
+    /// <summary>
+    /// Writes the convex polygon that is left of a triangle, as weights of its corners. Returns its vertex count, 0 if nothing is left.
+    /// </summary>
     [SkipLocalsInit]
     public readonly int Clip(in SourceTriangle source, Span<Vector2> polygon)
     {

@@ -74,7 +74,8 @@ internal sealed class DecalMeshBuilder(Mesh receiver, Func<SourceTriangle, Vecto
 
         return [.. vertices.Zip(sums, static (vertex, sum) =>
         {
-            Vector3 normal = vertex.Normal, any = Vector3.Normalize(Vector3.Cross(normal, MathF.Abs(normal.Y) < 0.9f ? Vector3.UnitY : Vector3.UnitX));
+            Vector3 normal = vertex.Normal;
+            Vector3 any = Vector3.Normalize(Vector3.Cross(normal, MathF.Abs(normal.Y) < 0.9f ? Vector3.UnitY : Vector3.UnitX));
             Vector3 tangent = UnitOr(sum.AlongU - normal * Vector3.Dot(normal, sum.AlongU), any);
             return new Vector4(tangent, Vector3.Dot(Vector3.Cross(normal, tangent), sum.AgainstV) < 0 ? -1 : 1);
         })];

@@ -1,6 +1,8 @@
 namespace Kiln.Geometry;
 
-/// <summary>A pool's triangles on the CPU, oldest first. When it is full, whole decals make way. <c>decals/clip.wgsl</c> keeps the same order.</summary>
+/// <summary>
+/// A pool's triangles on the CPU, oldest first. When it is full, whole decals make way. <c>decals/clip.wgsl</c> keeps the same order.
+/// </summary>
 /// <param name="capacity">The most that it holds. Its memory grows to that with use.</param>
 internal sealed class DecalRing(int capacity)
 {

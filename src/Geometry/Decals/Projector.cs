@@ -72,7 +72,8 @@ internal static class Projector
         for (int corner = 0; corner < 4; corner++)
         {
             Vector3 middle = positions[quad[(corner + 1) % 4]];
-            Vector3 turn = Vector3.Cross(Vector3.Normalize(middle - positions[quad[corner]]), Vector3.Normalize(positions[quad[(corner + 2) % 4]] - middle));
+            Vector3 turn =
+                Vector3.Cross(Vector3.Normalize(middle - positions[quad[corner]]), Vector3.Normalize(positions[quad[(corner + 2) % 4]] - middle));
             if (!(Vector3.Dot(turn, normal) > MathF.Max(0.9999f * turn.Length(), 0.05f)))
             {
                 return false;

@@ -136,7 +136,8 @@ internal sealed class DecalClipper : IDisposable
         }
     }
 
-    private GpuComputePipeline Pipeline(string entryPoint) => device.Shader("decals/clip.wgsl").ComputePipeline(entryPoint, [queueLayout, poolLayout]);
+    private GpuComputePipeline Pipeline(string entryPoint) =>
+        device.Shader("decals/clip.wgsl").ComputePipeline(entryPoint, [queueLayout, poolLayout]);
 
     [StructLayout(LayoutKind.Sequential, Size = RunStride)]
     private record struct Run(int FirstJob, int JobCount, int MaxTrianglesInDecal, int RemovedReceiver);

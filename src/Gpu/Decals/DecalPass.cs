@@ -4,7 +4,9 @@ using Silk.NET.WebGPU;
 
 namespace Kiln.Gpu;
 
-/// <summary>Draws pools with the surfaces' own fragment stage: one indirect draw for each way that a pool's receivers are lit, so most often one.</summary>
+/// <summary>
+/// Draws pools with the surfaces' own fragment stage: one indirect draw for each way that a pool's receivers are lit, so most often one.
+/// </summary>
 internal sealed class DecalPass(GpuDevice device, SurfacePass surfaces) : IDisposable
 {
     private const SurfaceFeatures OfTheMesh =

@@ -11,7 +11,8 @@ internal sealed class PoolBuffer : IDisposable
     public PoolBuffer(GpuDevice device, int capacity)
     {
         Capacity = capacity;
-        Buffer = new GpuBuffer(device, "decal triangles", HeaderBytes + (long)capacity * DecalTriangle.Bytes, BufferUsage.Storage | BufferUsage.Indirect);
+        Buffer =
+            new GpuBuffer(device, "decal triangles", HeaderBytes + (long)capacity * DecalTriangle.Bytes, BufferUsage.Storage | BufferUsage.Indirect);
         Buffer.WriteValue(new Header(0, 1, 0, 0));
     }
 

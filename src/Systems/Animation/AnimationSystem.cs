@@ -17,7 +17,8 @@ internal sealed class AnimationSystem(World world)
     {
         if (!handles.TryGetValue((level, animation), out AnimationHandle handle))
         {
-            clips.Add(new AnimationClip(animation, [.. animation.Channels.Select(channel => level.EntityOf(channel.Target))], animation.DurationSeconds));
+            clips.Add(
+                new AnimationClip(animation, [.. animation.Channels.Select(channel => level.EntityOf(channel.Target))], animation.DurationSeconds));
             handles[(level, animation)] = handle = new AnimationHandle(clips.Count);
         }
 
@@ -42,13 +43,15 @@ internal sealed class AnimationSystem(World world)
         float time = player.TimeSeconds + elapsedSeconds * player.Speed;
         if ((uint)(player.Animation.Id - 1) >= clips.Count || !float.IsFinite(time))
         {
-            throw new InvalidOperationException(
-                $"The animation player of {entity} {(float.IsFinite(time) ? "names no animation of this engine" : "has a time or a speed that is not finite")}.");
+            string problem = float.IsFinite(time) ? "names no animation of this engine" : "has a time or a speed that is not finite";
+            throw new InvalidOperationException($"The animation player of {entity} {problem}.");
         }
 
         AnimationClip clip = clips[player.Animation.Id - 1];
         float length = clip.DurationSeconds;
-        player.TimeSeconds = time = player.Loops && length > 0 ? time - length * MathF.Floor(time / length) : Math.Clamp(time, 0, MathF.Max(length, 0));
+        player.TimeSeconds = time = player.Loops && length > 0
+            ? time - length * MathF.Floor(time / length)
+            : Math.Clamp(time, 0, MathF.Max(length, 0));
         for (int index = 0; index < clip.Targets.Length; index++)
         {
             if (world.IsAlive(clip.Targets[index]) && world.TryGet(clip.Targets[index], out Transform before))

@@ -13,7 +13,9 @@ public sealed partial class Engine
     public double TimeSeconds
     {
         get => RenderSettings.Seconds;
-        set => RenderSettings.Seconds = double.IsFinite(value) ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "The time must be finite.");
+        set => RenderSettings.Seconds = double.IsFinite(value)
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "The time must be finite.");
     }
 
     internal SkinSystem Skins => field ??= new SkinSystem(this);
@@ -28,7 +30,8 @@ public sealed partial class Engine
         ArgumentNullException.ThrowIfNull(animation);
         return levels.Contains(level) && level.Level.Animations.Contains(animation)
             ? Animations.Add(level, animation)
-            : throw new ArgumentException($"The animation \"{animation.Name}\" is not in a level \"{level.Level.Name}\" of this engine.", nameof(animation));
+            : throw new ArgumentException(
+                $"The animation \"{animation.Name}\" is not in a level \"{level.Level.Name}\" of this engine.", nameof(animation));
     }
 
     /// <summary>Creates an entity with an <see cref="AnimationPlayer"/> that loops an animation. Destroy it to stop.</summary>

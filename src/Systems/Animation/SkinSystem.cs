@@ -84,7 +84,8 @@ internal sealed class SkinSystem(Engine engine)
     private void Pose(Skin skin)
     {
         if (!(world.Has<Dynamic>(skin.Entity) || unposed.Contains(skin.Entity))
-            || !world.TryGet(skin.Entity, out WorldTransform place) || !Matrix4x4.Invert(place.WorldFromLocal with { Translation = default }, out Matrix4x4 axes))
+            || !world.TryGet(skin.Entity, out WorldTransform place)
+            || !Matrix4x4.Invert(place.WorldFromLocal with { Translation = default }, out Matrix4x4 axes))
         {
             return;
         }

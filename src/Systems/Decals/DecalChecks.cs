@@ -19,7 +19,9 @@ internal static class DecalChecks
 
     public static string? Of(in DecalProjection projection) => OfPoint(projection.Position, projection.Direction, projection.Color)
         ?? OfSize(projection.SizeMeters.X, "width") ?? OfSize(projection.SizeMeters.Y, "height") ?? OfDistance(projection.DepthMeters, "depth")
-        ?? (float.IsFinite(projection.RotationRadians + Vector4.Sum(projection.UvScaleOffset)) ? null : "its rotation or its UVs are NaN or infinite");
+        ?? (float.IsFinite(projection.RotationRadians + Vector4.Sum(projection.UvScaleOffset))
+            ? null
+            : "its rotation or its UVs are NaN or infinite");
 
     public static string? Of(in PlacedDecal decal, in Matrix4x4 worldFromLocal) =>
         !(MathF.Abs(worldFromLocal.GetDeterminant()) is > 1e-30f and < float.PositiveInfinity) || !float.IsFinite(worldFromLocal.Translation.Length())
@@ -27,7 +29,8 @@ internal static class DecalChecks
         : !Vector3.GreaterThanOrEqualAll(decal.BoxScale, Vector3.Zero) || !float.IsFinite(decal.BoxScale.Length())
             ? $"its box scale {decal.BoxScale} is negative, NaN or infinite"
         : !Enum.IsDefined(decal.Search) ? $"{decal.Search} is no way to search for receivers"
-        : OfDistance(decal.ForwardMeters, "forward distance") ?? OfDistance(decal.BackwardMeters, "backward distance") ?? OfAngle(decal.AngleClipDegrees)
+        : OfDistance(decal.ForwardMeters, "forward distance") ?? OfDistance(decal.BackwardMeters, "backward distance")
+        ?? OfAngle(decal.AngleClipDegrees)
         ?? (decal.ForwardMeters + decal.BackwardMeters > 0 ? null : "its forward and backward distances are both zero");
 
     public static string? OfSize(float meters, string name) =>
@@ -36,7 +39,8 @@ internal static class DecalChecks
     public static string? OfDistance(float meters, string name) =>
         meters is >= 0 and <= MaxMeters ? null : $"its {name} is {meters}, but must be finite and not negative";
 
-    public static string? OfAngle(float degrees) => degrees is >= 0 and <= 180 ? null : $"its angle clip is {degrees}, but must be from 0 to 180 degrees";
+    public static string? OfAngle(float degrees) =>
+        degrees is >= 0 and <= 180 ? null : $"its angle clip is {degrees}, but must be from 0 to 180 degrees";
 
     /// <exception cref="ArgumentException">There is a problem.</exception>
     public static void ThrowIf(string? problem, string what, string parameter)

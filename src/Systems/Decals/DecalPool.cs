@@ -12,7 +12,9 @@ namespace Kiln.Systems;
 /// <param name="PoseVersion">The pose that their corners were copied from.</param>
 internal record struct PoolReceiver(Entity Entity, MeshHandle Handle, Mesh Drawn, int PoseVersion);
 
-/// <summary>Decal triangles that are drawn together, on any number of receivers. The CPU keeps them, or else compute writes them on the GPU.</summary>
+/// <summary>
+/// Decal triangles that are drawn together, on any number of receivers. The CPU keeps them, or else compute writes them on the GPU.
+/// </summary>
 internal sealed class DecalPool : IDisposable
 {
     private readonly Engine engine;
@@ -145,9 +147,11 @@ internal sealed class DecalPool : IDisposable
         List<DecalMesh> meshes = [];
         foreach ((DecalMeshBuilder? builder, PoolReceiver receiver) in builders.Zip(receivers))
         {
-            if (builder?.Build(Look.Material, options, World.Read<WorldTransform>(receiver.Entity).WorldFromLocal, liftMeters) is ({ TriangleCount: > 0 } mesh, var uvs))
+            if (builder?.Build(Look.Material, options, World.Read<WorldTransform>(receiver.Entity).WorldFromLocal, liftMeters)
+                is ({ TriangleCount: > 0 } mesh, var uvs))
             {
-                meshes.Add(new DecalMesh(receiver.Entity, mesh, World.TryGet(receiver.Entity, out LightmapPlacement placement) ? placement.Page : -1, uvs));
+                int page = World.TryGet(receiver.Entity, out LightmapPlacement placement) ? placement.Page : -1;
+                meshes.Add(new DecalMesh(receiver.Entity, mesh, page, uvs));
             }
         }
 

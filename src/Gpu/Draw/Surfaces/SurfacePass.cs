@@ -135,7 +135,7 @@ internal sealed class SurfacePass : IDisposable
                 {
                     SurfaceFeatures features = (material.Features & Holes) == 0 ? 0 : Alpha & (material.Features | (mesh.Features & material.Wishes));
                     features |= material.Deformation is null ? 0 : mesh.Features & SurfaceFeatures.Uvs;
-                    var variant = new SurfaceVariant(features | SurfaceFeatures.DepthOnly, DrawLighting.None, LightmapEncoding.Linear, RenderView.Lit);
+                    SurfaceVariant variant = new(features | SurfaceFeatures.DepthOnly, DrawLighting.None, LightmapEncoding.Linear, RenderView.Lit);
                     Bind(pass, variant with { Deformation = material.Deformation }, noPage, material);
                     pass.DrawIndexed(3 * part.TriangleCount, run.Count, 3 * part.FirstTriangle, firstInstance: run.Start);
                 }

@@ -4,7 +4,9 @@ using Kiln.Geometry;
 
 namespace Kiln.Systems;
 
-/// <summary>Writes an engine's placed decals, as they now are, into the level of a saved bake. Their materials and projectors go into that level.</summary>
+/// <summary>
+/// Writes an engine's placed decals, as they now are, into the level of a saved bake. Their materials and projectors go into that level.
+/// </summary>
 internal sealed class DecalCapture(Engine engine, Level level, Dictionary<Entity, LevelNode> nodes)
 {
     private readonly Dictionary<Material, string> materialNames = [];

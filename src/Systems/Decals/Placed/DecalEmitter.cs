@@ -50,7 +50,9 @@ internal sealed class DecalEmitter
         material.AlphaMode = look.Blends ? AlphaMode.Blend : shown.AlphaMode;
     }
 
-    /// <summary>Puts it where its receiver is. Call it after the bake has emptied the slots of destroyed instances, of which its own may be one.</summary>
+    /// <summary>
+    /// Puts it where its receiver is. Call it after the bake has emptied the slots of destroyed instances, of which its own may be one.
+    /// </summary>
     public void Place(bool isHidden) => scene.Set(slot.Id, isHidden || !IsIntact || world.Has<Hidden>(receiver) || world.Has<Dynamic>(receiver)
         ? default
         : new TraceInstance(traced, world.Read<WorldTransform>(receiver).WorldFromLocal, Vector4.One, default, TraceTexels.None));

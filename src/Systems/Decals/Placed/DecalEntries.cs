@@ -57,19 +57,24 @@ internal static class DecalEntries
             throw Refusal(problem);
         }
 
+        // It may have been moved since the last update.
+        entry.Transform = (projection.IsProjectedFrom(entry.Transform) ? projection.PlaceAtRest(loaded) : null) ?? entry.Transform;
         if (decal.Projector != default)
         {
             Mesh mesh = engine.GetMesh(decal.Projector);
             entry.Projector = source?.Entry.Projector is { } name && nodes.Find(name).Exists(node => node.Mesh == mesh)
                 ? name
-                : nodes.KeyOf(level.Nodes.FirstOrDefault(node => node.Mesh == mesh) ?? throw Refusal("its projector is not one of the level's meshes"));
+                : nodes.KeyOf(
+                    level.Nodes.FirstOrDefault(node => node.Mesh == mesh) ?? throw Refusal("its projector is not one of the level's meshes"));
         }
 
         IEnumerable<ReceiverEntry> receivers = source?.Listed == projection.Listed ? source.Entry.Receivers : projection.Listed
             .Where(receiver => engine.World.IsAlive(receiver.Entity))
             .Select(receiver => new ReceiverEntry(
                 nodes.KeyOf(loaded.NodeOf(receiver.Entity) ?? throw Refusal($"its receiver {receiver.Entity} is not one of the level's nodes")),
-                receiver.Material is not { } own ? null : NameOf(level, own) ?? throw Refusal($"the material \"{own.Name}\" is not one of the level's")));
+                receiver.Material is not { } own
+                    ? null
+                    : NameOf(level, own) ?? throw Refusal($"the material \"{own.Name}\" is not one of the level's")));
         receivers.ToList().ForEach(entry.Receivers.Add);
 
         Material material = engine.PlacedDecals.GetMaterial(decal.Material);

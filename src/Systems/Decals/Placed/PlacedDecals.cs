@@ -118,7 +118,9 @@ public sealed class PlacedDecals : IDisposable
     /// Copies a decal into a level's settings, in place of the entry that it came from, for <see cref="Assets.Level.SaveSettings"/> to save.
     /// A texture that the level does not know yet is written beside it, as a PNG.
     /// </summary>
-    /// <exception cref="InvalidOperationException">Its projector, a receiver or a receiver's material is not in the level, or its numbers cannot be used.</exception>
+    /// <exception cref="InvalidOperationException">
+    /// Its projector, a receiver or a receiver's material is not in the level, or its numbers cannot be used.
+    /// </exception>
     public void Record(Entity decal, LoadedLevel level)
     {
         ArgumentNullException.ThrowIfNull(level);

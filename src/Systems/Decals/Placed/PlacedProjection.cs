@@ -1,3 +1,4 @@
+using Kiln.Assets;
 using Kiln.Ecs;
 using Kiln.Geometry;
 using Kiln.Gpu;
@@ -56,6 +57,17 @@ internal sealed class PlacedProjection(Engine engine, Entity entity)
         FollowEmission();
     }
 
+    public bool IsProjectedFrom(Transform transform) => world.Has<Parent>(entity) || transform.ParentFromLocal == projected.WorldFromLocal;
+
+    /// <summary>Where a linked decal belongs in a level whose main receiver has since moved, as an opened door has. Null if it has not.</summary>
+    public Transform? PlaceAtRest(LoadedLevel level)
+    {
+        Matrix4x4? atRest = projected.Decal.Link && found is [{ Area: > 0 } main, ..] ? level.NodeOf(main.Entity)?.ComputeWorldFromLocal() : null;
+        return atRest is { } worldFromAnchor && worldFromAnchor != found[0].WorldFromLocal
+            ? TransformFactors.Split(anchorFromProjector * worldFromAnchor, out _)
+            : null;
+    }
+
     public void PlaceEmitters()
     {
         foreach (DecalEmitter emitter in emitters)
@@ -83,10 +95,12 @@ internal sealed class PlacedProjection(Engine engine, Entity entity)
         }
 
         ProjectorReach reach = new(decal.ForwardMeters, decal.BackwardMeters, float.DegreesToRadians(decal.AngleClipDegrees), decal.AngleFade);
-        return Projector.FacesOf(decal.Projector == default ? Projector.CreateQuad() : engine.Meshes[decal.Projector], projected.WorldFromLocal, reach);
+        return Projector.FacesOf(
+            decal.Projector == default ? Projector.CreateQuad() : engine.Meshes[decal.Projector], projected.WorldFromLocal, reach);
     }
 
-    private List<PlacedInstance> Search(List<ProjectorFace> faces) => ReceiverFinder.Find(engine, projected.Decal, projected.WorldFromLocal, faces, Listed);
+    private List<PlacedInstance> Search(List<ProjectorFace> faces) =>
+        ReceiverFinder.Find(engine, projected.Decal, projected.WorldFromLocal, faces, Listed);
 
     private bool HasNewReceivers() =>
         Search(Faces()).Exists(instance => !world.Has<Dynamic>(instance.Entity) && !found.Exists(one => one.Entity == instance.Entity));

@@ -24,14 +24,16 @@ internal static class ReceiverFinder
 
             // A turned box is far smaller than the upright one around it.
             Matrix4x4.Invert(worldFromLocal, out Matrix4x4 localFromWorld);
-            found.RemoveAll(instance => !Grown(instance.Placed.Tree.Tree.Bounds.Transform(instance.Placed.WorldFromLocal * localFromWorld)).Overlaps(box));
+            found.RemoveAll(
+                instance => !Grown(instance.Placed.Tree.Tree.Bounds.Transform(instance.Placed.WorldFromLocal * localFromWorld)).Overlaps(box));
             found.Sort(static (a, b) => a.Entity.Id.CompareTo(b.Entity.Id));
         }
 
         found.RemoveAll(instance => instance.Placed.Tree is null || !DecalPool.CanReceive(engine, instance, decal.LayerMask));
         if (decal.Search == ReceiverSearch.Rays)
         {
-            HashSet<Entity> hit = [.. faces.SelectMany(face => Enumerable.Range(0, face.CornerCount).Select(corner => Cast(face, corner, decal, found)))];
+            HashSet<Entity> hit =
+                [.. faces.SelectMany(face => Enumerable.Range(0, face.CornerCount).Select(corner => Cast(face, corner, decal, found)))];
             found.RemoveAll(instance => !hit.Contains(instance.Entity));
         }
 
@@ -68,7 +70,8 @@ internal static class ReceiverFinder
 
     private static Entity Cast(ProjectorFace face, int corner, PlacedDecal decal, List<PlacedInstance> candidates)
     {
-        Vector3 normal = face.Corners[corner].Normal, origin = face.Origin + face.Corners[corner].Position + normal * (decal.BackwardMeters + RaySlackMeters);
+        Vector3 normal = face.Corners[corner].Normal;
+        Vector3 origin = face.Origin + face.Corners[corner].Position + normal * (decal.BackwardMeters + RaySlackMeters);
         (Entity nearest, float distance) = (default, decal.ForwardMeters + decal.BackwardMeters + 2 * RaySlackMeters);
         foreach (PlacedInstance candidate in candidates)
         {

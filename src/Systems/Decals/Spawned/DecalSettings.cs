@@ -37,7 +37,9 @@ public sealed record DecalSettings(Material Material)
     /// <summary>The most triangles in one pool, up to 500,000. The oldest whole decals make way for more.</summary>
     public int MaxTrisTotal { get; init; } = 4096;
 
-    /// <summary>The most triangles in one decal, up to 32,768 and never more than its pool holds. One that needs more is cut short and counted.</summary>
+    /// <summary>
+    /// The most triangles in one decal, up to 32,768 and never more than its pool holds. One that needs more is cut short and counted.
+    /// </summary>
     public int MaxTrisInDecal { get; init; } = 512;
 
     /// <summary>Triangles turned further than this from the projector are dropped. From 0 to 180.</summary>
@@ -58,7 +60,9 @@ public sealed record DecalSettings(Material Material)
     /// <summary>Whether their shader takes in the <see cref="Material.Deformation"/> of the surface under them, unless they have their own.</summary>
     public bool FollowsDeformation { get; init; } = true;
 
-    /// <summary>Given the material of the surface under a decal, returns the one that the decal has there, or null for <see cref="Material"/>.</summary>
+    /// <summary>
+    /// Given the material of the surface under a decal, returns the one that the decal has there, or null for <see cref="Material"/>.
+    /// </summary>
     public Func<Material, Material?>? ReplaceMaterial { get; init; }
 
     internal int TrianglesInDecal => Math.Min(MaxTrisInDecal, MaxTrisTotal);

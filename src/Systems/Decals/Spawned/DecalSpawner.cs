@@ -31,7 +31,8 @@ public sealed class DecalSpawner
     /// <param name="direction">Into the surface.</param>
     /// <param name="sizeMeters">Its width, height and depth.</param>
     /// <exception cref="ArgumentException">The size or the direction is zero, or a number is NaN or infinite.</exception>
-    public DecalResult Spawn(Vector3 position, Vector3 direction, float sizeMeters) => Spawn(new DecalProjection(position, direction, new Vector2(sizeMeters)));
+    public DecalResult Spawn(Vector3 position, Vector3 direction, float sizeMeters) =>
+        Spawn(new DecalProjection(position, direction, new Vector2(sizeMeters)));
 
     /// <summary>Spawns a decal.</summary>
     /// <exception cref="ArgumentException">The size or the direction is zero, or a number is NaN or infinite.</exception>
@@ -51,7 +52,8 @@ public sealed class DecalSpawner
                 right * (size.X * (u - 0.5f)) + up * (size.Y * (0.5f - v)), normal, new Vector2(u * uv.X + uv.Z, v * uv.Y + uv.W), projection.Color);
         }
 
-        return Project(projection.Position, corners, projection.DepthMeters > 0 ? projection.DepthMeters : MathF.Max(size.X, size.Y), projection.Receiver);
+        return Project(
+            projection.Position, corners, projection.DepthMeters > 0 ? projection.DepthMeters : MathF.Max(size.X, size.Y), projection.Receiver);
     }
 
     /// <summary>Makes a trail whose segments this spawner spawns. Keep it, and end and restart it as often as needed.</summary>
@@ -75,11 +77,13 @@ public sealed class DecalSpawner
     {
         RemoveDeparted();
         DecalRing[] rings = [.. pools.All.Select(static pool => pool.Read())];
-        return new DecalStatistics(
-            rings.Length, rings.Sum(static ring => ring.CountDecals()), rings.Sum(static ring => ring.Count), truncatedOnCpu + pools.ReadTruncatedOnGpu());
+        long truncated = truncatedOnCpu + pools.ReadTruncatedOnGpu();
+        return new DecalStatistics(rings.Length, rings.Sum(static ring => ring.CountDecals()), rings.Sum(static ring => ring.Count), truncated);
     }
 
-    /// <summary>Copies its decals into meshes, oldest triangles first, to export or to draw as instances. In GPU mode, this waits for the GPU.</summary>
+    /// <summary>
+    /// Copies its decals into meshes, oldest triangles first, to export or to draw as instances. In GPU mode, this waits for the GPU.
+    /// </summary>
     /// <param name="liftMeters">Raises them off their receivers, as ordinary drawing needs.</param>
     public IReadOnlyList<DecalMesh> ReadBack(float liftMeters = 0)
     {
@@ -109,7 +113,8 @@ public sealed class DecalSpawner
         decal++;
         foreach (PlacedInstance receiver in receivers)
         {
-            if (progress.Room >= 0 && (onlyReceiver == default || onlyReceiver == receiver.Entity) && DecalPool.CanReceive(engine, receiver, Settings.LayerMask))
+            if (progress.Room >= 0 && (onlyReceiver == default || onlyReceiver == receiver.Entity)
+                && DecalPool.CanReceive(engine, receiver, Settings.LayerMask))
             {
                 Cut(face, receiver, ref progress);
             }
