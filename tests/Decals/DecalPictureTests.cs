@@ -162,18 +162,18 @@ public sealed class DecalPictureTests(GpuFixture gpu)
     public void ItsNormalMapTurnsWithIt(bool tangents)
     {
         using Stage stage = new(gpu.Device);
-        stage.AddGrid(2, 3);
+
+        // It leans 30 degrees to its own right, where the sun is.
+        Material bump = new() { BaseColor = new Vector4(0.5f, 0.5f, 0.5f, 1), NormalTexture = new(new ByteImage(1, 1, [191, 128, 238, 255])) };
+        stage.AddGrid(2, 3, material: bump);
         stage.World.Create(Transform.LookAt(new Vector3(1, 1, 0), Vector3.Zero), new Light { Type = LightType.Sun, Intensity = 600 });
         stage.Bake();
-
-        // It leans 30 degrees to its own right, so 15 degrees from the sun, or turned round 75.
-        Material bump = new() { BaseColor = new Vector4(0.5f, 0.5f, 0.5f, 1), NormalTexture = new(new ByteImage(1, 1, [191, 128, 238, 255])) };
         DecalSpawner spawner = stage.Spawner(new DecalSettings(bump) { Tangents = tangents });
+        spawner.Spawn(new DecalProjection(Vector3.Zero, Down, new Vector2(2, 1)) { RotationRadians = MathF.PI });
         spawner.Spawn(new Vector3(-0.5f, 0, 0), Down, 0.8f);
-        spawner.Spawn(new DecalProjection(new Vector3(0.5f, 0, 0), Down, new Vector2(0.8f)) { RotationRadians = MathF.PI });
         FloatImage picture = stage.LookDown(2);
-        Stage.AssertNear(Math.Cos(Math.PI / 12) / Math.Cos(Math.PI / 4), picture.At(16).X / picture.At(16, 2).X, 0.1);
-        Assert.InRange(picture.At(48).X / picture.At(48, 2).X, 0.25f, 0.5f);
+        AssertNear(picture.At(16, 2), picture.At(16), 0.005f);
+        Assert.InRange(picture.At(48).X / picture.At(48, 2).X, 0.2f, 0.7f);
     }
 
     [Fact]

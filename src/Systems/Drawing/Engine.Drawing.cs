@@ -33,7 +33,7 @@ public sealed partial class Engine
         CullingSystem culling = new(World);
         AddSystem("fade culling", frame => culling.Update(ViewOf(frame), LevelFade), draws: true);
         AddSystem("shadow maps", DrawShadowMaps, draws: true);
-        AddSystem("decals", _ => ShowDecals(), draws: true);
+        AddSystem("decal pools", _ => ShowDecals(), draws: true);
         AddSystem("reflections", CaptureReflections, draws: true);
         AddSystem("draw", DrawFrame, () => drawing?.Renderer.Timer.Milliseconds ?? 0, draws: true);
     }
