@@ -17,7 +17,9 @@ internal sealed class KeyBindings(Window window, Gui gui, Session session, Panel
         ("Wheel", "Flying speed"),
         ("E", "Use a switch, a door or a permutation"),
         ("G", "Pick up, put down"),
-        ("Left click", "Use the tool"),
+        ("1 to 6", "Inspect, shoot holes, drag a trail, paint light, place a decal, pick its receivers"),
+        ("Left click", "Use that tool"),
+        ("Ctrl+Z", "Undo a stroke of light"),
         ("V", "Next view"),
         ("N", "Next camera of the level"),
         ("Ctrl+S", "Save"),
@@ -37,6 +39,11 @@ internal sealed class KeyBindings(Window window, Gui gui, Session session, Panel
         if (isCommand && input.WasPressed(SDL_SCANCODE_S))
         {
             session.Editor.Save();
+        }
+
+        if (hasKeys && isCommand && input.WasPressed(SDL_SCANCODE_Z))
+        {
+            session.Brush.Undo();
         }
 
         if (hasKeys)
@@ -80,6 +87,11 @@ internal sealed class KeyBindings(Window window, Gui gui, Session session, Panel
         if (input.WasPressed(SDL_SCANCODE_ESCAPE))
         {
             (window.ShouldClose, holdsMouse) = (window.ShouldClose || !holdsMouse, false);
+        }
+
+        for (Tool tool = Tool.Inspect; tool <= Tool.PickReceivers; tool++)
+        {
+            session.Tool = input.WasPressed(SDL_SCANCODE_1 + (int)tool) ? tool : session.Tool;
         }
 
         if (input.WasPressed(SDL_SCANCODE_F))

@@ -12,6 +12,7 @@ internal sealed class LevelEditor(Engine engine, LoadedLevel loaded, string? bak
     private const string DefaultBakeFolder = "kiln-house";
 
     private readonly Level level = loaded.Level;
+    private readonly HashSet<Entity> editedDecals = [];
 
     public bool HasUnsavedEdits { get; private set; }
 
@@ -72,6 +73,48 @@ internal sealed class LevelEditor(Engine engine, LoadedLevel loaded, string? bak
         }
     }
 
+    public void SetLightOn(Entity entity, bool isOn)
+    {
+        engine.World.Tag<Hidden>(entity, !isOn);
+        if (loaded.NodeOf(entity) is { } node)
+        {
+            level.RecordLight(node);
+            Edit().Lights.Last(pair => pair.Key == node.Name || level.FindNodes(pair.Key).Contains(node)).Value.Hidden = !isOn;
+        }
+    }
+
+    /// <summary>A decal is recorded only when it is saved, since that may write its texture.</summary>
+    public void NoteDecal(Entity decal)
+    {
+        editedDecals.Add(decal);
+        HasUnsavedEdits = true;
+    }
+
+    /// <summary>An instance's permutation and region, as in "damaged door", or nothing.</summary>
+    public string PermutationOf(Entity entity) =>
+        engine.World.TryGet(entity, out Permutation own) && engine.Regions.Values.ElementAt(own.Region) is var region
+            ? $"{region.Permutations[own.Variant]} {region.Name}"
+            : "";
+
+    /// <inheritdoc cref="PermutationOf"/>
+    public void SetPermutation(Entity entity, string words)
+    {
+        switch (words.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+        {
+            case []:
+                engine.World.Remove<Permutation>(entity);
+                EditInstance(entity).Permutation = "";
+                break;
+            case [var permutation, var region] when !words.AsSpan().ContainsAny("()"):
+                engine.World.Add(entity, engine.AddPermutation(region, permutation));
+                EditInstance(entity).Permutation = $"{permutation} {region}";
+                break;
+            default:
+                log.Say("A permutation is two words with no brackets, its own name and its region's, as in: damaged door");
+                break;
+        }
+    }
+
     public void SetSky(Sky sky)
     {
         // The preview sky's picture has no file, and is no part of the level.
@@ -114,6 +157,7 @@ internal sealed class LevelEditor(Engine engine, LoadedLevel loaded, string? bak
         {
             if (SavesSettings)
             {
+                RecordDecals();
                 level.SaveSettings();
             }
             else
@@ -141,5 +185,21 @@ internal sealed class LevelEditor(Engine engine, LoadedLevel loaded, string? bak
         }
 
         bake.Save(folder);
+    }
+
+    // One that the settings cannot describe must not cost the user the other edits.
+    private void RecordDecals()
+    {
+        foreach (Entity decal in engine.World.Placed<PlacedDecal>().Where(editedDecals.Contains))
+        {
+            try
+            {
+                engine.PlacedDecals.Record(decal, loaded);
+            }
+            catch (InvalidOperationException problem)
+            {
+                log.Say(problem.Message);
+            }
+        }
     }
 }

@@ -14,6 +14,10 @@ internal sealed record LevelSource(Level Level, SavedBake? Bake = null, string? 
 
     public IEnumerable<LevelNode> Cameras => Level.Nodes.Where(static node => node.Camera is not null);
 
+    /// <summary>The one that the settings name, or else the first.</summary>
+    public LevelNode? StartCamera =>
+        (Level.Settings.Camera is { } name ? Level.FindNodes(name) : []).Concat(Level.Nodes).FirstOrDefault(static node => node.Camera is not null);
+
     public LevelNode FindCamera(string name) => Level.FindNodes(name).FirstOrDefault(static node => node.Camera is not null)
         ?? throw new UsageException(
             $"The level has no camera '{name}'. It has {string.Join(", ", Cameras.Select(node => $"'{Level.KeyOf(node)}'").DefaultIfEmpty("none"))}.");

@@ -20,7 +20,7 @@ internal sealed class Session
             log.Say("The level has no light, emitter or sky, so it gets a preview sky.");
         }
 
-        if ((camera ?? source.Cameras.FirstOrDefault()) is { } start)
+        if ((camera ?? source.StartCamera) is { } start)
         {
             Player.MoveTo(start.ComputeWorldFromLocal(), start.Camera!.Value);
         }
@@ -38,6 +38,9 @@ internal sealed class Session
         Doors = new Doors(engine.World, Level);
         Switches = new LightSwitches(engine, Level);
         Hands = new Hands(engine, Level, Player);
+        Animator = new Animator(engine, Level);
+        (Marks, Brush, Meter) = (new Marks(engine), new LightBrush(engine), new LightMeter(engine));
+        (Decals, Probes) = (new DecalEditor(engine, Editor), new ProbeEditor(engine, Editor));
     }
 
     public Engine Engine { get; }
@@ -58,6 +61,20 @@ internal sealed class Session
 
     public Hands Hands { get; }
 
+    public Animator Animator { get; }
+
+    public Marks Marks { get; }
+
+    public LightBrush Brush { get; }
+
+    public LightMeter Meter { get; }
+
+    public DecalEditor Decals { get; }
+
+    public ProbeEditor Probes { get; }
+
+    public Tool Tool { get; set; }
+
     /// <summary>What is under the cursor.</summary>
     public RaycastHit Pointed { get; private set; }
 
@@ -67,9 +84,11 @@ internal sealed class Session
     /// <summary>What the use key would do now, or null.</summary>
     public string? UseHint => Level.NodeOf(Pointed.Entity) is not { } node ? null
         : Doors.Find(node) is { } door ? (door.IsOpen ? "close the door" : "open the door")
-        : Switches.GroupOf(node) is > 0 and int group ? $"switch {Switches.NameOf(group)} {(Switches.IsOn(group) ? "off" : "on")}"
+        : Switches.CircuitOf(node) is { } circuit ? $"switch {circuit} {(Switches.IsOn(circuit) ? "off" : "on")}"
         : RegionOf(Pointed.Entity) is { } region ? $"change {region.Name} to {NextPermutation(region)}"
         : null;
+
+    public string NameOf(Entity entity) => Engine.NameOf(entity) is { Length: > 0 } name ? name : $"entity {entity.Id}";
 
     public Region? RegionOf(Entity entity) =>
         Engine.World.TryGet(entity, out Permutation permutation) ? Engine.Regions.Values.ElementAt(permutation.Region) : null;
@@ -77,14 +96,12 @@ internal sealed class Session
     public void Update(in Controls controls, float elapsedSeconds)
     {
         Player.Update(controls, elapsedSeconds);
-        Pointed = default;
-        if (controls.Pointer is { } pointer)
-        {
-            (Vector3 origin, Vector3 direction) = Player.RayThrough(pointer);
-            Engine.Raycast(origin, direction, out RaycastHit hit, filter: new RaycastFilter { Ignored = Hands.Held });
-            Pointed = hit;
-        }
 
+        // A ray with no direction meets nothing.
+        (Vector3 origin, Vector3 direction) = controls.Pointer is { } pointer ? Player.RayThrough(pointer) : default;
+        LightRay ray = new(origin, direction, Filter: new RaycastFilter { Ignored = Hands.Held });
+        Engine.Raycast(origin, direction, out RaycastHit hit, filter: ray.Filter);
+        Pointed = hit;
         if (controls.Uses)
         {
             Use();
@@ -95,19 +112,40 @@ internal sealed class Session
             Log.Say(Hands.PickUpOrPutDown());
         }
 
-        if (controls.Clicks)
-        {
-            Selected = Pointed.Entity == Selected ? default : Pointed.Entity;
-        }
-
+        UseTool(controls);
         Doors.Update(elapsedSeconds);
         Hands.Update();
+        Switches.Update();
         Engine.Update(elapsedSeconds);
+        Meter.Update(ray, Player.Eye);
         Log.Warn(Engine.Warnings);
     }
 
     private static string NextPermutation(Region region) =>
         region.Permutations.SkipWhile(name => name != region.Active).ElementAtOrDefault(1) ?? region.Permutations[0];
+
+    private void UseTool(in Controls controls)
+    {
+        RaycastHit dragged = controls.Drags ? Pointed : default;
+        Marks.Drag(Tool == Tool.DragTrail ? dragged : default);
+        Brush.Drag(Tool == Tool.PaintLight ? dragged : default);
+        switch (Tool)
+        {
+            case Tool.Inspect when controls.Clicks:
+                Selected = Pointed.Entity == Selected ? default : Pointed.Entity;
+                break;
+            case Tool.ShootHoles when controls.Clicks && Pointed.IsHit:
+                Marks.Shoot(Pointed);
+                break;
+            case Tool.PlaceDecal when dragged.IsHit:
+                Decals.PutAt(dragged);
+                break;
+            case Tool.PickReceivers when controls.Clicks && Pointed.IsHit:
+                Log.Say(Decals.Chosen == default ? "Choose a decal in the panel first."
+                    : $"{NameOf(Pointed.Entity)} {(Decals.ToggleReceiver(Pointed.Entity) ? "now" : "no longer")} receives the decal.");
+                break;
+        }
+    }
 
     private void Use()
     {
@@ -121,10 +159,10 @@ internal sealed class Session
             door.IsOpen = !door.IsOpen;
             Log.Say(door.IsOpen ? "Opened the door." : "Closed the door.");
         }
-        else if (Switches.GroupOf(node) is > 0 and int group)
+        else if (Switches.CircuitOf(node) is { } circuit)
         {
-            Switches.Flick(group);
-            Log.Say($"Switched {Switches.NameOf(group)} {(Switches.IsOn(group) ? "on" : "off")}.");
+            Switches.Flick(circuit);
+            Log.Say($"Switched {circuit} {(Switches.IsOn(circuit) ? "on" : "off")}.");
         }
         else if (RegionOf(Pointed.Entity) is { } region)
         {

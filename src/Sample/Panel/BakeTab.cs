@@ -1,4 +1,5 @@
 using ImGuiNET;
+using Kiln.Gpu;
 using Kiln.Systems;
 using static Kiln.Sample.Widgets;
 
@@ -20,12 +21,22 @@ internal sealed class BakeTab(Session session, Gui gui, FramePacer pacer)
         pacer.ChoosesBudget = Check("Automatic budget", pacer.ChoosesBudget);
         Edit(settings.BudgetMilliseconds, static budget => Slider("Budget", budget, 0, 500, "%.1f ms a frame", isLogarithmic: true),
             budget => (settings.BudgetMilliseconds, pacer.ChoosesBudget) = (budget, false));
-        ShowDensity();
+        EditOnRelease(settings.TexelsPerMeter, ref draggedDensity,
+            static density => Slider("Density", density, 0.25f, 128, "%.2f texels/m", isLogarithmic: true),
+            density => session.Editor.Edit().Bake.TexelsPerMeter = settings.TexelsPerMeter = density);
         Edit(settings.Tolerance * 100, static percent => Slider("Tolerance", percent, 0, 20, "%.2f %%", isLogarithmic: true),
             percent => session.Editor.Edit().Bake.Tolerance = settings.Tolerance = percent / 100);
         Edit<float>(settings.MaximumSamples, static samples => Slider("Most samples", samples, 1, 16384, "%.0f", isLogarithmic: true),
             samples => session.Editor.Edit().Bake.MaximumSamples = settings.MaximumSamples = (int)samples);
         Edit(settings.Denoise, static isOn => Check("Denoise", isOn), isOn => session.Editor.Edit().Bake.Denoise = settings.Denoise = isOn);
+        ImGui.SameLine();
+        Edit(engine.RenderSettings.View == RenderView.Refinement, static isShown => Check("Show what is refining", isShown),
+            isShown => engine.RenderSettings.View = isShown ? RenderView.Refinement : RenderView.Lit);
+        if (engine.RenderSettings.View == RenderView.Refinement)
+        {
+            Note("Orange: direct light. Green: bounce light. Grey: settled.");
+        }
+
         if (engine.Pages.Count > 0 && ImGui.CollapsingHeader("Atlas", ImGuiTreeNodeFlags.DefaultOpen))
         {
             ShowAtlas();
@@ -37,17 +48,6 @@ internal sealed class BakeTab(Session session, Gui gui, FramePacer pacer)
             {
                 Note(warning);
             }
-        }
-    }
-
-    // A new density starts the bake over, so it waits for the slider to be let go.
-    private void ShowDensity()
-    {
-        float density = Slider("Density", draggedDensity ?? settings.TexelsPerMeter, 0.25f, 128, "%.2f texels/m", isLogarithmic: true);
-        draggedDensity = ImGui.IsItemActive() ? density : null;
-        if (draggedDensity is null && density != settings.TexelsPerMeter)
-        {
-            session.Editor.Edit().Bake.TexelsPerMeter = settings.TexelsPerMeter = density;
         }
     }
 
@@ -74,7 +74,7 @@ internal sealed class BakeTab(Session session, Gui gui, FramePacer pacer)
             Edit(whiteLux, static lux => Slider("White", lux, 0.1f, 200_000, "%.1f lux", isLogarithmic: true), lux => (whiteLux, fittedThirds) = (lux, 3));
         }
 
-        if ((slot == 0 ? shown.Color : slot == 1 ? shown.Direction : shown.Shadowmask) is not { } texture)
+        if ((slot == 0 ? shown.EditedColor ?? shown.Color : slot == 1 ? shown.Direction : shown.Shadowmask) is not { } texture)
         {
             Note("This page has none.");
             return;
@@ -82,7 +82,8 @@ internal sealed class BakeTab(Session session, Gui gui, FramePacer pacer)
 
         Vector2 texels = new(texture.Width, texture.Height), corner = ImGui.GetCursorScreenPos();
         Vector2 size = texels * (ImGui.GetContentRegionAvail().X / MathF.Max(texels.X, texels.Y));
-        nint image = gui.TextureId(texture, slot == 0 ? shown.LuxPerUnit / whiteLux : 1);
+        float luxPerUnit = shown.EditedColor is null ? shown.LuxPerUnit : LightmapPage.EditedLuxPerUnit;
+        nint image = gui.TextureId(texture, slot == 0 ? luxPerUnit / whiteLux : 1);
         ImGui.Image(image, size);
         if (ImGui.IsItemHovered())
         {

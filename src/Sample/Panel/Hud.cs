@@ -17,6 +17,7 @@ internal static class Hud
         Label(ref line, session.Log.Recent);
         if (showsHints)
         {
+            Label(ref line, session.Tool == Tool.Inspect ? null : $"Click: {Widgets.Words(session.Tool).ToLowerInvariant()}");
             Label(ref line, session.Hands.Hint is { } grab ? $"G: {grab}" : null);
             Label(ref line, session.UseHint is { } use ? $"E: {use}" : null);
         }

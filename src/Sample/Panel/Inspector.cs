@@ -26,34 +26,43 @@ internal sealed class Inspector(Session session)
     {
         Mesh mesh = session.Engine.GetMesh(world.Read<Instance>(entity).Mesh);
         ImGui.PushStyleColor(ImGuiCol.Text, Accent);
-        UserText.ShowWrapped(session.Engine.NameOf(entity) is { Length: > 0 } name ? name : $"entity {entity.Id}");
+        UserText.ShowWrapped(session.NameOf(entity));
         ImGui.PopStyleColor();
         Note($"{mesh.TriangleCount:N0} triangles, " + (world.TryGet(entity, out LightmapPlacement placed) && !world.Has<Dynamic>(entity)
             ? $"{placed.Rectangle.Width} x {placed.Rectangle.Height} texels on page {placed.Page}"
             : "lit by probes"));
+        ShowMeter();
         if (entity != session.Selected)
         {
-            Note($"{(world.Has<Dynamic>(entity) ? "Dynamic" : Words(LightingOf().Policy) + " lighting")}. Click it to edit.");
+            string lighting = world.Has<Dynamic>(entity) ? "Dynamic" : Words(LightingOf().Policy) + " lighting";
+            Note($"{lighting}. {(session.Tool == Tool.Inspect ? "Click" : "Press 1 and click")} it to edit.");
             return;
         }
 
         ShowLighting();
         ShowFade();
-        Edit(world.Has<Collidable>(entity), static has => Check("Collidable", has), has => Entry.Collidable = Tag<Collidable>(has));
+        Edit(world.Has<Collidable>(entity), static has => Check("Collidable", has), has => Entry.Collidable = world.Tag<Collidable>(entity, has));
         ImGui.SameLine();
-        Edit(world.Has<Dynamic>(entity), static has => Check("Dynamic", has), has => Entry.Dynamic = Tag<Dynamic>(has));
+        Edit(world.Has<Dynamic>(entity), static has => Check("Dynamic", has), has => Entry.Dynamic = world.Tag<Dynamic>(entity, has));
         ImGui.SameLine();
-        Edit(world.Has<Hidden>(entity), static has => Check("Hidden", has), has => Entry.Hidden = Tag<Hidden>(has));
-        if (session.RegionOf(entity) is { } region)
+        Edit(world.Has<Hidden>(entity), static has => Check("Hidden", has), has => Entry.Hidden = world.Tag<Hidden>(entity, has));
+        ShowPermutation();
+        Edit(Or(default(Pathfinding)).Policy, static policy => Choice("Pathfinding", policy), policy =>
         {
-            ViewTab.PermutationChoice(session, region);
-        }
-
-        if (world.TryGet(entity, out Pathfinding pathfinding))
+            world.Add(entity, new Pathfinding(policy));
+            Entry.Pathfinding = policy;
+        });
+        Edit(Or(default(DecalLayer)).Index, static layer => (int)Slider("Decal layer", layer, 0, 31, "%.0f"), layer =>
         {
-            Edit(pathfinding.Policy, static policy => Choice("Pathfinding", policy), policy => world.Set(entity, new Pathfinding(policy)));
-        }
-
+            world.Add(entity, new DecalLayer(layer));
+            Entry.Layer = layer;
+        });
+        Edit(Or(new MaterialOverride()),
+            static look => look with { Tint = Color("Tint", look.Tint), EmissionScale = Amount("Emission", look.EmissionScale, "x %.3g") }, look =>
+            {
+                world.Add(entity, look);
+                (Entry.Tint, Entry.EmissionScale) = (look.Tint, look.EmissionScale);
+            });
         Edit(world.Read<Transform>(entity),
             static place => place with { Position = Vector("Position", place.Position), Rotation = TransformForm.Rotation(place.Rotation) },
             place => world.Set(entity, place));
@@ -69,7 +78,40 @@ internal sealed class Inspector(Session session)
         session.Selected = ImGui.Button("Follow the cursor") ? default : session.Selected;
     }
 
-    private Lighting LightingOf() => world.TryGet(entity, out Lighting lighting) ? lighting : new Lighting(LightingPolicy.Pixel);
+    private T Or<T>(T usual)
+        where T : unmanaged => world.TryGet(entity, out T own) ? own : usual;
+
+    private Lighting LightingOf() => Or(new Lighting(LightingPolicy.Pixel));
+
+    private void ShowMeter()
+    {
+        if (session.Meter.SurfaceLux is { } lux)
+        {
+            Vector3 hue = Vector3.SquareRoot(lux / MathF.Max(MathF.Max(lux.X, lux.Y), MathF.Max(lux.Z, 1e-9f)));
+            ImGui.ColorButton("##light", new Vector4(hue, 1), ImGuiColorEditFlags.NoTooltip, new Vector2(ImGui.GetTextLineHeight()));
+            ImGui.SameLine();
+            UserText.Show($"{LightMeter.Luminance(lux):N1} lux under the cursor");
+        }
+
+        if (session.Meter.AirLux is { } air)
+        {
+            Note($"{air:N1} lux in the air where you are");
+        }
+    }
+
+    private void ShowPermutation()
+    {
+        string words = session.Editor.PermutationOf(entity);
+        if (ImGui.InputTextWithHint("Permutation", "as: damaged door", ref words, 200, ImGuiInputTextFlags.EnterReturnsTrue))
+        {
+            session.Editor.SetPermutation(entity, words);
+        }
+
+        if (session.RegionOf(entity) is { } region)
+        {
+            ViewTab.PermutationChoice(session, region);
+        }
+    }
 
     private void ShowLighting()
     {
@@ -81,16 +123,13 @@ internal sealed class Inspector(Session session)
             Entry.Lighting = policy;
         });
 
-        // Each new resolution is a new place in the atlas, so it waits for the slider to be let go.
         ImGui.BeginDisabled(lighting.Policy != LightingPolicy.Pixel);
-        float resolution = Slider("Resolution", draggedResolution ?? lighting.ResolutionScale, 0.06f, 16, "x %.2f", isLogarithmic: true);
-        draggedResolution = ImGui.IsItemActive() ? resolution : null;
-        if (draggedResolution is null && resolution != lighting.ResolutionScale)
-        {
-            world.Add(entity, lighting with { ResolutionScale = resolution });
-            Entry.ResolutionScale = resolution;
-        }
-
+        EditOnRelease(lighting.ResolutionScale, ref draggedResolution,
+            static scale => Slider("Resolution", scale, 0.01f, 16, "x %.2f", isLogarithmic: true), scale =>
+            {
+                world.Add(entity, lighting with { ResolutionScale = scale });
+                Entry.ResolutionScale = scale;
+            });
         ImGui.EndDisabled();
         ImGui.EndDisabled();
     }
@@ -103,7 +142,7 @@ internal sealed class Inspector(Session session)
             fade => Check("Fades with distance", fade is not null) ? ViewTab.FadeSliders(fade ?? usual) : null,
             fade =>
             {
-                Tag(fade is not null, fade ?? default);
+                world.Tag(entity, fade is not null, fade ?? default);
                 Entry.Fade = new FadeRange(fade?.StartPixels ?? 0, fade?.EndPixels ?? 0);
             });
     }
@@ -118,19 +157,4 @@ internal sealed class Inspector(Session session)
             (material.Roughness, material.Metallic, material.EmissionNits) = (value.Roughness, value.Metallic, value.Emission);
             session.Editor.SetMaterial(material);
         });
-
-    private bool Tag<T>(bool isPresent, T component = default)
-        where T : unmanaged
-    {
-        if (isPresent)
-        {
-            world.Add(entity, component);
-        }
-        else
-        {
-            world.Remove<T>(entity);
-        }
-
-        return isPresent;
-    }
 }

@@ -29,6 +29,7 @@ internal sealed class LightForm(Session session)
     {
         Light before = engine.World.Read<Light>(entity), light = before;
         Transform placed = engine.World.Read<Transform>(entity), transform = placed;
+        Edit(!engine.World.Has<Hidden>(entity), static isOn => Check("On", isOn), isOn => session.Editor.SetLightOn(entity, isOn));
         light.Mode = Choice("Mode", light.Mode);
         light.Type = Choice("Shape", light.Type);
         light.Intensity = Amount("Intensity", light.Intensity, "%.5g");

@@ -6,7 +6,7 @@ namespace Kiln.Sample;
 /// <summary>The tuning panel: the bake's progress and the save button, over a tab for each subject.</summary>
 internal sealed class Panel
 {
-    private const float Width = 350, Margin = 8, LabelWidth = 118;
+    private const float Width = 384, InspectorWidth = 300, Margin = 8, LabelWidth = 118;
 
     private readonly Session session;
     private readonly TimingTab timings;
@@ -22,6 +22,9 @@ internal sealed class Panel
         [
             ("Bake", new BakeTab(session, gui, pacer).Show),
             ("Lights", new LightsTab(session).Show),
+            ("Tools", new ToolsTab(session).Show),
+            ("Decals", new DecalsTab(session).Show),
+            ("Probes", new ProbesTab(session).Show),
             ("View", new ViewTab(session, pacer).Show),
             ("Time", timings.Show),
             ("Keys", ShowKeys),
@@ -64,7 +67,7 @@ internal sealed class Panel
     private static bool Begin(string title, bool atRight)
     {
         Vector2 screen = ImGui.GetIO().DisplaySize;
-        float width = atRight ? Width - 60 : Width;
+        float width = atRight ? InspectorWidth : Width;
         ImGui.SetNextWindowPos(new Vector2(atRight ? screen.X - width - Margin : Margin, Margin));
         ImGui.SetNextWindowSizeConstraints(new Vector2(width, 0), new Vector2(width, MathF.Max(screen.Y - 2 * Margin, 40)));
         bool isOpen = ImGui.Begin(title, ImGuiWindowFlags.AlwaysAutoResize | ImGuiWindowFlags.NoMove | ImGuiWindowFlags.NoFocusOnAppearing);

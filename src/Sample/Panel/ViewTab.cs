@@ -10,6 +10,8 @@ namespace Kiln.Sample;
 /// <summary>How the picture is drawn, and from where.</summary>
 internal sealed class ViewTab(Session session, FramePacer pacer)
 {
+    private static readonly string[] ShadowSizes = ["64", "128", "256", "512", "1024", "2048", "4096"];
+
     private readonly Engine engine = session.Engine;
     private readonly RenderSettings settings = session.Engine.RenderSettings;
     private float lastEv100 = 6;
@@ -17,15 +19,23 @@ internal sealed class ViewTab(Session session, FramePacer pacer)
     public void Show()
     {
         settings.View = Choice("View", settings.View);
+        OverlayCheck(engine, "Probes", DebugOverlays.Probes);
+        ImGui.SameLine();
+        OverlayCheck(engine, "Bounds and fade", DebugOverlays.Bounds);
+        ImGui.SameLine();
+        OverlayCheck(engine, "Markers", DebugOverlays.Markers);
         ShowExposure();
         ImGui.Separator();
         pacer.ChoosesScale = Check("Automatic render scale", pacer.ChoosesScale);
         Edit(settings.RenderScale, static scale => Slider("Render scale", scale, 0.1f, 2), scale => (settings.RenderScale, pacer.ChoosesScale) = (scale, false));
         settings.Multisampling = Check("4x multisampling", settings.Multisampling);
         settings.BicubicLightmaps = Check("Bicubic lightmaps", settings.BicubicLightmaps);
+        Edit(BitOperations.Log2((uint)settings.ShadowMapSize / 64), static index => Choice("Shadow maps", index, ShadowSizes),
+            index => settings.ShadowMapSize = 64 << index);
         Edit(engine.LevelFade.Or(Fade.Default), FadeSliders, SetLevelFade);
         ImGui.Separator();
         ShowCamera();
+        ShowAnimations();
         foreach ((int index, Region region) in engine.Regions.Values.Index())
         {
             ImGui.PushID(index);
@@ -35,6 +45,9 @@ internal sealed class ViewTab(Session session, FramePacer pacer)
 
         Note(engine.Device.AdapterName);
     }
+
+    public static void OverlayCheck(Engine engine, string label, DebugOverlays overlay) =>
+        Edit(engine.DebugOverlays.HasFlag(overlay), isShown => Check(label, isShown), _ => engine.DebugOverlays ^= overlay);
 
     public static Fade FadeSliders(Fade fade)
     {
@@ -65,14 +78,20 @@ internal sealed class ViewTab(Session session, FramePacer pacer)
         settings.ToneMapping = Check("Tone mapping", settings.ToneMapping);
     }
 
-    // An instance that took the level's values has them in its own component by now, and has to be told.
     private void SetLevelFade(Fade fade)
     {
         LevelSettings saved = session.Editor.Edit();
         (saved.FadeStartPixels, saved.FadeEndPixels) = engine.LevelFade = fade;
-        foreach (ResolvedInstance instance in session.Level.Level.ResolveInstances().Where(static instance => instance.Fade != default))
+    }
+
+    private void ShowAnimations()
+    {
+        IList<LevelAnimation> animations = session.Level.Level.Animations;
+        if (animations.Count > 0)
         {
-            engine.World.Add(session.Level.EntityOf(instance.Node), new Fade(instance.Fade.StartPixels, instance.Fade.EndPixels));
+            Edit(session.Animator.Playing is { } playing ? animations.IndexOf(playing) + 1 : 0,
+                index => Choice("Animation", index, ["None", .. animations.Select(static each => each.Name)]),
+                index => session.Animator.Play(index == 0 ? null : animations[index - 1]));
         }
     }
 

@@ -113,6 +113,28 @@ internal static partial class Widgets
         }
     }
 
+    /// <summary>For an edit that is too costly to run on every frame of a drag. It waits for the slider to be let go.</summary>
+    public static void EditOnRelease(float value, ref float? dragged, Func<float, float> widget, Action<float> apply)
+    {
+        float edited = widget(dragged ?? value);
+        dragged = ImGui.IsItemActive() ? edited : null;
+        if (dragged is null && edited != value)
+        {
+            apply(edited);
+        }
+    }
+
+    public static void Button(string label, Action press, bool isEnabled = true)
+    {
+        ImGui.BeginDisabled(!isEnabled);
+        bool isPressed = ImGui.Button(label);
+        ImGui.EndDisabled();
+        if (isPressed)
+        {
+            press();
+        }
+    }
+
     public static void Note(string text)
     {
         ImGui.PushStyleColor(ImGuiCol.Text, ImGui.GetColorU32(ImGuiCol.TextDisabled));

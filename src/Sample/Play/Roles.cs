@@ -14,6 +14,9 @@ internal static class Roles
     /// <summary><c>#drop</c>: where a portable object can stand.</summary>
     public static bool IsDropPoint(LevelNode node) => node.ParsedName.IsMarker && After("drop", node) is not null;
 
+    /// <summary><c>glow</c>: its emission follows the light that has the same parent.</summary>
+    public static bool IsGlow(LevelNode node) => node.Mesh is not null && After("glow", node) is not null;
+
     /// <summary>The words that follow a role in a node's name, or null if it has another role.</summary>
     public static string? After(string role, LevelNode node)
     {

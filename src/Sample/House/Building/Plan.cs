@@ -42,6 +42,8 @@ internal static class Plan
 
     public static Room Bathroom { get; } = new("bathroom", -6.9f, -4.9f, -4.6f, -1.1f);
 
+    public static IReadOnlyList<Room> Rooms { get; } = [Living, Hall, Kitchen, Study, Bedroom, Bathroom];
+
     public static Room Outside { get; } = new("outside walls", -7.1f, -5.1f, 7.1f, 4.1f);
 
     public static IReadOnlyList<Opening> Openings { get; } =

@@ -33,10 +33,12 @@ internal sealed class Site
     public void Scatter(Mesh mesh, Vector3 position, float leastScale, float mostScale) =>
         Add(mesh.Name, mesh, Pose(position, Random.Between(0, 360)) with { Scale = new Vector3(Random.Between(leastScale, mostScale)) });
 
-    /// <summary>A light that points down, unless it is given a direction.</summary>
+    /// <summary>A light that points down, unless it is given a direction. Its name starts with its room's, for a switch to find it by.</summary>
     public LevelNode AddLight(string name, Light light, Vector3 position, LevelNode? parent = null, Vector3? direction = null)
     {
         LevelNode node = Add(name, null, Transform.LookAt(position, position + (direction ?? -Vector3.UnitY)), parent);
+        Vector3 place = node.ComputeWorldFromLocal().Translation;
+        node.Name = $"{Plan.Rooms.FirstOrDefault(room => room.Box.Overlaps(new Box(place, place)))?.Name ?? "yard"}: {name}";
         node.Light = light;
         return node;
     }

@@ -87,7 +87,7 @@ internal sealed class Lamps(Site site)
         AddShade("lantern", post, new(0, height, 0), (0.055f, 0.075f, 0.16f), lumens, 0, isVeiled: false);
     }
 
-    /// <summary>A plate that switches the light group of a name.</summary>
+    /// <summary>A plate that switches a room's lights.</summary>
     public void AddSwitch(Room room, float x, float z, float yawDegrees) => site.Put(
         new Shape(palette.Brass).Slab(0.09f, (-0.06f, 0.06f), (0, 0.008f), 0.003f).In(palette.Porcelain).Slab(0.03f, (-0.025f, 0.025f), (0, 0.016f))
             .Build($"%?*switch {room.Name}"),

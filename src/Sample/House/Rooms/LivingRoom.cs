@@ -40,11 +40,11 @@ internal static class LivingRoom
         ornaments.AddPicture(new(-3.85f, 1.55f, room.North), North, 0.62f, 0.78f);
         foreach (float x in (float[])[-4.95f, -3.85f, -1.85f, -0.75f])
         {
-            lamps.AddDownlight(x, room.North + 0.3f, group);
+            lamps.AddDownlight(x, room.North + 0.36f, group, 260);
         }
 
         lamps.AddDownlight(-4.4f, 1.3f, group, 110);
-        lamps.AddDownlight(-1.6f, 2, group, 110);
+        lamps.AddDownlight(-1.2f, 2.6f, group, 60);
         foreach (Opening window in Plan.Openings.Where(static opening => opening is { Z: 4, X: < 0 }))
         {
             ornaments.AddCurtains(window);

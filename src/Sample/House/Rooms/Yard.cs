@@ -10,6 +10,18 @@ internal static class Yard
 {
     public const float Side = 12, Front = 15, Back = -8;
 
+    private const string Wave = """
+        fn deform(rest: MeshVertex, seconds: f32) -> MeshVertex {
+            let phase = 9.0 * rest.uv.x + 2.0 * rest.uv.y - 3.5 * seconds;
+            var moved = rest;
+            moved.position += rest.uv.x * vec3f(0.0, 0.03 * cos(phase) - 0.2 * rest.uv.x, 0.16 * sin(phase));
+            moved.normal = normalize(vec3f(-0.1 * sin(phase) - 0.9 * rest.uv.x * cos(phase), 0.3 * rest.uv.x * cos(phase), 1.0));
+            return moved;
+        }
+        """;
+
+    public static Vector3 Flagpole { get; } = new(-3.4f, Ground, 9.2f);
+
     /// <summary>Where the middle of the path is, at a distance south.</summary>
     public static float PathX(float z) => 1.6f + 1.1f * (1 - MathF.Cos(MathF.Max(z - 6.2f, 0) * 0.45f));
 
@@ -18,12 +30,12 @@ internal static class Yard
         site.Level.Sky = NightSky.Build();
 
         // Far brighter than the real moon, so that one exposure suits the rooms and the yard.
-        Light moon = new() { Type = LightType.Sun, Unit = LightUnit.Lux, Intensity = 17, Color = new(0.5f, 0.72f, 1.25f), AngularDiameterRadians = 0.03f };
+        Light moon = new() { Type = LightType.Sun, Unit = LightUnit.Lux, Intensity = 18, Color = new(0.5f, 0.72f, 1.25f), AngularDiameterRadians = 0.03f };
         site.AddLight("moon", moon, new(0, 10, 0), direction: -NightSky.TowardMoon);
         AddGround(site);
         AddPorch(site, lamps);
         AddFence(site);
-        AddBanner(site, new(-1.6f, Ground, 7.4f));
+        AddBanner(site);
         Mesh flag = new Shape(site.Palette.Stone).Slab(0.95f, (-0.02f, 0.035f), (-0.26f, 0.26f), 0.02f).Build("%!+flagstone(0.6)");
         for (float z = 6.75f; z < Front; z += 0.62f)
         {
@@ -91,13 +103,13 @@ internal static class Yard
         }
     }
 
-    private static void AddBanner(Site site, Vector3 foot)
+    private static void AddBanner(Site site)
     {
         const float Top = 3.9f;
         LevelNode pole = site.Put(new Shape(site.Palette.Trim).Rod(default, new(0, Top, 0), 0.04f, 0.025f).In(site.Palette.Brass).Ball(new(0, Top, 0), 0.06f)
-            .Build("%!flagpole"), foot, 170);
+            .Build("%!flagpole"), Flagpole, 200);
         Material cloth = Palette.Printed("banner", 256, Pictures.Banner);
-        cloth.TwoSided = true;
+        (cloth.TwoSided, cloth.Deformation) = (true, new VertexDeformation(Wave, reachMeters: 0.35f, "banner"));
         site.MakeDynamic(site.Put(new Shape(cloth).Sheet(24, 8, static (across, up) => new Vector3(1.6f * across, up - 1, 0)).Build("%*banner"),
             new(0.03f, Top - 0.1f, 0), parent: pole));
     }

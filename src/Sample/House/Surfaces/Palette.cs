@@ -46,7 +46,7 @@ internal sealed class Palette
     /// <summary>Blades are far finer than the lawn's texels, so their shadows would be only noise.</summary>
     public Material Grass { get; } = new() { Name = "grass", BaseColor = Linear(0x7C9C58), TwoSided = true, CastsShadows = false };
 
-    public Material Boards { get; } = Textured("polished boards", Tiling(1024, 2.8f, Patterns.Boards), 0.16f);
+    public Material Boards { get; } = Textured("polished boards", Tiling(1024, 2.8f, Patterns.Boards), 0.1f);
 
     public Material Chequer { get; } = Textured("polished marble", (Tiling(512, 1, Patterns.Chequer).Color, null), 0.08f);
 

@@ -11,7 +11,7 @@ internal static class Patterns
         int row = (int)(uv.Y * 20);
         Cell board = CellAt(uv with { X = uv.X + Hash(row, 7) }, 2, 20, 0);
         float grain = Cloud(uv, 6, 160, board.Seed), gap = Step(0.0002f, 0.0012f, board.Inset);
-        Vector3 wood = Vector3.Lerp(Hex(0x5A4030), Hex(0x957559), 0.45f * board.Shade + 0.55f * grain);
+        Vector3 wood = Vector3.Lerp(Hex(0x3A2A22), Hex(0x7A5E48), 0.45f * board.Shade + 0.55f * grain);
         return new Relief(wood * (0.55f + 0.45f * gap), 0.0003f * gap);
     }
 
