@@ -18,7 +18,7 @@ Check.Near("The others'", opacities[2] + opacities[3], 0);
 
 // <shown>
 // Three probes in a row, 2 m apart, and a wall at x = 3. Keep each object's blend from frame to frame.
-ProbeSite[] probes = [.. new[] { 0, 2, 4 }.Select(x => new ProbeSite(new Vector3(x, 0, 0), ReachMeters: 2))];
+ProbeSite[] probes = [.. Enumerable.Range(0, 3).Select(index => new ProbeSite(new Vector3(2 * index, 0, 0), ReachMeters: 2))];
 ProbeField field = new(probes, new Wall(X: 3));
 Vector3[] points = [new(0.5f, 0, 0), new(2.9f, 0, 0)];
 ProbeBlend[] blends = new ProbeBlend[points.Length];

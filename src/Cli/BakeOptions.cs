@@ -36,6 +36,11 @@ internal sealed class BakeOptions
     /// <summary>A bake of Kiln's no longer counts as finished once more is asked of it than it was baked to.</summary>
     public void Reopen(ParseResult parsed, SavedBake bake)
     {
+        if (bake.TexelsPerMeter == 0 && Arguments.IsGiven(parsed, density))
+        {
+            throw new UsageException($"{density.Name} would discard lightmaps baked elsewhere. To replace them, bake the level file.");
+        }
+
         BakeEntry saved = bake.Level.Settings.Bake;
         bool asksMore = parsed.GetValue(samples) > saved.MaximumSamples || parsed.GetValue(tolerance) < saved.Tolerance
             || (parsed.GetValue(noDenoise) && saved.Denoise == true);

@@ -22,6 +22,26 @@ public sealed class RenderCommandTests(Gpu.GpuFixture gpu) : CommandTests(gpu.De
     }
 
     [Fact]
+    public void ALightmapBakedElsewhereIsDrawnAsItIs()
+    {
+        Mesh plane = Floor().Mesh!;
+        Vector2[] uvs = [.. plane.Positions.ToArray().Select(static position => new Vector2(position.X, position.Z) / 4 + new Vector2(0.5f))];
+        Mesh floor = new() { Positions = plane.Positions, Normals = plane.Normals, Indices = plane.Indices, Parts = plane.Parts, SecondUvs = uvs };
+        WriteLevel("floor.glb", new LevelNode { Name = "Floor", Mesh = floor });
+        ImageFile.SavePng(In("page.png"), new ByteImage(1, 1, [255, 51, 0, 51]));
+        Write("manifest.json", """
+            { "version": 1, "level": "floor.glb", "encoding": "rgbmGamma", "luxPerUnit": 100,
+              "pages": [{ "color": "page.png" }], "instances": [{ "name": "Floor", "page": 0, "scaleOffset": [1, 1, 0, 0] }] }
+            """);
+
+        Vector3 lux = new(100, 20, 0);
+        AssertNear(lux, SampleMiddle(""), 0.1f);
+        ByteImage picture = Render(Folder, "--plan", "0,1", "--exposure", "5", "--no-tone-mapping", "--view", "irradiance");
+        AssertNear(lux / MathF.PI / (1.2f * 32), LightmapCodec.LinearFromSrgb(At(picture, 0.5f, 0.5f)), 0.03f);
+        Bake(Folder).AssertFailed(2, "--texels-per-meter", "baked elsewhere");
+    }
+
+    [Fact]
     public void TheCameraIsTheLevelsFirstOrTheOneNamed()
     {
         string level = WriteLevel("two.glb", Slab(Red, -3, 0), Slab(Blue, 3, 0), CameraOver("west", -3), CameraOver("east", 3));
@@ -81,7 +101,7 @@ public sealed class RenderCommandTests(Gpu.GpuFixture gpu) : CommandTests(gpu.De
 
     private ByteImage Render(string level, params string[] options)
     {
-        Run(["render", level, "--out", In("picture.png"), "--size", "65x65", "--texels-per-meter", "8", .. options]).AssertDone();
+        Run(["render", level, "--out", In("picture.png"), "--size", "65x65", .. options]).AssertDone();
         return ImageFile.Load(In("picture.png"));
     }
 }
