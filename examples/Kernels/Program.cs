@@ -35,6 +35,6 @@ Check.Near("Lux beside the wall", lux[1], 200);
 // A game would cast a ray in its physics world.
 internal sealed record Wall(float X) : IProbeOccluder
 {
-    public bool IsBlocked(Vector3 start, Vector3 end) => start.X < X != end.X < X;
+    public bool IsBlocked(Vector3 origin, Vector3 target) => origin.X < X != target.X < X;
 }
 // </shown>

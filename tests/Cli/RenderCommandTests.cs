@@ -71,8 +71,8 @@ public sealed class RenderCommandTests(Gpu.GpuFixture gpu) : CommandTests(gpu.De
     [InlineData(-1)]
     public void APlanShowsOneStoreyWithItsWallsInSection(float mirror)
     {
-        // The wall runs across the north of the upper storey, from side to side of its inward shell.
-        LevelNode wall = Node("wall", Blue, static shapes => shapes.AddBox(new Vector3(-2, 3, -1.5f), new Vector3(2, 6, -0.5f)));
+        // The wall runs across the north of the upper storey, and pokes through its inward shell.
+        LevelNode wall = Node("wall", Blue, static shapes => shapes.AddBox(new Vector3(-2.05f, 3, -1.5f), new Vector3(2.05f, 6, -0.5f)));
         wall.Transform = new Transform { Scale = new Vector3(mirror, 1, 1) };
         LevelNode upper = Node("upper", Green, static shapes => shapes.AddBox(new Vector3(-2, 3, -2), new Vector3(2, 6, 2), inward: true));
         string level = WriteLevel("storeys.glb", Slab(Red, 0, 0), upper, wall, Slab(Blue, 0, 6.5f));

@@ -17,7 +17,8 @@ internal sealed class PlanSection
     private const float ShrinkPixels = 0.02f;
 
     private readonly ByteImage picture;
-    private readonly List<(Vector2 From, Vector2 To)> edges = [];
+    private readonly List<(Vector2 From, Vector2 To, int Instance)> edges = [];
+    private int instanceCount;
 
     private PlanSection(ByteImage picture) => this.picture = picture;
 
@@ -75,10 +76,12 @@ internal sealed class PlanSection
 
                 if (down is { } start && up is { } end)
                 {
-                    edges.Add(isMirrored ? (end, start) : (start, end));
+                    edges.Add(isMirrored ? (end, start, instanceCount) : (start, end, instanceCount));
                 }
             }
         }
+
+        instanceCount++;
     }
 
     private void Fill()
@@ -92,8 +95,8 @@ internal sealed class PlanSection
     private void Scan(int axis, Action<int, int> inside)
     {
         (int length, int lineCount) = axis == 0 ? (picture.Width, picture.Height) : (picture.Height, picture.Width);
-        List<(int Line, float Along, bool Enters)> crossings = [];
-        foreach ((Vector2 from, Vector2 to) in edges)
+        List<Crossing> crossings = [];
+        foreach ((Vector2 from, Vector2 to, int instance) in edges)
         {
             (float start, float end) = (from[1 - axis], to[1 - axis]);
             bool enters = end > start == (axis == 0);
@@ -101,16 +104,18 @@ internal sealed class PlanSection
             {
                 // Solids shrink a little, so that where two surfaces touch, one is left before the other is entered.
                 float along = float.Lerp(from[axis], to[axis], (line + 0.5f - start) / (end - start));
-                crossings.Add((line, along + (enters ? ShrinkPixels : -ShrinkPixels), enters));
+                crossings.Add(new Crossing(line, instance, along + (enters ? ShrinkPixels : -ShrinkPixels), enters));
             }
         }
 
-        crossings.Sort();
-        foreach (IGrouping<int, (int Line, float Along, bool Enters)> line in crossings.GroupBy(static crossing => crossing.Line))
+        // A wall's two sides may be two instances, and one instance's wall may pass through another's surface, so both pairings count.
+        crossings.Sort(static (first, second) => first.Along.CompareTo(second.Along));
+        IEnumerable<IEnumerable<Crossing>> together = crossings.GroupBy(static crossing => crossing.Line);
+        foreach (IEnumerable<Crossing> run in together.Concat(crossings.GroupBy(static crossing => (crossing.Line, crossing.Instance))))
         {
             // Solids overlap, and a room's inward shell is left without having been entered.
             Stack<float> entries = [];
-            foreach ((_, float along, bool enters) in line)
+            foreach ((int line, _, float along, bool enters) in run)
             {
                 if (enters)
                 {
@@ -120,7 +125,7 @@ internal sealed class PlanSection
                 {
                     for (int pixel = FirstPixel(entry, length); pixel < FirstPixel(along, length); pixel++)
                     {
-                        inside(pixel, line.Key);
+                        inside(pixel, line);
                     }
                 }
             }
@@ -155,4 +160,6 @@ internal sealed class PlanSection
             }
         }
     }
+
+    private readonly record struct Crossing(int Line, int Instance, float Along, bool Enters);
 }
