@@ -105,6 +105,22 @@ public sealed class SavedStateTests(GpuFixture gpu) : ScratchFolder
         Stage.AssertNear(10 * Math.PI / (1 - 0.5), after.LuxOn(ball).X, 0.03);
     }
 
+    [Fact]
+    public void AGlowingDecalNeedsNoRaysAndNoPageWhenLoaded()
+    {
+        Level level = new() { Nodes = { new LevelNode { Mesh = new MeshBuilder().AddBox(-Vector3.One, Vector3.One, inward: true).Build() } } };
+        level.Settings.Decals.Add(new DecalEntry { Name = "sign", Transform = new Transform(-Vector3.UnitZ), EmissionNits = new Vector3(100) });
+        using Stage before = new(gpu.Device, 2), after = new(gpu.Device);
+        before.Engine.Load(level);
+        float lux = before.Bake().At(-Vector3.UnitY).X;
+        before.Engine.CaptureBake().Save(Folder);
+        after.Engine.Load(Folder);
+        after.Settle();
+        Assert.Equal((0, 1), (after.Engine.Progress.Rays, after.Engine.Pages.Count));
+        Assert.InRange(lux, 10, 200);
+        Stage.AssertNear(lux, after.Bake().At(-Vector3.UnitY).X, 0.002);
+    }
+
     /// <summary>Each page is written from the formula that Unity documents, and holds 0.8 in its upper half and 0.2 in its lower.</summary>
     [Theory]
     [InlineData("linear", "page.exr", 0, 0, 0)]

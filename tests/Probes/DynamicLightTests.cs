@@ -106,6 +106,27 @@ public sealed class DynamicLightTests(GpuFixture gpu)
     }
 
     [Fact]
+    public void ProbesFollowALidThatClosesAndOneThatIsMovedByHand()
+    {
+        using Stage stage = new(gpu.Device, 1);
+        stage.AddFloor(2);
+        stage.AddLight(Vector3.UnitY, new Light { Type = LightType.Sun, Unit = LightUnit.Lux, Intensity = 100 });
+        stage.Engine.LightProbes.SpacingMeters = 0;
+        Entity lid = stage.Add(Stage.Matte(0), shapes => shapes.AddBox(new(-1, 2, -1), new(1, 2.1f, 1)), new Transform(new Vector3(-5, 0, 0)));
+        Entity probe = stage.World.Create(new Transform(Vector3.UnitY), new LightProbe()), ball = stage.AddBall(new Vector3(0.2f, 1, 0));
+        stage.Settle();
+        Stage.AssertNear(UnderALamp(100, Vector3.UnitY), stage.LuxOn(ball).X, 0.01);
+
+        stage.World.Get<Transform>(lid).Position = Vector3.Zero;
+        stage.Settle();
+        Assert.InRange(stage.LuxOn(ball).X, 0, 0.5f);
+
+        stage.World.Get<Transform>(probe).Position.X = 3;
+        stage.Settle();
+        Stage.AssertNear(UnderALamp(100, Vector3.UnitY), stage.LuxOn(ball).X, 0.01);
+    }
+
+    [Fact]
     public void ADynamicObjectFollowsALightGroupWithNoRaysAndSurvivesANewAtlas()
     {
         using Stage stage = new(gpu.Device, 1);

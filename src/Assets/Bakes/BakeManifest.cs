@@ -56,8 +56,8 @@ internal sealed class BakeManifest : IJsonMapped
         map.List("files", Files, map.AsText, JsonMap.Item);
         map.List("pages", Pages);
         map.List("mixedLights", MixedLights, inline: true);
-        map.List("instances", Instances, inline: true);
-        map.List("lightProbes", LightProbes, inline: true);
+        map.LongList("instances", Instances);
+        map.LongList("lightProbes", LightProbes);
         map.Require(Level is not null, null, "the manifest needs a 'level'");
         map.Require(Pages.Count <= Limits.Pages, "pages", $"there are more than {Limits.Pages} pages");
     }

@@ -38,9 +38,15 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
         manifest.Files.AddRange(folder.Files);
         ListNodes(manifest);
         manifest.LightProbes.AddRange(bake.Probes.Select(Describe));
-        files.Insert(1, (BakeFolder.ManifestName, stream => stream.Write(Encoding.UTF8.GetBytes(JsonMap.Write(manifest) + "\n"))));
+        files.Insert(1, (BakeFolder.ManifestName, stream => WriteManifest(stream, manifest)));
         ParallelWork.For(files.Count, i => folder.Write(files[i].Name, files[i].Write));
         folder.Commit();
+    }
+
+    private static void WriteManifest(Stream stream, BakeManifest manifest)
+    {
+        using var writer = new StreamWriter(stream, bufferSize: 1 << 16, leaveOpen: true);
+        writer.Write(JsonMap.Write(manifest).Write(new StringBuilder(), "").Append('\n'));
     }
 
     private void ListNodes(BakeManifest manifest)

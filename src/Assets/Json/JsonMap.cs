@@ -177,6 +177,19 @@ internal sealed class JsonMap
     public void List<T>(string key, IList<T> values, bool inline = false) where T : IJsonMapped, new() =>
         List(key, values, AsObject<T>, value => Write(value, inline));
 
+    /// <summary>A list of one-line objects that may be very long. Each is turned into JSON only when it is written, and then forgotten.</summary>
+    public void LongList<T>(string key, IList<T> values) where T : IJsonMapped, new()
+    {
+        if (IsReading)
+        {
+            List(key, values);
+        }
+        else if (values.Count > 0)
+        {
+            Field(key, new JsonItem(JsonKind.List) { Children = new LazyItems<T>(values) });
+        }
+    }
+
     /// <summary>An object whose keys are the user's own names.</summary>
     public void Named<T>(string key, IDictionary<string, T> values, Func<JsonItem, T> read, Func<T, JsonItem> write)
     {
@@ -225,4 +238,15 @@ internal sealed class JsonMap
 
     private static string Range(double least, double most) =>
         most >= float.MaxValue ? $"of at least {TextNumber.Format(least)}" : $"from {TextNumber.Format(least)} to {TextNumber.Format(most)}";
+
+    private sealed class LazyItems<T>(IList<T> values) : IReadOnlyList<JsonItem> where T : IJsonMapped
+    {
+        public int Count => values.Count;
+
+        public JsonItem this[int index] => Write(values[index], inline: true);
+
+        public IEnumerator<JsonItem> GetEnumerator() => values.Select(static value => Write(value, inline: true)).GetEnumerator();
+
+        System.Collections.IEnumerator System.Collections.IEnumerable.GetEnumerator() => GetEnumerator();
+    }
 }

@@ -86,6 +86,7 @@ internal sealed class Atlas(Baker baker) : IDisposable
     public void Place(IEnumerable<AtlasRegion> regions, int pageSize)
     {
         List<AtlasRegion> waiting = [.. regions.OrderByDescending(static region => region.Height).ThenByDescending(static region => region.Width)];
+        bool namesFirstPage = waiting.RemoveAll(static region => region.Width == 0) > 0;
         UsedTexels += waiting.Sum(static region => (long)region.Width * region.Height);
         for (int page = 0; page < pages.Count && waiting.Count > 0; page++)
         {
@@ -118,13 +119,21 @@ internal sealed class Atlas(Baker baker) : IDisposable
             pages.Add(new LightmapPage(baker.AddPage(width, height)));
             packers.Add(packer);
         }
+
+        if (namesFirstPage && pages.Count == 0)
+        {
+            AddFixedPage(new LightmapPage(baker.AddPage(TileJob.Side, TileJob.Side)));
+        }
     }
 
     public void Free(AtlasRegion region)
     {
-        UsedTexels -= region.Width * region.Height;
-        packers[region.Page]?.Remove(region.X, region.Y, region.Width, region.Height);
-        Erase(region);
+        if (region.Width > 0)
+        {
+            UsedTexels -= region.Width * region.Height;
+            packers[region.Page]?.Remove(region.X, region.Y, region.Width, region.Height);
+            Erase(region);
+        }
     }
 
     /// <summary>Empties a region's surfaces, and returns its page if that is baked here.</summary>

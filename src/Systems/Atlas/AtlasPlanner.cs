@@ -41,6 +41,7 @@ internal sealed class AtlasPlanner(MeshLibrary meshes, BakeSettings settings, Ac
         {
             MeshLayout? layout = request.Policy == LightingPolicy.Pixel ? layouts[(request, density)] : null;
             AtlasRegion region = layout is not null ? new(layout.Packing.Width, layout.Packing.Height, layout.Packing.Margin, request.HasBack)
+                : request.IsUnlit ? new(0, 0, 0, hasBack: false) { Page = 0 }
                 : request.Policy == LightingPolicy.Vertex ? AtlasRegion.ForCount(meshes[request.Mesh].VertexCount, request.HasBack)
                 : new(ProbeBasis.Columns, ProbeBasis.Rows, 0, hasBack: false);
             entries.Add(new AtlasEntry(entity, request, region, layout));

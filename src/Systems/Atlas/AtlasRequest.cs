@@ -14,6 +14,9 @@ internal readonly record struct AtlasRequest(MeshHandle Mesh, LightingPolicy Pol
     /// <summary>Per pixel, its mesh's <see cref="MeshEntry.ChartVersion"/>.</summary>
     public int ChartVersion { get; private init; }
 
+    /// <summary>A system's stand-in that only emits takes no room, since a saved bake would have none for it when it is made again.</summary>
+    public bool IsUnlit { get; private init; }
+
     public static AtlasRequest For(World world, Entity entity, MeshLibrary meshes)
     {
         MeshHandle mesh = world.Read<Instance>(entity).Mesh;
@@ -21,7 +24,10 @@ internal readonly record struct AtlasRequest(MeshHandle Mesh, LightingPolicy Pol
         bool hasBack = meshes.EntryOf(mesh).HasTwoSidedPart;
         if (lighting.Policy != LightingPolicy.Pixel)
         {
-            return new AtlasRequest(mesh, lighting.Policy, default, 1, hasBack && lighting.Policy == LightingPolicy.Vertex, 0);
+            return new AtlasRequest(mesh, lighting.Policy, default, 1, hasBack && lighting.Policy == LightingPolicy.Vertex, 0)
+            {
+                IsUnlit = world.Has<Generated>(entity) && meshes[mesh].Parts is [{ Material.IsIntangible: true }],
+            };
         }
 
         float resolution = ResolutionOf(lighting);
