@@ -6,9 +6,9 @@ namespace Kiln.Tests.Assets;
 
 public class FuzzTests : ScratchFolder
 {
-    private static readonly int s_rounds = int.TryParse(Environment.GetEnvironmentVariable("KILN_FUZZ_ROUNDS"), out int rounds) ? rounds : 200;
+    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("KILN_FUZZ_ROUNDS"), out int rounds) ? rounds : 200;
 
-    private static readonly string[] s_words =
+    private static readonly string[] Words =
         ["-1", "0", "1", "3", "1e38", "1e-44", "2147483647", "99999", "NaN", "\"\"", "null", "[]", "{}", "\"", ",", "\\u0000", "/*"];
 
     [Theory]
@@ -50,7 +50,7 @@ public class FuzzTests : ScratchFolder
     public void AnyNameGivesUsableValues()
     {
         var random = new Random(4);
-        for (int i = 0; i < 50 * s_rounds; i++)
+        for (int i = 0; i < 50 * Rounds; i++)
         {
             InstanceName name = InstanceName.Parse("%" + new string(random.GetItems<char>("!?>*+-()@.019a ", random.Next(12))));
             Assert.True(name.ResolutionScale is null or > 0 && !(name.Fade?.StartPixels < name.Fade?.EndPixels));
@@ -73,7 +73,7 @@ public class FuzzTests : ScratchFolder
     private static byte[] Mutate(byte[] original, Random random)
     {
         int at = random.Next(original.Length), digit = at + Math.Max(original.AsSpan(at).IndexOfAnyInRange((byte)'0', (byte)'9'), 0);
-        byte[] word = Encoding.ASCII.GetBytes(s_words[random.Next(s_words.Length)]);
+        byte[] word = Encoding.ASCII.GetBytes(Words[random.Next(Words.Length)]);
         return random.Next(8) switch
         {
             0 => original[..at],
@@ -88,7 +88,7 @@ public class FuzzTests : ScratchFolder
     {
         byte[] original = File.ReadAllBytes(In(name));
         int refused = 0;
-        for (int seed = 0; seed < s_rounds; seed++)
+        for (int seed = 0; seed < Rounds; seed++)
         {
             Write(name, Mutate(original, new Random(seed)));
             Exception? error = Record.Exception(load);
@@ -96,6 +96,6 @@ public class FuzzTests : ScratchFolder
             refused += error is null ? 0 : 1;
         }
 
-        Assert.InRange(refused, 1, s_rounds - 1);
+        Assert.InRange(refused, 1, Rounds - 1);
     }
 }

@@ -7,9 +7,10 @@ namespace Kiln.Tests.Assets;
 
 public class GltfTests : ScratchFolder
 {
-    private const string OneNode = """ "nodes": [{"mesh": 0}] """, OneMesh = """ "meshes": [{"primitives": [{"attributes": {"POSITION": 0}, "mode": 6}]}] """;
+    private const string OneNode = """ "nodes": [{"mesh": 0}] """;
+    private const string OneMesh = """ "meshes": [{"primitives": [{"attributes": {"POSITION": 0}, "mode": 6}]}] """;
 
-    private static readonly float[] s_square = [0, 0, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0];
+    private static readonly float[] Square = [0, 0, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0];
 
     [Theory]
     [InlineData(5, new float[] { 0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 1, 0 })]
@@ -42,7 +43,8 @@ public class GltfTests : ScratchFolder
             Matrix4x4 matrix =
                 Matrix4x4.CreateScale(Next(), Next(), i % 10 == 0 ? 0 : Next()) * Matrix4x4.CreateFromYawPitchRoll(Next(), Next(), Next())
                 * Matrix4x4.CreateScale(i % 2 == 0 ? Vector3.One : new Vector3(Next(), Next(), Next())) * Matrix4x4.CreateTranslation(1, 2, 3);
-            Matrix4x4 rebuilt = TransformFactors.Split(matrix, out Transform? parent).ParentFromLocal * (parent?.ParentFromLocal ?? Matrix4x4.Identity);
+            Matrix4x4 rebuilt =
+                TransformFactors.Split(matrix, out Transform? parent).ParentFromLocal * (parent?.ParentFromLocal ?? Matrix4x4.Identity);
             var point = new Vector3(Next(), Next(), Next());
             AssertNear(Vector3.Transform(point, matrix), Vector3.Transform(point, rebuilt), 2e-3f);
             Assert.True(i % 2 == 1 || parent is null);
@@ -58,7 +60,7 @@ public class GltfTests : ScratchFolder
             "nodes": [{"name": "%rock", "mesh": 0, "extensions": {"EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": 0}} }}], {{{{OneMesh}}}}
             """);
         Assert.Equal(
-            s_square, level.ResolveInstances().Select(instance => instance.WorldFromLocal.Translation).SelectMany(p => new[] { p.X, p.Y, p.Z }));
+            Square, level.ResolveInstances().Select(instance => instance.WorldFromLocal.Translation).SelectMany(p => new[] { p.X, p.Y, p.Z }));
     }
 
     [Fact]
@@ -78,9 +80,11 @@ public class GltfTests : ScratchFolder
         Mesh mesh = Level.Load(Write("level.gltf", $$$"""
             {"asset": {"version": "2.0"}, {{{OneNode}}}, "meshes": [{"primitives": [{"attributes": {"POSITION": 0, "COLOR_0": 1}}]}],
             "buffers": [{"byteLength": 28, "uri": "data:application/octet-stream;base64,{{{Convert.ToBase64String(data)}}}"}],
-            "bufferViews": [{"buffer": 0, "byteLength": 12, "byteStride": 4}, {"buffer": 0, "byteOffset": 12, "byteLength": 4}, {"buffer": 0, "byteOffset": 16, "byteLength": 12}],
+            "bufferViews": [{"buffer": 0, "byteLength": 12, "byteStride": 4}, {"buffer": 0, "byteOffset": 12, "byteLength": 4},
+                {"buffer": 0, "byteOffset": 16, "byteLength": 12}],
             "accessors": [{"bufferView": 0, "componentType": 5121, "count": 3, "type": "VEC3"},
-                {"componentType": 5126, "count": 3, "type": "VEC3", "sparse": {"count": 1, "indices": {"bufferView": 1, "componentType": 5125}, "values": {"bufferView": 2}} }]}
+                {"componentType": 5126, "count": 3, "type": "VEC3",
+                 "sparse": {"count": 1, "indices": {"bufferView": 1, "componentType": 5125}, "values": {"bufferView": 2}} }]}
             """)).Nodes[0].Mesh!;
         Assert.Equal([255 * Vector3.UnitX, 255 * Vector3.UnitY, 255 * Vector3.UnitZ], mesh.Positions.ToArray());
         Assert.Equal([Vector4.UnitW, new Vector4(5, 6, 7, 1), Vector4.UnitW], mesh.Colors.ToArray());
@@ -140,7 +144,8 @@ public class GltfTests : ScratchFolder
     [InlineData(""" "nodes": [{"name": "a", "mesh": 7}] """, "out of range")]
     [InlineData(""" "nodes": [{"name": "far", "translation": [1e30, 0, 0]}] """, "node 0 'far'")]
     [InlineData(""" "nodes": [{"translation": [NaN, 0, 0]}] """, "line 1")]
-    [InlineData(""" "extensionsRequired": ["KHR_draco_mesh_compression"] """, "KHR_draco_mesh_compression, which Kiln does not read. Export it without")]
+    [InlineData(""" "extensionsRequired": ["KHR_draco_mesh_compression"] """,
+        "KHR_draco_mesh_compression, which Kiln does not read. Export it without")]
     [InlineData(""" "extensionsRequired": ["ACME_magic"] """, "ACME_magic")]
     public void BadFilesAreRefusedWithTheCause(string members, string cause) => AssertRefused(() => Load(members), "level.gltf", cause);
 
@@ -165,7 +170,7 @@ public class GltfTests : ScratchFolder
 
     private Level Load(string members, float[]? positions = null)
     {
-        Write("data.bin", MemoryMarshal.AsBytes<float>(positions ?? s_square).ToArray());
+        Write("data.bin", MemoryMarshal.AsBytes<float>(positions ?? Square).ToArray());
         return Level.Load(Write("level.gltf", $$"""
             {"asset": {"version": "2.0"}, {{members}}, "buffers": [{"uri": "data.bin", "byteLength": 48}],
             "bufferViews": [{"buffer": 0, "byteLength": 48}], "accessors": [{"bufferView": 0, "componentType": 5126, "count": 4, "type": "VEC3"}]}

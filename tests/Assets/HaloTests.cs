@@ -65,7 +65,8 @@ public class HaloTests : ScratchFolder
     {
         string Light(string kind) => $"\"GENERIC_LIGHT\" \"\" \"\" \"{kind}\" 1 1 1 1 -1 -1 0 0 0 0 0 0 {tail}";
         Level level =
-            Load(7, [Light("DIRECT_LGT"), Light("AMBIENT_LGT")], $"0 \"sun\" 0 -1 0 {Identity} {Identity}", $"1 \"fill\" 0 -1 0 {Identity} {Identity}");
+            Load(7, [Light("DIRECT_LGT"), Light("AMBIENT_LGT")], $"0 \"sun\" 0 -1 0 {Identity} {Identity}",
+                $"1 \"fill\" 0 -1 0 {Identity} {Identity}");
         Assert.Equal((LightType.Sun, new Vector3(100 / MathF.PI)), (level.Nodes[0].Light!.Value.Type, level.Sky!.RadianceNits));
     }
 
@@ -130,7 +131,8 @@ public class HaloTests : ScratchFolder
     }
 
     private static string Text(int version, string[] objects, params string[] instances) =>
-        $"{version} \"MAX\" \"7\" \"\" \"\" 1 \"stone\" \"\" {(version >= 4 ? "0" : "")}\n{objects.Length} {string.Join('\n', objects)}\n{instances.Length} {string.Join('\n', instances)}";
+        $"{version} \"MAX\" \"7\" \"\" \"\" 1 \"stone\" \"\" {(version >= 4 ? "0" : "")}\n"
+        + $"{objects.Length} {string.Join('\n', objects)}\n{instances.Length} {string.Join('\n', instances)}";
 
     private Level Load(int version, string[] objects, params string[] instances) => Level.Load(Write("level.ASS", Text(version, objects, instances)));
 }

@@ -55,7 +55,8 @@ public class IesTests : ScratchFolder
     [InlineData("TILT=NONE\n1 -1 2,5 4 1 1 2 0 0 0\n1,0 1,0 9\n0 22,5 45 90\n0\n400 300,5 100 0")]
     [InlineData("TILT=NONE\n1;-1;2,5;4;1;1;2;0;0;0\n1;1;9\n\n0;22,5;45;90\n0\n400;300,5;100;0")]
     public void OtherSpellingsGiveTheSameLamp(string text) =>
-        Assert.Equal(IesFile.Load(Fixture("settings-v1/downlight.ies")).Candela, IesFile.Load(Write("a.ies", Encoding.Latin1.GetBytes(text))).Candela);
+        Assert.Equal(
+            IesFile.Load(Fixture("settings-v1/downlight.ies")).Candela, IesFile.Load(Write("a.ies", Encoding.Latin1.GetBytes(text))).Candela);
 
     [Theory]
     [InlineData("TILT=NONE", "", "no TILT=")]

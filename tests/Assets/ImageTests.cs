@@ -5,7 +5,9 @@ namespace Kiln.Tests.Assets;
 
 public class ImageTests : ScratchFolder
 {
-    /// <summary>The files were written by the OpenEXR library, from this pattern: odd-sized, with a shifted data window and an extra channel.</summary>
+    /// <summary>
+    /// The files were written by the OpenEXR library, from this pattern: odd-sized, with a shifted data window and an extra channel.
+    /// </summary>
     [Theory]
     [InlineData("none-half")]
     [InlineData("rle-half")]
@@ -45,7 +47,8 @@ public class ImageTests : ScratchFolder
         Assert.Equal(bytes.Pixels.ToArray(), ImageFile.Load(In("a.png")).Pixels.ToArray());
         Assert.All(light.Pixels.ToArray().Zip(ImageFile.LoadFloat(In("a.hdr")).Pixels.ToArray()),
             pair => AssertNear(pair.First.AsVector3(), pair.Second.AsVector3(), 0.007f * pair.First.Length()));
-        Assert.All(["a.exr", "a.hdr"], name => AssertRefused(() => ImageFile.LoadFloat(Write("cut", File.ReadAllBytes(In(name))[..^2])), "cut short"));
+        Assert.All(
+            ["a.exr", "a.hdr"], name => AssertRefused(() => ImageFile.LoadFloat(Write("cut", File.ReadAllBytes(In(name))[..^2])), "cut short"));
     }
 
     [Fact]

@@ -44,7 +44,8 @@ public class InstanceNameTests
     public void SizeInTheWorldChoosesThePolicy(float scale, LightingPolicy policy)
     {
         // The diagonal of a unit cube reaches 24.384 m at a scale of 14.08.
-        var parent = new LevelNode { Transform = new Transform { Scale = new Vector3(scale), Rotation = Quaternion.CreateFromYawPitchRoll(1, 2, 3) } };
+        var parent =
+            new LevelNode { Transform = new Transform { Scale = new Vector3(scale), Rotation = Quaternion.CreateFromYawPitchRoll(1, 2, 3) } };
         Assert.Equal(policy, Resolve(new LevelNode { Name = "%rock", Parent = parent, Mesh = Tetrahedron() }).Lighting.Policy);
     }
 
@@ -67,7 +68,8 @@ public class InstanceNameTests
         var level = new Level { Nodes = { new LevelNode { Name = "%a", Mesh = mesh }, new LevelNode { Name = "%+(damaged door)b", Mesh = mesh } } };
         Assert.Equal(
             [("door", "whole", true, PathfindingPolicy.Avoid), ("door", "damaged", false, PathfindingPolicy.Walkable)],
-            level.ResolveInstances().Select(instance => (instance.Region!, instance.Permutation!, instance.IsActivePermutation, instance.Pathfinding)));
+            level.ResolveInstances()
+                .Select(instance => (instance.Region!, instance.Permutation!, instance.IsActivePermutation, instance.Pathfinding)));
     }
 
     private static ResolvedInstance Resolve(LevelNode node) => new Level { Nodes = { node } }.ResolveInstances()[0];

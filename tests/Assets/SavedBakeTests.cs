@@ -58,7 +58,8 @@ public class SavedBakeTests : ScratchFolder
             """);
         SavedBake bake = SavedBake.Load(Folder);
         AssertNear(new Vector3(100, 20, 0), bake.Pages[0].Color.Pixels.Span[0].AsVector3());
-        Assert.Equal(new LightmapPlacement { Rectangle = new(1, 3, 1, 1), ScaleOffset = new(0.5f, 0.25f, 0.5f, 0.75f) }, bake.Level.Nodes[0].Placement);
+        Assert.Equal(
+            new LightmapPlacement { Rectangle = new(1, 3, 1, 1), ScaleOffset = new(0.5f, 0.25f, 0.5f, 0.75f) }, bake.Level.Nodes[0].Placement);
         AssertRefused(() => bake.Save(Folder), "not this Kiln's to replace");
     }
 
@@ -124,7 +125,8 @@ public class SavedBakeTests : ScratchFolder
         var bytes = new ByteImage(4, 4, [.. Enumerable.Range(0, 64).Select(value => (byte)(4 * value))]);
         var lux = new FloatImage(4, 4, [.. Enumerable.Range(1, 16).Select(value => new Vector4(6250 * value, 3000 * value, 0.3f, value % 2))]);
         var glow = new Material { Name = "glow", EmissionNits = new Vector3(123.4f, 5, 0), Visible = false, CastsShadows = false, TwoSided = true };
-        var paint = new Material { Name = "paint", OcclusionTexture = new MaterialTexture(bytes) { UsesSecondUvs = true, WrapV = TextureWrap.Mirror } };
+        var paint =
+            new Material { Name = "paint", OcclusionTexture = new MaterialTexture(bytes) { UsesSecondUvs = true, WrapV = TextureWrap.Mirror } };
 
         // The last vertex is unused and the last triangle has no area. Both must stay.
         Vector3[] positions = [new(0, 0, 0), new(0, 0, 1), new(1, 0, 1), new(1, 0, 0), new(9, 9, 9)],
@@ -194,7 +196,8 @@ public class SavedBakeTests : ScratchFolder
         yield return (level.Name, level.Sky?.RadianceNits, level.Sky?.RotationRadians);
         foreach (LevelNode node in level.Nodes)
         {
-            yield return (node.Name, level.Nodes.IndexOf(node.Parent!), node.Transform, node.Light, node.Profile?.Lumens, node.Camera, node.Placement);
+            yield return (node.Name, level.Nodes.IndexOf(node.Parent!), node.Transform, node.Light, node.Profile?.Lumens, node.Camera,
+                node.Placement);
             yield return Join(node.Skin?.InverseBindMatrices ?? default) + string.Join(' ', node.Skin?.Joints.Select(level.Nodes.IndexOf) ?? []);
             if (node.Mesh is { } mesh)
             {

@@ -37,7 +37,8 @@ public sealed class FadeCullingTests
     {
         var random = new Random(3);
         Matrix4x4 worldFromCamera = Transform.LookAt(new Vector3(3, 4, 5), new Vector3(-9, 1, -2)).ParentFromLocal;
-        var view = new CameraView(new Camera { OrthographicHeightMeters = orthographicHeight, NearMeters = 2, FarMeters = 40 }, worldFromCamera, 200, 100);
+        var view =
+            new CameraView(new Camera { OrthographicHeightMeters = orthographicHeight, NearMeters = 2, FarMeters = 40 }, worldFromCamera, 200, 100);
         Matrix4x4.Invert(worldFromCamera, out Matrix4x4 cameraFromWorld);
         Matrix4x4 m = Matrix4x4.Transpose(cameraFromWorld * (orthographicHeight > 0
             ? Matrix4x4.CreateOrthographic(60, 30, 2, 40)

@@ -73,7 +73,8 @@ public sealed class HierarchyTests
     public void AMoveInsideAParentTouchesNeitherItNorTheSiblings()
     {
         Entity root = world.Create(new Transform());
-        Entity[] children = [.. Enumerable.Range(0, 100).Select(i => world.Create(new Transform(new Vector3(i)), new Parent(root), new Instance(new(1))))];
+        Entity[] children =
+            [.. Enumerable.Range(0, 100).Select(i => world.Create(new Transform(new Vector3(i)), new Parent(root), new Instance(new(1))))];
         Update();
         (long since, meshesMeasured) = (world.AdvanceVersion(), 0);
         world.Get<Transform>(children[50]).Position.X++;

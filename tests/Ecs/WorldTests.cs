@@ -37,10 +37,12 @@ public sealed class WorldTests
             world.TryGet(pair.Key, out long wide) ? wide : null,
             world.Has<Hidden>(pair.Key))));
         Assert.Equal(model.Values.Count(row => row is { Number: not null, IsTagged: false }), world.CountEntities(Numbered.WithNone<Hidden>()));
-        Assert.Equal(model.Values.Count(row => row.IsTagged || row.Wide is not null), world.CountEntities(new QueryDescription().WithAny<Hidden, long>()));
+        Assert.Equal(
+            model.Values.Count(row => row.IsTagged || row.Wide is not null), world.CountEntities(new QueryDescription().WithAny<Hidden, long>()));
         foreach (Chunk chunk in world.Query(Numbered))
         {
-            Assert.Equal(chunk.Entities.ToArray().Select(entity => new Number(model[entity].Number!.Value)), chunk.GetReadOnlySpan<Number>().ToArray());
+            Assert.Equal(
+                chunk.Entities.ToArray().Select(entity => new Number(model[entity].Number!.Value)), chunk.GetReadOnlySpan<Number>().ToArray());
         }
     }
 

@@ -74,7 +74,8 @@ public sealed class NamingTests(GpuFixture gpu) : ScratchFolder
         Level level = new();
         foreach ((string name, float x) in new[] { ("%(Shut Roof)lid", 0f), ("%(open roof)lid", 5f) })
         {
-            level.Nodes.Add(new LevelNode { Name = name, Mesh = new MeshBuilder { Material = Stage.Matte(0) }.AddPlane(new(x, 1, 0), new(2)).Build() });
+            level.Nodes.Add(
+                new LevelNode { Name = name, Mesh = new MeshBuilder { Material = Stage.Matte(0) }.AddPlane(new(x, 1, 0), new(2)).Build() });
         }
 
         Entity lid = stage.Engine.Load(level).Find("%(Shut Roof)lid");
@@ -123,7 +124,9 @@ public sealed class NamingTests(GpuFixture gpu) : ScratchFolder
         stage.Engine.Bake();
         stage.Engine.CaptureBake().Save(Folder);
         LoadedLevel loaded = again.Engine.Load(Folder);
-        Assert.Equal(level.Nodes[1].Mesh!.SecondUvs.ToArray().OrderBy(uv => (uv.X, uv.Y)), loaded.Level.Nodes[1].Mesh!.SecondUvs.ToArray().OrderBy(uv => (uv.X, uv.Y)));
+        Assert.Equal(
+            level.Nodes[1].Mesh!.SecondUvs.ToArray().OrderBy(uv => (uv.X, uv.Y)),
+            loaded.Level.Nodes[1].Mesh!.SecondUvs.ToArray().OrderBy(uv => (uv.X, uv.Y)));
         Assert.All(loaded.Level.ResolveInstances(), instance => Assert.Equal("room", instance.LightmapGroup));
 
         TexelRectangle Rectangle(string name) => again.World.Read<LightmapPlacement>(loaded.Find(name)).Rectangle;
@@ -155,9 +158,10 @@ public sealed class NamingTests(GpuFixture gpu) : ScratchFolder
     {
         // Squares one above the other, in hundredths of a world unit: a floor, a portal, a barrier, the sky, and far aside a small emitter.
         const string Still = "0 0 0 1 0 0 0 1";
-        static string Square(int material, int half, int height, int x = 0) => $"""
+        (int X, int Y)[] corners = [(-1, -1), (1, -1), (1, 1), (-1, 1)];
+        string Square(int material, int half, int height, int x = 0) => $"""
             "MESH" "" "" 4
-            {string.Join('\n', new[] { (-1, -1), (1, -1), (1, 1), (-1, 1) }.Select(at => $"{x + at.Item1 * half} {at.Item2 * half} {height} 0 0 1 0 0 0 0 0"))}
+            {string.Join('\n', corners.Select(at => $"{x + at.X * half} {at.Y * half} {height} 0 0 1 0 0 0 0 0"))}
             2 {material} 0 1 2 {material} 0 2 3
             """;
         string path = Write("yard.ass", $"""
@@ -176,7 +180,8 @@ public sealed class NamingTests(GpuFixture gpu) : ScratchFolder
         Stage.AssertNear(10_000 * 4 * 4 / (100.0 * 100) / (1.01 * 1.01), lux.Y, 0.03);
         Stage.AssertNear(10 * Math.PI, lux.Z, 0.02);
 
-        stage.Engine.Camera = stage.World.Create(Transform.LookAt(new Vector3(0, 9, 0), Vector3.Zero), new Camera { OrthographicHeightMeters = 6.096f });
+        stage.Engine.Camera =
+            stage.World.Create(Transform.LookAt(new Vector3(0, 9, 0), Vector3.Zero), new Camera { OrthographicHeightMeters = 6.096f });
         stage.Engine.RenderSettings.View = RenderView.Albedo;
         Assert.InRange(stage.Engine.Picture(64, 64).Count(static color => color.X > 100), 31 * 31, 33 * 33);
     }

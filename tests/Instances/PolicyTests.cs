@@ -17,7 +17,8 @@ public sealed class PolicyTests(GpuFixture gpu)
         stage.Engine.Sky = new Sky(new Vector3(10));
         foreach (LightingPolicy policy in Enum.GetValues<LightingPolicy>())
         {
-            Entity ball = stage.Add(Stage.Matte(0.5f), shapes => shapes.AddSphere(Vector3.Zero, 0.5f, 12), new Transform(new(20 * (int)policy, 0, 0)));
+            Entity ball =
+                stage.Add(Stage.Matte(0.5f), shapes => shapes.AddSphere(Vector3.Zero, 0.5f, 12), new Transform(new(20 * (int)policy, 0, 0)));
             stage.World.Add(ball, new Lighting(policy));
         }
 
@@ -42,7 +43,8 @@ public sealed class PolicyTests(GpuFixture gpu)
             stage.Engine.BakeSettings.Tolerance = isExhaustive ? 0 : stage.Engine.BakeSettings.Tolerance;
             stage.Engine.Sky = new Sky(new Vector3(3));
             stage.AddFloor(3, 0.8f);
-            stage.World.Create(Transform.LookAt(new Vector3(1, 1, 0.3f), Vector3.Zero), new Light { Type = LightType.Sun, Unit = LightUnit.Lux, Intensity = 100 });
+            stage.World.Create(
+                Transform.LookAt(new Vector3(1, 1, 0.3f), Vector3.Zero), new Light { Type = LightType.Sun, Unit = LightUnit.Lux, Intensity = 100 });
             Entity box = stage.Add(Stage.Matte(new Vector3(0.8f, 0.05f, 0.05f)), shapes => shapes.AddBox(new(-0.5f, 0, -0.5f), new(0.5f, 1, 0.5f)));
             stage.World.Add(box, new Lighting(policy));
             BakeSampler light = stage.Bake();
@@ -69,7 +71,8 @@ public sealed class PolicyTests(GpuFixture gpu)
         foreach (int columns in (int[])[1, 2, 4, 9, 100])
         {
             Mesh strip = new MeshBuilder().AddPlane(Vector3.Zero, Vector2.One, columns).Build();
-            AtlasUsage usage = new(new Level { Nodes = { new LevelNode { Name = "%?strip", Mesh = strip }, new LevelNode { Name = "floor", Mesh = strip } } });
+            AtlasUsage usage =
+                new(new Level { Nodes = { new LevelNode { Name = "%?strip", Mesh = strip }, new LevelNode { Name = "floor", Mesh = strip } } });
             Assert.Equal(strip.VertexCount, usage.LitVertices);
             Assert.InRange(usage.LitVertexBytes, 12 * strip.VertexCount, 20 * strip.VertexCount);
         }
@@ -102,7 +105,8 @@ public sealed class PolicyTests(GpuFixture gpu)
         Assert.InRange(errors[errors.Length * 95 / 100], 0, 0.05f);
 
         Vector3 middle = new(Side / 2, 0, Side / 2);
-        stage.Engine.Camera = stage.World.Create(Transform.LookAt(middle + Vector3.UnitY, middle), new Camera { OrthographicHeightMeters = 2 * Side });
+        stage.Engine.Camera =
+            stage.World.Create(Transform.LookAt(middle + Vector3.UnitY, middle), new Camera { OrthographicHeightMeters = 2 * Side });
         stage.Engine.Picture(64, 64);
         Assert.Single(Enumerable.Range(0, Side * Side).Select(stage.Engine.Drawing.Renderer.Scene.BatchOf).Distinct());
     }

@@ -23,7 +23,8 @@ public sealed class SavedStateTests(GpuFixture gpu) : ScratchFolder
         Assert.Empty(stage.Engine.Warnings);
 
         BakeSampler light = stage.Bake();
-        Assert.All([light.TopLux(0, 0), light.TopLux(2, 0), light.TopLux(4, 0), light.TopLux(4, 2)], lux => Stage.AssertNear(Yard.OpenLux, lux, 0.02));
+        Assert.All(
+            [light.TopLux(0, 0), light.TopLux(2, 0), light.TopLux(4, 0), light.TopLux(4, 2)], lux => Stage.AssertNear(Yard.OpenLux, lux, 0.02));
         Assert.All([light.TopLux(0, 2), stage.LuxOn(loaded.Find("walker")).X], lux => Stage.AssertNear(Yard.OpenLux, lux, 0.08));
         Assert.Equal("whole", stage.Engine.Regions["door"].Active);
         Assert.Equal(1, stage.World.CountEntities(new QueryDescription().WithAll<ReflectionProbe>()));
@@ -70,8 +71,10 @@ public sealed class SavedStateTests(GpuFixture gpu) : ScratchFolder
         Assert.Equal(Describe(engine), Describe(after.Engine));
         Assert.Equal(Describe(engine.LightProbes), Describe(after.Engine.LightProbes));
         Assert.Equal(
-            (engine.LevelFade, new Vector3(7), "damaged"), (after.Engine.LevelFade, after.Engine.GetLightGroupTint(3), after.Engine.Regions["door"].Active));
-        Assert.InRange(engine.Picture().Pixels.ToArray().Zip(after.Engine.Picture().Pixels.ToArray(), (one, other) => Math.Abs(one - other)).Max(), 0, 2);
+            (engine.LevelFade, new Vector3(7), "damaged"),
+            (after.Engine.LevelFade, after.Engine.GetLightGroupTint(3), after.Engine.Regions["door"].Active));
+        byte[] drawn = engine.Picture().Pixels.ToArray(), redrawn = after.Engine.Picture().Pixels.ToArray();
+        Assert.InRange(drawn.Zip(redrawn, static (one, other) => Math.Abs(one - other)).Max(), 0, 2);
     }
 
     [Fact]
@@ -108,7 +111,8 @@ public sealed class SavedStateTests(GpuFixture gpu) : ScratchFolder
     [Fact]
     public void AGlowingDecalNeedsNoRaysAndNoPageWhenLoaded()
     {
-        Level level = new() { Nodes = { new LevelNode { Mesh = new MeshBuilder().AddBox(-Vector3.One, Vector3.One, inward: true).Build() } } };
+        Mesh room = new MeshBuilder { Material = Stage.Matte(0) }.AddBox(-Vector3.One, Vector3.One, inward: true).Build();
+        Level level = new() { Nodes = { new LevelNode { Mesh = room } } };
         level.Settings.Decals.Add(new DecalEntry { Name = "sign", Transform = new Transform(-Vector3.UnitZ), EmissionNits = new Vector3(100) });
         using Stage before = new(gpu.Device, 2), after = new(gpu.Device);
         before.Engine.Load(level);
@@ -117,7 +121,7 @@ public sealed class SavedStateTests(GpuFixture gpu) : ScratchFolder
         after.Engine.Load(Folder);
         after.Settle();
         Assert.Equal((0, 1), (after.Engine.Progress.Rays, after.Engine.Pages.Count));
-        Assert.InRange(lux, 10, 200);
+        Assert.InRange(lux, 20, 30);
         Stage.AssertNear(lux, after.Bake().At(-Vector3.UnitY).X, 0.002);
     }
 
@@ -149,7 +153,8 @@ public sealed class SavedStateTests(GpuFixture gpu) : ScratchFolder
         using (FileStream stream = File.Create(In(file)))
         {
             FloatImage linear = new(Width, Height, [.. values.Select(value => new Vector4(value, value, value, 1))]);
-            byte[] codes = [.. values.Select(value => value == 0 ? default : value > 0.5f ? bright : dim).SelectMany(code => new[] { code, code, code, alpha })];
+            byte[] codes =
+                [.. values.Select(value => value == 0 ? default : value > 0.5f ? bright : dim).SelectMany(code => new[] { code, code, code, alpha })];
             Action write = file == "page.exr" ? () => ExrWriter.Write(stream, linear)
                 : file == "page.hdr" ? () => RadianceFile.Write(stream, linear)
                 : () => PngWriter.Write(stream, new ByteImage(Width, Height, codes));

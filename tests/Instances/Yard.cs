@@ -41,7 +41,8 @@ internal static class Yard
             Transform = Transform.LookAt(Vector3.UnitY, Vector3.Zero),
             Light = new Light { Type = LightType.Sun, Unit = LightUnit.Lux, Intensity = 100, Group = 1 },
         });
-        level.Nodes.Add(new LevelNode { Name = "eye", Camera = new Camera(), Transform = Transform.LookAt(new Vector3(2, 5, 6), new Vector3(2, 1, 1)) });
+        level.Nodes.Add(
+            new LevelNode { Name = "eye", Camera = new Camera(), Transform = Transform.LookAt(new Vector3(2, 5, 6), new Vector3(2, 1, 1)) });
         level.Settings.Bake.TexelsPerMeter = 4;
         level.Settings.Instances["walker"] = new InstanceEntry { Dynamic = true };
         level.Settings.LightGroups.Add(new LightGroupEntry { Name = "day", Tint = new Vector3(0.5f) });

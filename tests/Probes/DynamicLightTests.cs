@@ -70,7 +70,8 @@ public sealed class DynamicLightTests(GpuFixture gpu)
         stage.Add(wall, shapes => shapes.AddBox(new Vector3(-halfSize, -0.1f, -halfSize), new Vector3(halfSize, 2 * halfSize, halfSize)));
         stage.Engine.Sky = new Sky(new Vector3(1000));
         stage.Engine.BakeSettings.MaximumSamples = 32;
-        Entity inside = stage.AddBall(new Vector3(halfSize - 0.06f, 0.1f, 0), 0.05f), outside = stage.AddBall(new Vector3(halfSize + 0.06f, 0.1f, 0), 0.05f);
+        Entity inside = stage.AddBall(new Vector3(halfSize - 0.06f, 0.1f, 0), 0.05f);
+        Entity outside = stage.AddBall(new Vector3(halfSize + 0.06f, 0.1f, 0), 0.05f);
         stage.Engine.Bake();
         Assert.InRange(stage.LuxOn(inside).X, 0, 1);
         Assert.InRange(stage.LuxOn(outside).X, 1000, 4000);

@@ -5,7 +5,8 @@ namespace Kiln.Tests.Probes;
 
 public sealed class ProbeFieldTests
 {
-    private static readonly ProbeSite[] Grid = [.. Enumerable.Range(0, 125).Select(index => new ProbeSite(new Vector3(index % 5, index / 5 % 5, index / 25), 1))];
+    private static readonly ProbeSite[] Grid =
+        [.. Enumerable.Range(0, 125).Select(index => new ProbeSite(new Vector3(index % 5, index / 5 % 5, index / 25), 1))];
 
     [Fact]
     public void OnAGridABlendReproducesALinearField()
@@ -52,11 +53,12 @@ public sealed class ProbeFieldTests
     private static Vector3[] Scatter(float least, float most)
     {
         Random random = new(4);
-        return [.. Enumerable.Range(0, 300).Select(_ => new Vector3(least) + (most - least) * new Vector3(random.NextSingle(), random.NextSingle(), random.NextSingle()))];
+        return [.. Enumerable.Range(0, 300)
+            .Select(_ => new Vector3(least) + (most - least) * new Vector3(random.NextSingle(), random.NextSingle(), random.NextSingle()))];
     }
 
     private sealed class Wall : IProbeOccluder
     {
-        public bool IsBlocked(Vector3 start, Vector3 end) => start.X < 1.9f != end.X < 1.9f;
+        public bool IsBlocked(Vector3 origin, Vector3 target) => origin.X < 1.9f != target.X < 1.9f;
     }
 }

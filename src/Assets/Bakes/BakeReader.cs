@@ -153,7 +153,8 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
         {
             var size = new Vector2(pages[placement.Page].Color.Width, pages[placement.Page].Color.Height);
             Vector2 from = new(placement.ScaleOffset.Z, placement.ScaleOffset.W), to = from + placement.ScaleOffset.AsVector2();
-            Vector2 least = Vector2.Round(Vector2.Clamp(Vector2.Min(from, to), Vector2.Zero, Vector2.One) * size, MidpointRounding.ToNegativeInfinity);
+            Vector2 least =
+                Vector2.Round(Vector2.Clamp(Vector2.Min(from, to), Vector2.Zero, Vector2.One) * size, MidpointRounding.ToNegativeInfinity);
             Vector2 extent =
                 Vector2.Round(Vector2.Clamp(Vector2.Max(from, to), Vector2.Zero, Vector2.One) * size, MidpointRounding.ToPositiveInfinity) - least;
             placement.Rectangle = new Ecs.TexelRectangle((int)least.X, (int)least.Y, (int)extent.X, (int)extent.Y);

@@ -35,7 +35,9 @@ public sealed record SavedPage(FloatImage Color)
 /// A level with its baked light, as a self-contained, versioned folder. Its <c>manifest.json</c> names the level, the pages and where
 /// each instance is on them, and can be written by hand for lightmaps baked elsewhere.
 /// </summary>
-/// <param name="level">Its lit nodes have a <see cref="LevelNode.Placement"/>, and their meshes' <see cref="Mesh.SecondUvs"/> lay out the lightmap.</param>
+/// <param name="level">
+/// Its lit nodes have a <see cref="LevelNode.Placement"/>, and their meshes' <see cref="Mesh.SecondUvs"/> lay out the lightmap.
+/// </param>
 public sealed class SavedBake(Level level)
 {
     /// <summary>What was lit.</summary>

@@ -13,7 +13,7 @@ public readonly record struct RayRow(Vector3 Origin, Vector3 Direction);
 /// </summary>
 public static partial class RayFile
 {
-    private static readonly string[] s_columns = ["x", "y", "z", "dx", "dy", "dz"];
+    private static readonly string[] Columns = ["x", "y", "z", "dx", "dy", "dz"];
 
     /// <summary>Reads every ray, in order.</summary>
     /// <exception cref="InputException">A row is not six numbers, or has no direction.</exception>
@@ -26,7 +26,7 @@ public static partial class RayFile
         bool decimalCommas = layout.Separator != ',' && lines.Skip(layout.FirstRow).Any(
             line => Split(line, layout.Separator).Exists(cell => cell.Contains(',') && TextNumber.TryParse(cell, out _)));
         List<RayRow> rays = [];
-        Span<float> values = stackalloc float[s_columns.Length];
+        Span<float> values = stackalloc float[Columns.Length];
         for (int line = layout.FirstRow; line < lines.Length; line++)
         {
             List<string> cells = Split(lines[line], layout.Separator);
@@ -37,7 +37,9 @@ public static partial class RayFile
 
             if (cells.Count > layout.Width || cells.Count <= layout.Columns.Max())
             {
-                string hint = cells.Count > layout.Width && layout.Separator == ',' ? "; with decimal commas, separate the columns by semicolons" : "";
+                string hint = cells.Count > layout.Width && layout.Separator == ','
+                    ? "; with decimal commas, separate the columns by semicolons"
+                    : "";
                 throw new InputException(path, $"line {line + 1}: the row has {cells.Count} values for {layout.Width} columns{hint}");
             }
 
@@ -46,7 +48,7 @@ public static partial class RayFile
                 string cell = cells[layout.Columns[i]];
                 if (ReadCell(cell, layout.Separator, decimalCommas, out values[i]) is { } problem)
                 {
-                    throw new InputException(path, $"line {line + 1}, column {s_columns[i]}: {TextFile.Quote(cell)} {problem}");
+                    throw new InputException(path, $"line {line + 1}, column {Columns[i]}: {TextFile.Quote(cell)} {problem}");
                 }
             }
 
@@ -69,7 +71,7 @@ public static partial class RayFile
             {
                 List<string> cells = Split(lines[line], separator);
                 int[] columns =
-                    [.. s_columns.Select(name => cells.FindIndex(cell => cell.TrimStart('#', ' ').Equals(name, StringComparison.OrdinalIgnoreCase)))];
+                    [.. Columns.Select(name => cells.FindIndex(cell => cell.TrimStart('#', ' ').Equals(name, StringComparison.OrdinalIgnoreCase)))];
                 if (!columns.Contains(-1))
                 {
                     return new Layout(line + 1, separator, columns, cells.Count);
@@ -80,10 +82,10 @@ public static partial class RayFile
                 {
                     List<string> header = line == 0 ? [] : Split(lines[line - 1], separator);
                     bool misnamed =
-                        header.Index().Any(cell => Array.IndexOf(s_columns, cell.Item.ToLowerInvariant()) is >= 0 and int place && place != cell.Index);
+                        header.Index().Any(cell => Array.IndexOf(Columns, cell.Item.ToLowerInvariant()) is >= 0 and int place && place != cell.Index);
                     return misnamed
                         ? throw new InputException(path, $"line {line}: the header must name the columns x, y, z, dx, dy and dz")
-                        : new Layout(line, separator, [0, 1, 2, 3, 4, 5], Math.Max(header.Count, s_columns.Length));
+                        : new Layout(line, separator, [0, 1, 2, 3, 4, 5], Math.Max(header.Count, Columns.Length));
                 }
 
                 headerWidth = Math.Max(headerWidth, cells.Count);
@@ -94,7 +96,8 @@ public static partial class RayFile
     }
 
     /// <summary>A spreadsheet's #N/A or #DIV/0! is no comment: skipping its row would shift every answer after it.</summary>
-    private static bool IsComment(string line) => line.AsSpan().TrimStart() is ['#', ..] and not ['#', >= 'A' and <= 'Z', '/' or (>= 'A' and <= 'Z'), ..];
+    private static bool IsComment(string line) =>
+        line.AsSpan().TrimStart() is ['#', ..] and not ['#', >= 'A' and <= 'Z', '/' or (>= 'A' and <= 'Z'), ..];
 
     /// <summary>Returns what is wrong with the cell, or null.</summary>
     private static string? ReadCell(string cell, char separator, bool decimalCommas, out float value)

@@ -4,7 +4,9 @@ using System.Text.Unicode;
 
 namespace Kiln.Assets;
 
-/// <summary>The one place where bytes become text: UTF-8, UTF-16 or UTF-32 with or without a mark, or else Windows-1252, with any line ends.</summary>
+/// <summary>
+/// The one place where bytes become text: UTF-8, UTF-16 or UTF-32 with or without a mark, or else Windows-1252, with any line ends.
+/// </summary>
 internal static class TextFile
 {
     private const int QuotedLength = 40;
@@ -26,7 +28,8 @@ internal static class TextFile
 
     /// <summary>Shows a piece of a file in a message: in quotes, short, and with nothing that a terminal would obey.</summary>
     public static string Quote(ReadOnlySpan<char> text) =>
-        $"'{string.Concat(text[..Math.Min(text.Length, QuotedLength)].ToArray().Select(letter => char.IsControl(letter) ? '?' : letter))}{(text.Length > QuotedLength ? "..." : "")}'";
+        $"'{string.Concat(text[..Math.Min(text.Length, QuotedLength)].ToArray().Select(letter => char.IsControl(letter) ? '?' : letter))}"
+        + $"{(text.Length > QuotedLength ? "..." : "")}'";
 
     private static Encoding Detect(ReadOnlySpan<byte> bytes) => bytes switch
     {

@@ -150,7 +150,8 @@ internal static class GltfFile
                 "KHR_lights_punctual" or "KHR_texture_transform" or "KHR_mesh_quantization" or "EXT_mesh_gpu_instancing" => null,
                 "KHR_draco_mesh_compression" or "EXT_meshopt_compression" or "KHR_meshopt_compression" =>
                     "Export it without compression, or remove it with: npx @gltf-transform/cli copy IN.glb OUT.glb",
-                "KHR_texture_basisu" => "Export it with PNG or JPEG textures, or remove it with: npx @gltf-transform/cli ktxdecompress IN.glb OUT.glb",
+                "KHR_texture_basisu" =>
+                    "Export it with PNG or JPEG textures, or remove it with: npx @gltf-transform/cli ktxdecompress IN.glb OUT.glb",
                 "EXT_texture_webp" or "EXT_texture_avif" =>
                     "Export it with PNG or JPEG textures, or remove it with: npx @gltf-transform/cli png --formats \"*\" IN.glb OUT.glb",
                 _ when name.StartsWith("KHR_materials_", StringComparison.Ordinal) => null,

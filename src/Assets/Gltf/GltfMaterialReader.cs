@@ -9,7 +9,7 @@ internal sealed class GltfMaterialReader
     /// <summary>What a pane of clear glass lets through, after its two surfaces have reflected their share.</summary>
     private const float GlassTransmittance = 0.92f;
 
-    private static readonly string[] s_texturedChannels =
+    private static readonly string[] TexturedChannels =
         ["BaseColor", "Diffuse", "MetallicRoughness", "Normal", "Occlusion", "Emissive", "Transmission"];
 
     private readonly Material[] materials;
@@ -42,7 +42,7 @@ internal sealed class GltfMaterialReader
         Schema.Image[] used =
         [
             .. model.LogicalMaterials
-                .SelectMany(material => s_texturedChannels.Select(key => ImageOf(material.FindChannel(key))))
+                .SelectMany(material => TexturedChannels.Select(key => ImageOf(material.FindChannel(key))))
                 .OfType<Schema.Image>().Distinct(),
         ];
         var images = new ByteImage?[model.LogicalImages.Count];

@@ -252,8 +252,12 @@ internal sealed class GltfReader
 
     private static Light ReadLight(Schema.PunctualLight source)
     {
-        var light =
-            new Light { Color = source.Color, Intensity = source.Intensity, RangeMeters = source.Range is > 0 and < float.MaxValue ? source.Range : 0 };
+        var light = new Light
+        {
+            Color = source.Color,
+            Intensity = source.Intensity,
+            RangeMeters = source.Range is > 0 and < float.MaxValue ? source.Range : 0,
+        };
         if (source.LightType == Schema.PunctualLightType.Directional)
         {
             (light.Type, light.Unit, light.RangeMeters) = (LightType.Sun, LightUnit.Lux, 0);

@@ -171,7 +171,8 @@ internal sealed class GltfWriter
             attributes.ForEach(attribute => json.WriteNumber(attribute.Name, attribute.Accessor));
         });
 
-        static ulong Pack(JointWeights vertex) => vertex.Joint0 | (ulong)vertex.Joint1 << 16 | (ulong)vertex.Joint2 << 32 | (ulong)vertex.Joint3 << 48;
+        static ulong Pack(JointWeights vertex) =>
+            vertex.Joint0 | (ulong)vertex.Joint1 << 16 | (ulong)vertex.Joint2 << 32 | (ulong)vertex.Joint3 << 48;
 
         void Add<T>(string name, ReadOnlyMemory<T> values, string type, int component = GltfBufferWriter.Float) where T : unmanaged
         {
@@ -244,7 +245,8 @@ internal sealed class GltfWriter
             using JsonWriting.Scope scope = json.Open("target");
             json.WriteNumber("node", nodes.NumberOf(channel.Target));
             json.WriteString(
-                "path", channel.Property switch { AnimatedProperty.Position => "translation", AnimatedProperty.Rotation => "rotation", _ => "scale" });
+                "path",
+                channel.Property switch { AnimatedProperty.Position => "translation", AnimatedProperty.Rotation => "rotation", _ => "scale" });
         });
         json.WriteObjects("samplers", animation.Channels, channel =>
         {

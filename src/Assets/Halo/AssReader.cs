@@ -9,10 +9,10 @@ internal sealed class AssReader(Level level)
     /// <summary>A frame's own shape is a handle for the artist: a box or an arrow. Anything larger is kept, lest it be the level.</summary>
     private const int MostFrameTriangles = 128;
 
-    private static readonly string[] s_framePrefixes = ["frame", "b_", "b ", "bip01", "bone"];
+    private static readonly string[] FramePrefixes = ["frame", "b_", "b ", "bip01", "bone"];
 
     /// <summary>A light shines down its -Z before the change of axes, which is -Y after it.</summary>
-    private static readonly Matrix4x4 s_shapeFromLight = Matrix4x4.CreateRotationX(-MathF.PI / 2);
+    private static readonly Matrix4x4 ShapeFromLight = Matrix4x4.CreateRotationX(-MathF.PI / 2);
 
     private readonly MeshWarnings meshWarnings = new();
     private readonly Dictionary<string, AssScene?> referenced = [];
@@ -50,7 +50,7 @@ internal sealed class AssReader(Level level)
 
             Transform local = AsHaloPlacesIt(instance.Local, instance.Name);
             Matrix4x4 pivot = AsHaloPlacesIt(instance.Pivot, instance.Name).ParentFromLocal;
-            pivot = shape?.Light is not null ? s_shapeFromLight * pivot : mesh is not null || whole is not null ? pivot : Matrix4x4.Identity;
+            pivot = shape?.Light is not null ? ShapeFromLight * pivot : mesh is not null || whole is not null ? pivot : Matrix4x4.Identity;
             LevelNode node;
             if (pivot.IsIdentity)
             {
@@ -78,7 +78,7 @@ internal sealed class AssReader(Level level)
     /// <summary>Markers, collision, physics and water shapes, and the handles of frames, are not level geometry.</summary>
     private static bool IsDrawn(string name, Mesh mesh, bool hasChildren, AssScene scene) =>
         name is not ['#' or '@' or '$' or '~', ..]
-        && !(hasChildren && Array.Exists(s_framePrefixes, prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase))
+        && !(hasChildren && Array.Exists(FramePrefixes, prefix => name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase))
             && (mesh.TriangleCount <= MostFrameTriangles || mesh.Parts.All(part => part.Material == scene.NoMaterial)));
 
     private Transform AsHaloPlacesIt(Transform transform, string name)
@@ -109,7 +109,8 @@ internal sealed class AssReader(Level level)
             : (Named(target, other => other == name) ?? Named(target, other => Bare(other).Equals(Bare(name), StringComparison.OrdinalIgnoreCase)));
         if (isNested || shape is { ReferencePath.Length: > 0 })
         {
-            Warn($"The external reference to '{shape?.ReferencePath ?? reference}' is nested inside another, and is not followed. Its stand-in is used.");
+            Warn($"The external reference to '{shape?.ReferencePath ?? reference}' is nested inside another, and is not followed. "
+                + "Its stand-in is used.");
         }
         else if (target is not null && shape is null)
         {
@@ -142,7 +143,8 @@ internal sealed class AssReader(Level level)
         {
             if (found is null)
             {
-                Warn($"The external reference '{reference}' is missing: there is no '{Path.GetFileName(exported)}' beside the level. Its stand-in is used.");
+                Warn($"The external reference '{reference}' is missing: there is no '{Path.GetFileName(exported)}' beside the level. "
+                    + "Its stand-in is used.");
             }
             else if (Path.GetFullPath(found) != Path.GetFullPath(path))
             {

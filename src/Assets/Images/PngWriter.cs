@@ -9,7 +9,7 @@ internal static class PngWriter
 {
     private const byte FilterUp = 2;
 
-    private static readonly uint[] s_crcTable = [.. Enumerable.Range(0, 256).Select(
+    private static readonly uint[] CrcTable = [.. Enumerable.Range(0, 256).Select(
         value => Enumerable.Range(0, 8).Aggregate((uint)value, (crc, _) => (crc >> 1) ^ ((crc & 1) * 0xEDB88320)))];
 
     public static void Write(Stream stream, ByteImage image)
@@ -57,7 +57,7 @@ internal static class PngWriter
 
     private static uint Crc(uint crc, ReadOnlySpan<byte> bytes)
     {
-        uint[] table = s_crcTable;
+        uint[] table = CrcTable;
         foreach (byte value in bytes)
         {
             crc = table[(byte)(crc ^ value)] ^ (crc >> 8);

@@ -21,7 +21,8 @@ internal static class RadianceFile
 
         string[] size = Line(path, ref bytes).Split(' ', StringSplitOptions.RemoveEmptyEntries);
         if (size is not [("-Y" or "+Y") and var down, var rows, ("+X" or "-X") and var across, var columns]
-            || !int.TryParse(rows, CultureInfo.InvariantCulture, out int height) || !int.TryParse(columns, CultureInfo.InvariantCulture, out int width))
+            || !int.TryParse(rows, CultureInfo.InvariantCulture, out int height)
+            || !int.TryParse(columns, CultureInfo.InvariantCulture, out int width))
         {
             throw new InputException(path, "the header does not end with a size such as '-Y 512 +X 1024'");
         }

@@ -83,7 +83,9 @@ public readonly record struct InstanceName
             {
                 case '!' or '?' or '>':
                     LightingPolicy policy = rest[0] == '!' ? LightingPolicy.Pixel : rest[0] == '?' ? LightingPolicy.Vertex : LightingPolicy.Probe;
-                    parsed = (parsed.Policy ?? policy) == policy ? parsed with { Policy = policy } : parsed.Fault("it has more than one of !, ? and >");
+                    parsed = (parsed.Policy ?? policy) == policy
+                        ? parsed with { Policy = policy }
+                        : parsed.Fault("it has more than one of !, ? and >");
                     break;
                 case '+' or '-':
                     PathfindingPolicy path = rest[0] == '+' ? PathfindingPolicy.Walkable : PathfindingPolicy.Ignored;

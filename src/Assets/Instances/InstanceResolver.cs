@@ -69,7 +69,9 @@ internal sealed class InstanceResolver
         Shape shape = shapes.TryGetValue(mesh, out Shape? known) ? known : shapes[mesh] = new Shape(mesh);
         bool isDynamic = entry?.Dynamic ?? node.Skin is not null;
         LightingPolicy policy = isDynamic ? LightingPolicy.Probe : entry?.Lighting ?? name.Policy
-            ?? (name.IsInstance && shape.DiameterMeters(worldFromLocal) < settings.ProbeSizeLimitMeters ? LightingPolicy.Probe : LightingPolicy.Pixel);
+            ?? (name.IsInstance && shape.DiameterMeters(worldFromLocal) < settings.ProbeSizeLimitMeters
+                ? LightingPolicy.Probe
+                : LightingPolicy.Pixel);
         FadeRange fade = entry?.Fade ?? name.Fade ?? (name.IsInstance ? levelFade : default);
         OpenEdge[] openEdges = name.IsInstance ? shape.OpenEdges : [];
 

@@ -69,7 +69,8 @@ internal sealed class JsonMap
     public InputException Error(JsonItem item, string cause) => source!.Error(item.EntryStart, cause);
 
     public InputException Expected(JsonItem item, string what) =>
-        Error(item, $"{(item.Key is null ? "an entry" : TextFile.Quote(item.Key))} must be {what}, not {TextFile.Quote(source!.Text.AsSpan(item.Start..item.End))}");
+        Error(item, $"{(item.Key is null ? "an entry" : TextFile.Quote(item.Key))} must be {what}, "
+            + $"not {TextFile.Quote(source!.Text.AsSpan(item.Start..item.End))}");
 
     /// <summary>The general form of a field: returns the file's item when reading, and keeps the given one when writing.</summary>
     public JsonItem? Field(string key, JsonItem? written)

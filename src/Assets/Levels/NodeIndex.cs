@@ -36,7 +36,9 @@ internal sealed class NodeIndex(Level level)
     public bool Has(LevelNode node) => Numbers.ContainsKey(node);
 
     public int NumberOf(LevelNode node) =>
-        Numbers.TryGetValue(node, out int number) ? number : throw new ArgumentException($"The node '{node.Name}' is not in the level.", nameof(node));
+        Numbers.TryGetValue(node, out int number)
+            ? number
+            : throw new ArgumentException($"The node '{node.Name}' is not in the level.", nameof(node));
 
     public string Suggest(string name) => Spelling.Suggest(name, byName.Select(group => group.Key));
 }

@@ -30,7 +30,8 @@ internal sealed class CandelaTable
         else
         {
             verticalAxis = vertical[0] == 0 ? verticalAxis.MirrorAtStart() : verticalAxis;
-            horizontalAxis = horizontal.Length == 1 ? new Axis([-90, 90], [0, 0]) : horizontal[0] == 0 ? horizontalAxis.MirrorAtStart() : horizontalAxis;
+            horizontalAxis =
+                horizontal.Length == 1 ? new Axis([-90, 90], [0, 0]) : horizontal[0] == 0 ? horizontalAxis.MirrorAtStart() : horizontalAxis;
         }
 
         // The solid angle of a cell is a sine or cosine of the angle that runs from pole to pole.
@@ -64,7 +65,8 @@ internal sealed class CandelaTable
             int steps = 2 * (1 + (int)(width * 16));
             for (int step = 0; step <= steps; step++)
             {
-                double t = (double)step / steps, share = (step % steps == 0 ? 1 : 2 + 2 * (step % 2)) * width / (3 * steps) * density(from + t * width);
+                double t = (double)step / steps;
+                double share = (step % steps == 0 ? 1 : 2 + 2 * (step % 2)) * width / (3 * steps) * density(from + t * width);
                 weights[i - 1] += (1 - t) * share;
                 weights[i] += t * share;
             }

@@ -1,6 +1,8 @@
 namespace Kiln.Ecs;
 
-/// <summary>Makes an instance part of one permutation of a region, such as a door's damaged state. One permutation of a region shows at a time.</summary>
+/// <summary>
+/// Makes an instance part of one permutation of a region, such as a door's damaged state. One permutation of a region shows at a time.
+/// </summary>
 /// <param name="Region">The number that the engine gave the region's name.</param>
 /// <param name="Variant">The number that the engine gave the permutation's name.</param>
 public record struct Permutation(int Region, int Variant);

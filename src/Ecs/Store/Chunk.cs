@@ -56,7 +56,9 @@ public sealed class Chunk
     /// <summary>A component's values to read, or none if the chunk lacks it.</summary>
     internal ReadOnlySpan<T> GetOptionalSpan<T>() where T : unmanaged => FindColumn<T>() is { } column ? new(column.Values, 0, Count) : default;
 
-    /// <summary>Whether a component was written, or an entity arrived, after a <see cref="World.AdvanceVersion"/>. False if the chunk lacks it.</summary>
+    /// <summary>
+    /// Whether a component was written, or an entity arrived, after a <see cref="World.AdvanceVersion"/>. False if the chunk lacks it.
+    /// </summary>
     internal bool Changed<T>(long since) where T : unmanaged => FindColumn<T>()?.Version > since;
 
     /// <summary>The rows of which <see cref="Changed{T}"/> is true, in order.</summary>

@@ -218,7 +218,8 @@ public sealed partial class World
     {
         if (!archetype.Neighbors.TryGetValue(type.Id, out Archetype? neighbor))
         {
-            neighbor = ArchetypeOf(archetype.ColumnOf(type.Id) == Archetype.Absent ? [.. archetype.Types, type] : [.. archetype.Types.Except([type])]);
+            neighbor =
+                ArchetypeOf(archetype.ColumnOf(type.Id) == Archetype.Absent ? [.. archetype.Types, type] : [.. archetype.Types.Except([type])]);
             archetype.Neighbors[type.Id] = neighbor;
         }
 

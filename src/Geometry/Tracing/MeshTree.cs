@@ -98,7 +98,8 @@ internal sealed class MeshTree
         public void Visit(int primitive, ref float maxDistance)
         {
             ReadOnlySpan<int> corners = indices.Slice(3 * primitive, 3);
-            if (Intersect(positions[corners[0]] - origin, positions[corners[1]] - origin, positions[corners[2]] - origin, direction, primitive, out TriangleHit hit)
+            Vector3 a = positions[corners[0]] - origin, b = positions[corners[1]] - origin, c = positions[corners[2]] - origin;
+            if (Intersect(a, b, c, direction, primitive, out TriangleHit hit)
                 && hit.Distance * (hit.IsBack ? BackFaceHandicap : 1) is float rank && rank < maxDistance
                 && !tree.MaterialOf(primitive).IsIntangible)
             {

@@ -14,7 +14,9 @@ internal readonly record struct BlendShare(int Probe, float Weight);
 /// <param name="Height">Of the same.</param>
 internal readonly record struct ProbeSource(PageBinding Binding, int FirstSlot, int Width, int Height);
 
-/// <summary>Blends probes into a page with one probe for each object. The probes are first collected in one buffer, since a blend may span pages.</summary>
+/// <summary>
+/// Blends probes into a page with one probe for each object. The probes are first collected in one buffer, since a blend may span pages.
+/// </summary>
 internal sealed class ProbeBlender : IDisposable
 {
     public const int SlotSide = 4;
@@ -37,7 +39,8 @@ internal sealed class ProbeBlender : IDisposable
     public ProbeBlender(GpuDevice device)
     {
         this.device = device;
-        collectLayout = device.Layout("collect probes", ShaderStage.Compute, Binding.Uniform, Binding.Texture(), Binding.Texture(), Binding.ReadWrite);
+        collectLayout =
+            device.Layout("collect probes", ShaderStage.Compute, Binding.Uniform, Binding.Texture(), Binding.Texture(), Binding.ReadWrite);
         blendLayout = device.Layout(
             "blend probes", ShaderStage.Compute, Binding.Uniform, Binding.Read, Binding.Read, Binding.Read,
             Binding.StorageTexture(TextureFormat.Rgba16float), Binding.StorageTexture(TextureFormat.Rgba8Unorm));
@@ -164,7 +167,8 @@ internal sealed class ProbeBlender : IDisposable
         {
             PageBinding page = source.Binding;
             bool isSrgb = page.Encoding != LightmapEncoding.Linear && TexelFormats.IsSrgb(page.Color.Format);
-            SourceRecord record = new(source.Width, source.Height, source.FirstSlot, (int)page.Encoding, page.LuxPerUnit / Baker.LuxPerUnit, isSrgb ? 1 : 0);
+            SourceRecord record =
+                new(source.Width, source.Height, source.FirstSlot, (int)page.Encoding, page.LuxPerUnit / Baker.LuxPerUnit, isSrgb ? 1 : 0);
             GpuBuffer uniform = GpuBuffer.From(device, "probe page", [record], BufferUsage.Uniform);
             bound.Add((source, uniform, collectLayout.Bind(uniform, page.Color, page.Shadowmask ?? page.Color, probes)));
         }

@@ -98,7 +98,8 @@ internal sealed class Atlas(Baker baker) : IDisposable
         {
             // Pages added to a running level double the atlas, so that a stream of small additions makes few of them.
             double area = Math.Max(1.1 * waiting.Sum(static region => (long)region.Width * region.Height), Math.Min(baker.TexelCount / 4, 1 << 18));
-            int width = WholeTiles(Math.Max(waiting.Max(static region => region.Width), Math.Min(Math.Max((int)Math.Sqrt(area), LeastPageSide), pageSize)));
+            int width =
+                WholeTiles(Math.Max(waiting.Max(static region => region.Width), Math.Min(Math.Max((int)Math.Sqrt(area), LeastPageSide), pageSize)));
             int heightLimit = Math.Max(pageSize * pageSize / width / TileJob.Side * TileJob.Side, WholeTiles(waiting[0].Height));
             if ((long)width * heightLimit > BakePage.MaxSize * BakePage.MaxSize)
             {
@@ -113,7 +114,8 @@ internal sealed class Atlas(Baker baker) : IDisposable
             if (baker.TexelCount + (long)width * height > baker.MaxTexels || (long)width * height > BakePage.MaxSize * BakePage.MaxSize)
             {
                 throw new GpuException(
-                    GpuErrorKind.OutOfMemory, $"The lightmaps need more than {baker.MaxTexels:N0} texels, or a mesh more than a page. Light more instances by probes.");
+                    GpuErrorKind.OutOfMemory,
+                    $"The lightmaps need more than {baker.MaxTexels:N0} texels, or a mesh more than a page. Light more instances by probes.");
             }
 
             pages.Add(new LightmapPage(baker.AddPage(width, height)));

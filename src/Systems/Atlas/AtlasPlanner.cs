@@ -72,7 +72,8 @@ internal sealed class AtlasPlanner(MeshLibrary meshes, BakeSettings settings, Ac
 
     private void PackNewLayouts(IEnumerable<AtlasRequest> requests, float density)
     {
-        AtlasRequest[] missing = [.. requests.Where(request => request.Policy == LightingPolicy.Pixel && !layouts.ContainsKey((request, density))).Distinct()];
+        AtlasRequest[] missing =
+            [.. requests.Where(request => request.Policy == LightingPolicy.Pixel && !layouts.ContainsKey((request, density))).Distinct()];
         MeshLayout[] packed = new MeshLayout[missing.Length];
         ParallelWork.For(missing.Length, index =>
         {
@@ -87,8 +88,8 @@ internal sealed class AtlasPlanner(MeshLibrary meshes, BakeSettings settings, Ac
             MeshLayout layout = layouts[(missing[index], density)] = packed[index];
             if (layout.Packing.DensityScale < 0.9f)
             {
-                warn($"Mesh \"{layout.Entry.Mesh.Name}\" is too large for one page, so its density is lowered to {1 / layout.TexelMeters:G3} texels a metre. "
-                    + "Split it to keep the density.");
+                warn($"Mesh \"{layout.Entry.Mesh.Name}\" is too large for one page, "
+                    + $"so its density is lowered to {1 / layout.TexelMeters:G3} texels a metre. Split it to keep the density.");
             }
 
             if (layout.Packing.HasNarrowGaps)
@@ -101,10 +102,12 @@ internal sealed class AtlasPlanner(MeshLibrary meshes, BakeSettings settings, Ac
     private bool TryPlanGroup((Entity Entity, AtlasRequest Request)[] members, float density, List<AtlasEntry> entries)
     {
         bool hasBack = members.Any(static member => member.Request.HasBack);
-        (MeshCharts, Vector3)[] charts = [.. members.Select(member => (meshes.EntryOf(member.Request.Mesh).Charts, member.Request.Stretch * density))];
+        (MeshCharts, Vector3)[] charts =
+            [.. members.Select(member => (meshes.EntryOf(member.Request.Mesh).Charts, member.Request.Stretch * density))];
         if (!MeshCharts.TryShareLayout(charts, MaxSide(hasBack) - 2, out int width, out int height))
         {
-            warn($"The lightmap group of mesh \"{meshes[members[0].Request.Mesh].Name}\" has missing or overlapping UVs, so each member gets its own room.");
+            warn($"The lightmap group of mesh \"{meshes[members[0].Request.Mesh].Name}\" has missing or overlapping UVs, "
+                + "so each member gets its own room.");
             return false;
         }
 

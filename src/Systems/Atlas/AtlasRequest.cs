@@ -33,7 +33,7 @@ internal readonly record struct AtlasRequest(MeshHandle Mesh, LightingPolicy Pol
         float resolution = ResolutionOf(lighting);
         Vector3 scale = ScaleOf(world.Read<WorldTransform>(entity).WorldFromLocal);
         Vector3 stretch = new Vector3(Step(scale.X), Step(scale.Y), Step(scale.Z)) * resolution;
-        return new AtlasRequest(mesh, LightingPolicy.Pixel, stretch, resolution, hasBack, world.TryGet(entity, out LightmapGroup group) ? group.Id : 0)
+        return new AtlasRequest(mesh, LightingPolicy.Pixel, stretch, resolution, hasBack, world.TryGet(entity, out LightmapGroup own) ? own.Id : 0)
         {
             ChartVersion = meshes.EntryOf(mesh).ChartVersion,
         };
@@ -42,7 +42,8 @@ internal readonly record struct AtlasRequest(MeshHandle Mesh, LightingPolicy Pol
     }
 
     /// <summary>A default struct has a scale of 0.</summary>
-    public static float ResolutionOf(Lighting lighting) => lighting.ResolutionScale is > 0 and < float.PositiveInfinity ? lighting.ResolutionScale : 1;
+    public static float ResolutionOf(Lighting lighting) =>
+        lighting.ResolutionScale is > 0 and < float.PositiveInfinity ? lighting.ResolutionScale : 1;
 
     public static Vector3 ScaleOf(in Matrix4x4 matrix) => new(matrix.X.Length(), matrix.Y.Length(), matrix.Z.Length());
 }

@@ -110,7 +110,8 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
         foreach (AtlasEntry entry in entries)
         {
             Entity entity = entry.Entity;
-            if (entity != default && (!world.IsAlive(entity) || !world.Has<Instance>(entity) || !world.Has<WorldTransform>(entity) || world.Has<Dynamic>(entity)))
+            if (entity != default
+                && (!world.IsAlive(entity) || !world.Has<Instance>(entity) || !world.Has<WorldTransform>(entity) || world.Has<Dynamic>(entity)))
             {
                 Release(entry);
                 if (world.IsAlive(entity))
@@ -126,7 +127,8 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
         foreach (int row in rows)
         {
             Entity entity = chunk.Entities[row];
-            if (!changed.Contains(entity) && (entries[entity.Id].Entity != entity || entries[entity.Id].Request != AtlasRequest.For(world, entity, meshes)))
+            if (!changed.Contains(entity)
+                && (entries[entity.Id].Entity != entity || entries[entity.Id].Request != AtlasRequest.For(world, entity, meshes)))
             {
                 changed.Add(entity);
             }

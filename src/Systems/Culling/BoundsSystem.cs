@@ -3,7 +3,9 @@ using Kiln.Geometry;
 
 namespace Kiln.Systems;
 
-/// <summary>Adds and writes <see cref="Bounds"/> and <see cref="WorldSphere"/> for instances and their ancestors, after the transform system.</summary>
+/// <summary>
+/// Adds and writes <see cref="Bounds"/> and <see cref="WorldSphere"/> for instances and their ancestors, after the transform system.
+/// </summary>
 /// <remarks>
 /// Only what changed is visited, and its ancestors. A parent looks at all its children again only when the one that changed touched
 /// or passed a side of its box, so one object moving under a root that holds the whole level costs next to nothing.

@@ -22,7 +22,12 @@ internal sealed class BakeCapture
             level.Materials.Add(material);
         }
 
-        bake = new SavedBake(level) { TexelsPerMeter = engine.BakeSettings.TexelsPerMeter, Converged = engine.Progress.IsConverged, Rays = engine.Progress.Rays };
+        bake = new SavedBake(level)
+        {
+            TexelsPerMeter = engine.BakeSettings.TexelsPerMeter,
+            Converged = engine.Progress.IsConverged,
+            Rays = engine.Progress.Rays,
+        };
     }
 
     private World World => engine.World;
@@ -83,7 +88,9 @@ internal sealed class BakeCapture
     private LevelNode NodeFor(Entity entity)
     {
         LevelNode node = new() { Name = NameOf(entity), Parent = nodes.GetValueOrDefault(ParentOf(entity)) };
-        node.Transform = World.TryGet(entity, out Transform own) ? own : TransformFactors.Split(World.Read<WorldTransform>(entity).WorldFromLocal, out _);
+        node.Transform = World.TryGet(entity, out Transform own)
+            ? own
+            : TransformFactors.Split(World.Read<WorldTransform>(entity).WorldFromLocal, out _);
         node.Camera = World.TryGet(entity, out Camera camera) ? camera : null;
         if (World.TryGet(entity, out Light light))
         {
@@ -157,7 +164,8 @@ internal sealed class BakeCapture
     private void AddPages()
     {
         Baker baker = engine.Baker;
-        bake.Samples = baker.Pages.SelectMany(static page => page.Sheets).SelectMany(static sheet => sheet.Tiles).Max(static tile => (int?)tile.IndirectSamples) ?? 0;
+        bake.Samples = baker.Pages.SelectMany(static page => page.Sheets).SelectMany(static sheet => sheet.Tiles)
+            .Max(static tile => (int?)tile.IndirectSamples) ?? 0;
         bake.State = bake.Converged ? default : BakeTransfer.SaveState(baker);
         foreach (BakeLayer layer in baker.Layers)
         {
@@ -174,7 +182,8 @@ internal sealed class BakeCapture
                 }
                 else if (page.Baked is { } baked)
                 {
-                    bake.Pages[index].Groups[layer.Group] = new SavedLayer(BakeTransfer.ReadColor(baked.Color, Baker.LuxPerUnit), baked.Direction.ReadBytes());
+                    bake.Pages[index].Groups[layer.Group] =
+                        new SavedLayer(BakeTransfer.ReadColor(baked.Color, Baker.LuxPerUnit), baked.Direction.ReadBytes());
                 }
             }
         }

@@ -44,11 +44,14 @@ internal static class BakeLoader
                 if (node.Placement!.Value.Policy == LightingPolicy.Pixel && !layouts.TryGetValue((entry, width, height, margin), out layout))
                 {
                     entry.TrustSecondUvs();
-                    float density = (bake.TexelsPerMeter > 0 ? bake.TexelsPerMeter : 1) * engine.World.Read<Lighting>(loaded.EntityOf(node)).ResolutionScale;
+                    float density =
+                        (bake.TexelsPerMeter > 0 ? bake.TexelsPerMeter : 1) * engine.World.Read<Lighting>(loaded.EntityOf(node)).ResolutionScale;
 
                     // Where the density was lowered to fit, texels are at least as large as the rectangle makes them.
-                    float leastMeters = MathF.Sqrt(entry.EstimateArea(AtlasRequest.ScaleOf(node.ComputeWorldFromLocal())) / Math.Max(width * height, 1));
-                    layouts[(entry, width, height, margin)] = layout = MeshLayout.Authored(entry, width, height, margin, MathF.Max(1 / density, leastMeters));
+                    float leastMeters =
+                        MathF.Sqrt(entry.EstimateArea(AtlasRequest.ScaleOf(node.ComputeWorldFromLocal())) / Math.Max(width * height, 1));
+                    layouts[(entry, width, height, margin)] = layout =
+                        MeshLayout.Authored(entry, width, height, margin, MathF.Max(1 / density, leastMeters));
                 }
 
                 placements.Adopt(loaded.EntityOf(node), region, layout, node.Placement.Value);
@@ -71,7 +74,10 @@ internal static class BakeLoader
             SavedPage saved = bake.Pages[index];
             foreach (Sheet sheet in engine.Pages[index].Baked!.Sheets)
             {
-                if ((sheet.Layer.Group == 0 ? new SavedLayer(saved.Color, saved.Direction) : saved.Groups.AsReadOnly().GetValueOrDefault(sheet.Layer.Group)) is { } layer)
+                SavedLayer? layer = sheet.Layer.Group == 0
+                    ? new SavedLayer(saved.Color, saved.Direction)
+                    : saved.Groups.AsReadOnly().GetValueOrDefault(sheet.Layer.Group);
+                if (layer is not null)
                 {
                     BakeTransfer.Load(sheet, layer.Color, layer.Direction, saved.Shadowmask, baker.Scheduler.Version);
                 }

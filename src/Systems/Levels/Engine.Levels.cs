@@ -60,7 +60,9 @@ public sealed partial class Engine
         return loaded;
     }
 
-    /// <summary>The world and its light as they stand, ready to save. It waits for the GPU. A bake that has not converged can be resumed from it.</summary>
+    /// <summary>
+    /// The world and its light as they stand, ready to save. It waits for the GPU. A bake that has not converged can be resumed from it.
+    /// </summary>
     public SavedBake CaptureBake()
     {
         UpdateWithoutRefining();
@@ -70,7 +72,9 @@ public sealed partial class Engine
         return bake;
     }
 
-    /// <summary>The component for a permutation of a region. Either is added to <see cref="Regions"/> if it is new, and a new region shows its first.</summary>
+    /// <summary>
+    /// The component for a permutation of a region. Either is added to <see cref="Regions"/> if it is new, and a new region shows its first.
+    /// </summary>
     /// <exception cref="ArgumentException">A name is not one word.</exception>
     public Permutation AddPermutation(string region, string permutation) =>
         InstanceName.ReadPermutation($"({permutation} {region})") == (permutation, region)

@@ -24,9 +24,12 @@ internal sealed class LevelSpawner(Engine engine, Permutations permutations)
         IReadOnlyList<ResolvedInstance> instances = level.ResolveInstances();
         foreach (LevelNode node in level.Nodes)
         {
-            Entity entity = node.Parent is null ? world.Create(node.Transform) : world.Create(node.Transform, new Parent(loaded.EntityOf(node.Parent)));
+            Entity entity = node.Parent is null
+                ? world.Create(node.Transform)
+                : world.Create(node.Transform, new Parent(loaded.EntityOf(node.Parent)));
             loaded.Add(node, entity);
-            AddIf(node.Light is not null, entity, node.Light.GetValueOrDefault() with { Profile = node.Profile is null ? default : engine.AddProfile(node.Profile) });
+            AddIf(node.Light is not null, entity,
+                node.Light.GetValueOrDefault() with { Profile = node.Profile is null ? default : engine.AddProfile(node.Profile) });
             AddIf(node is { IsLightHidden: true, Mesh: null }, entity, default(Hidden));
             AddIf(node.Camera is not null, entity, node.Camera.GetValueOrDefault());
             AddIf(node.ParsedName.IsMarker, entity, default(Marker));
@@ -70,7 +73,9 @@ internal sealed class LevelSpawner(Engine engine, Permutations permutations)
         .GroupBy(static instance => (instance.Node.Placement!.Value.Page, instance.Node.Placement.Value.Rectangle))
         .Where(static group => group.Count() > 1);
 
-    /// <summary>Those that the settings name, and siblings whose authored layouts interlock. Separate layouts each fill the square, and so never do.</summary>
+    /// <summary>
+    /// Those that the settings name, and siblings whose authored layouts interlock. Separate layouts each fill the square, and so never do.
+    /// </summary>
     internal static IEnumerable<IEnumerable<ResolvedInstance>> LightmapGroups(IReadOnlyList<ResolvedInstance> instances, MeshLibrary meshes)
     {
         ResolvedInstance[] lit = [.. instances.Where(static instance => instance is { Lighting.Policy: LightingPolicy.Pixel, IsDynamic: false })];

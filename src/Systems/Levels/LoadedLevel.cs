@@ -23,7 +23,9 @@ public sealed class LoadedLevel
     /// <summary>The entity of the first node with a name.</summary>
     /// <exception cref="KeyNotFoundException">No node has the name.</exception>
     public Entity Find(string name) =>
-        Level.FindNodes(name) is [var node, ..] ? entities[node] : throw new KeyNotFoundException($"The level \"{Level.Name}\" has no node \"{name}\".");
+        Level.FindNodes(name) is [var node, ..]
+            ? entities[node]
+            : throw new KeyNotFoundException($"The level \"{Level.Name}\" has no node \"{name}\".");
 
     internal void Add(LevelNode node, Entity entity) => (entities[node], nodes[entity]) = (entity, node);
 }

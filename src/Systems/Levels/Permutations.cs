@@ -27,7 +27,8 @@ public sealed class Region
         {
             active = IndexOf(value) is >= 0 and int index
                 ? index
-                : throw new ArgumentException($"The region \"{Name}\" has no permutation \"{value}\". It has {string.Join(", ", permutations)}.", nameof(value));
+                : throw new ArgumentException(
+                    $"The region \"{Name}\" has no permutation \"{value}\". It has {string.Join(", ", permutations)}.", nameof(value));
             List<(Entity Entity, bool Shows)> members = [];
             foreach (Chunk chunk in world.Query(new QueryDescription().WithAll<Permutation>()))
             {
@@ -75,12 +76,12 @@ internal sealed class Permutations(World world)
 
     public Permutation Register(string region, string permutation, bool isActive)
     {
-        if (!Regions.ContainsKey(region))
+        if (!Regions.TryGetValue(region, out Region? named))
         {
-            Regions[region] = new Region(world, Regions.Count, region);
+            Regions[region] = named = new Region(world, Regions.Count, region);
         }
 
-        return Regions[region].Register(permutation, isActive);
+        return named.Register(permutation, isActive);
     }
 
     /// <summary>Null if the numbers are not this engine's.</summary>

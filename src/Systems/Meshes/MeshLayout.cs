@@ -28,7 +28,8 @@ internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float 
 
     /// <summary>The mesh's own second UVs, over a rectangle of a given size.</summary>
     public static MeshLayout Authored(MeshEntry entry, int width, int height, int margin, float texelMeters) =>
-        new(entry, new LightmapLayout { Uvs = entry.Charts.SplitMesh.SecondUvs.ToArray(), Width = width, Height = height, Margin = margin }, texelMeters);
+        new(entry, new LightmapLayout { Uvs = entry.Charts.SplitMesh.SecondUvs.ToArray(), Width = width, Height = height, Margin = margin },
+            texelMeters);
 
     /// <summary>Whether each triangle has texels behind it: it does if any triangle of its chart is two-sided, so that charts stay whole.</summary>
     public bool[] FindBacks()

@@ -175,7 +175,8 @@ internal sealed class MeshLibrary : IMeshSource
     public MeshEntry? Find(MeshHandle handle) => (uint)handle.Id < entries.Count ? entries[handle.Id] : null;
 
     public MeshEntry EntryOf(MeshHandle handle) =>
-        Find(handle) ?? throw new InvalidOperationException($"Mesh {handle.Id} is not one of this engine's. Add the mesh to the engine, and use the handle that it returns.");
+        Find(handle) ?? throw new InvalidOperationException(
+            $"Mesh {handle.Id} is not one of this engine's. Add the mesh to the engine, and use the handle that it returns.");
 
     public Box BoundsOf(MeshHandle handle) => EntryOf(handle).Bounds;
 

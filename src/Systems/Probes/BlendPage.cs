@@ -45,7 +45,8 @@ internal sealed class BlendPage(GpuDevice device, Atlas atlas, Baker baker, Prob
         }
 
         (int x, int y) = ProbeBlender.CornerOf(slotOfId[entity.Id]);
-        return new LightmapPlacement { Policy = LightingPolicy.Probe, Page = atlas.BlendPage, Rectangle = new(x, y, ProbeBasis.Columns, ProbeBasis.Rows) };
+        TexelRectangle texels = new(x, y, ProbeBasis.Columns, ProbeBasis.Rows);
+        return new LightmapPlacement { Policy = LightingPolicy.Probe, Page = atlas.BlendPage, Rectangle = texels };
     }
 
     public void Remove(Entity entity)
@@ -54,7 +55,8 @@ internal sealed class BlendPage(GpuDevice device, Atlas atlas, Baker baker, Prob
         free.Push(slotOfId[entity.Id]);
     }
 
-    public void Set(Entity entity, in ProbeBlend blend) => blender.Set(slotOfId[entity.Id], MemoryMarshal.Cast<ProbeShare, BlendShare>(blend.PaddedShares));
+    public void Set(Entity entity, in ProbeBlend blend) =>
+        blender.Set(slotOfId[entity.Id], MemoryMarshal.Cast<ProbeShare, BlendShare>(blend.PaddedShares));
 
     /// <summary>Blends the slots that were set, or all if the probes' light may have changed.</summary>
     public void Update()

@@ -21,7 +21,7 @@ internal sealed class LevelWalls(TraceScene scene) : IProbeOccluder
     ];
 
     /// <summary>It stops just short, so that an object whose middle lies on a surface is not behind it.</summary>
-    public bool IsBlocked(Vector3 start, Vector3 end) => Cast(start, end - start, 0.9999f, wantsNearest: false).IsFound;
+    public bool IsBlocked(Vector3 origin, Vector3 target) => Cast(origin, target - origin, 0.9999f, wantsNearest: false).IsFound;
 
     /// <summary>The point itself if it is in the open, or else the nearest way out within a reach, or null.</summary>
     public Vector3? FindAir(Vector3 point, float reachMeters)

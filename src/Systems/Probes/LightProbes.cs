@@ -1,10 +1,13 @@
 using Kiln.Assets;
 using Kiln.Ecs;
+using Kiln.Geometry;
 using Kiln.Gpu;
 
 namespace Kiln.Systems;
 
-/// <summary>An engine's light probes, which light its <see cref="Dynamic"/> instances. Add <see cref="LightProbe"/> entities to place some by hand.</summary>
+/// <summary>
+/// An engine's light probes, which light its <see cref="Dynamic"/> instances. Add <see cref="LightProbe"/> entities to place some by hand.
+/// </summary>
 /// <remarks>
 /// Automatic probes appear with the first dynamic instance. If the level is lit by then, that update waits for their first samples,
 /// so that the instance is never black. Set <see cref="SpacingMeters"/> or call <see cref="Prepare"/> to have them baked with the level.
@@ -55,7 +58,7 @@ public sealed class LightProbes
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)probe, (uint)Field.Probes.Length, nameof(probe));
         (int page, int x, int y) = Placement.Pages.TexelsOf(probe);
-        return new LightmapPlacement { Policy = LightingPolicy.Probe, Page = page, Rectangle = new(x, y, Geometry.ProbeBasis.Columns, Geometry.ProbeBasis.Rows) };
+        return new LightmapPlacement { Policy = LightingPolicy.Probe, Page = page, Rectangle = new(x, y, ProbeBasis.Columns, ProbeBasis.Rows) };
     }
 
     internal void Update()

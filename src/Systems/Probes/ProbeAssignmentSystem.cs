@@ -195,7 +195,8 @@ internal sealed class ProbeAssignmentSystem : IDisposable
     {
         foreach ((Chunk chunk, int row) in moved)
         {
-            if (chunk.GetReadOnlySpan<ProbeBlend>()[row] is { Shares.IsEmpty: true } blend && float.IsFinite(blend.Position.X) && !placement.IsWaiting)
+            if (chunk.GetReadOnlySpan<ProbeBlend>()[row] is { Shares.IsEmpty: true } blend && float.IsFinite(blend.Position.X)
+                && !placement.IsWaiting)
             {
                 lattice.AddStopgap(blend.Position);
                 placement.PlaceChanged(isUrgent: true);

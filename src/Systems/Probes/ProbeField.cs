@@ -219,6 +219,7 @@ public sealed class ProbeField
             best[place] = next;
         }
 
-        private static bool IsBetter(in Candidate one, in Candidate other) => one.Rank == other.Rank ? one.Score > other.Score : one.Rank < other.Rank;
+        private static bool IsBetter(in Candidate one, in Candidate other) =>
+            one.Rank == other.Rank ? one.Score > other.Score : one.Rank < other.Rank;
     }
 }

@@ -41,7 +41,8 @@ internal sealed class ProbePages(Atlas atlas, Baker baker)
             int side = Math.Min(((int)Math.Sqrt(slots) * Side + TileJob.Side - 1) / TileJob.Side * TileJob.Side, BakePage.MaxSize);
             if (baker.TexelCount + (long)side * side > baker.MaxTexels)
             {
-                throw new GpuException(GpuErrorKind.OutOfMemory, $"The light probes would take the atlas past {baker.MaxTexels:N0} texels. Use fewer.");
+                throw new GpuException(
+                    GpuErrorKind.OutOfMemory, $"The light probes would take the atlas past {baker.MaxTexels:N0} texels. Use fewer.");
             }
 
             Include(atlas.AddFixedPage(new LightmapPage(baker.AddPage(side, side))));

@@ -177,7 +177,8 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
             (Entity entity, LightProbe probe) = (chunk.Entities[row], chunk.GetReadOnlySpan<LightProbe>()[row]);
             Vector3 home = chunk.GetReadOnlySpan<WorldTransform>()[row].WorldFromLocal.Translation;
             ProbeSite site = new(home, ReachOf(probe)) { Rank = probe.Rank };
-            if (!world.Changed<LightProbe>(entity, except) && (!probes.TryGetValue(entity, out PlacedProbe old) || old.Site with { Position = home } != site))
+            if (!world.Changed<LightProbe>(entity, except)
+                && (!probes.TryGetValue(entity, out PlacedProbe old) || old.Site with { Position = home } != site))
             {
                 stale.Add((entity, site));
             }

@@ -20,5 +20,5 @@ public readonly record struct ProbeSite(Vector3 Position, float ReachMeters)
 public interface IProbeOccluder
 {
     /// <summary>Whether something that stops light lies between two points.</summary>
-    bool IsBlocked(Vector3 start, Vector3 end);
+    bool IsBlocked(Vector3 origin, Vector3 target);
 }

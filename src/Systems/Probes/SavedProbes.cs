@@ -19,7 +19,9 @@ internal static class SavedProbes
                 (Entity entity, LightProbe probe) = (chunk.Entities[row], chunk.GetReadOnlySpan<LightProbe>()[row]);
                 Vector3 home = chunk.GetReadOnlySpan<WorldTransform>()[row].WorldFromLocal.Translation;
                 (ProbeSite site, int slot) = placement.Probes.GetValueOrDefault(entity, new PlacedProbe(new ProbeSite(home, 0), -1));
-                (int, int, int)? texels = slot >= 0 && placement.Pages.TexelsOf(slot) is var (page, x, y) ? (engine.Atlas.SavedIndexOf(page), x, y) : null;
+                (int, int, int)? texels = slot >= 0 && placement.Pages.TexelsOf(slot) is var (page, x, y)
+                    ? (engine.Atlas.SavedIndexOf(page), x, y)
+                    : null;
                 probe.ReachMeters = slot >= 0 ? site.ReachMeters : ProbePlacementSystem.ReachOf(probe);
                 bake.Probes.Add(new SavedProbe(probe, home, site.Position, texels, nodes.GetValueOrDefault(entity), chunk.Has<Hidden>()));
 
