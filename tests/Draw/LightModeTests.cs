@@ -94,7 +94,7 @@ public sealed class LightModeTests(GpuFixture gpu) : IDisposable
         lit.Stage.Add(Matte(0), shapes => shapes.AddBox(new Vector3(-0.2f, 0, -3), new Vector3(0.2f, 4, 3)));
         for (int lamp = 0; lamp < 20; lamp++)
         {
-            lit.Stage.AddLight(new Vector3(2, 2, 0), new Light { Color = Vector3.UnitY });
+            lit.Stage.AddLight(new Vector3(2, 2, 0), new Light { Color = Vector3.UnitY, Group = lamp % 2 });
         }
 
         // The first lamp's going leaves the channels in an order that a fresh start would not give.

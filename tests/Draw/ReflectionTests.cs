@@ -110,6 +110,7 @@ public sealed class ReflectionTests(GpuFixture gpu) : IDisposable
         lit.Stage.AddLight(new Vector3(1, 1.5f, 1), new Light { Intensity = 20, Mode = LightMode.Mixed, Group = 1 });
         lit.Stage.AddLight(new Vector3(-1, 1, 1), new Light { Intensity = 5, Mode = LightMode.RealTime, Group = 1 });
         AddProbe(new Vector3(0, 1.5f, 0), new Vector3(-2, 0, -2), new Vector3(2, 3, 2));
+        lit.World.Add<Dynamic>(lit.Stage.Add(Stage.Matte(0.5f), shapes => shapes.AddTorus(new Vector3(0.3f, 0.2f, -0.3f), 0.1f, 0.05f, 8, 6)));
         lit.Engine.Bake();
         Vector3 before = lit.Nits(Vector3.UnitY, Vector3.Zero);
         Assert.Equal(6, lit.Engine.Reflections.FacesDrawn);
