@@ -26,7 +26,7 @@ internal sealed class DrawSystem(World world, GpuDevice device, IMeshSource mesh
     /// <summary>Meshes of unit radius that the next picture alone shows. They are no entities, so no shadow, reflection or ray meets them.</summary>
     public List<(DrawInstance Instance, WorldSphere Place)> Extras { get; } = [];
 
-    /// <summary>Copies what changed in the world. <see cref="Draw"/> does so too; call this to time it apart, or to free memory without drawing.</summary>
+    /// <summary>Copies what changed in the world. <see cref="Draw"/> does so too; call this to time it apart, or to free memory.</summary>
     public void Update()
     {
         if (slotOfId.Length < world.IdLimit)
