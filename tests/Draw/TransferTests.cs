@@ -59,7 +59,7 @@ public sealed class TransferTests(GpuFixture gpu) : IDisposable
         {
             lit.World.Add(entity, new Lighting(policy));
             BakeSampler sampler = lit.Stage.Bake();
-            Assert.All(rays, ray => AssertNear(sampler.Sample(ray.From, ray.Toward)!.Value, lit.Engine.RaycastLight(ray.From, ray.Toward).IrradianceLux, 0.01f));
+            Assert.All(rays, ray => AssertNear(sampler.Sample(ray.From, ray.Toward)!.Value, lit.Engine.RaycastLight(ray.From, ray.Toward).BakedLux, 0.01f));
             return [.. rays.Select(ray => (sampler.Sample(ray.From, ray.Toward)!.Value, lit.Nits(ray.From, ray.From + ray.Toward)))];
         }
 
