@@ -66,7 +66,8 @@ public sealed class BakedLightTests(GpuFixture gpu) : IDisposable
     [Fact]
     public void AProbeReproducesAnyQuadraticIrradianceOnBothSides()
     {
-        static Vector3 Irradiance(Vector3 n) => new Vector3(0.5f) + 0.2f * n + 0.25f * new Vector3(n.X * n.Y, n.Y * n.Z - n.X * n.X, n.Z * (n.Z + n.X));
+        static Vector3 Irradiance(Vector3 n) =>
+            new Vector3(0.5f) + 0.2f * n + 0.25f * new Vector3(n.X * n.Y, n.Y * n.Z - n.X * n.X, n.Z * (n.Z + n.X));
         studio.AddPage(4, 3, (x, y) => new Vector4(Irradiance(ProbeBasis.Normals[4 * y + x]), 0));
         studio.Settings.View = RenderView.Irradiance;
         Entity quad = studio.Light(studio.Add(Quad(new Material { TwoSided = true })), LightingPolicy.Probe);

@@ -143,7 +143,8 @@ public sealed class PictureTests(GpuFixture gpu) : IDisposable
     {
         (studio.Camera, studio.Settings.Multisampling) = (new Camera(), multisampling);
         studio.Target = studio.Own(Texture2D.CreateRenderTarget(gpu.Device, 160, 160, TextureFormat.Rgba16float));
-        Transform Wall(float z, float yaw) => new(new Vector3(0, 0, z)) { Scale = new Vector3(50), Rotation = Quaternion.CreateFromYawPitchRoll(yaw, 0, 0) };
+        Transform Wall(float z, float yaw) =>
+            new(new Vector3(0, 0, z)) { Scale = new Vector3(50), Rotation = Quaternion.CreateFromYawPitchRoll(yaw, 0, 0) };
         studio.Add(Quad(Glow(Vector3.UnitX)), Wall(0, 0.7f));
         studio.Add(Quad(Glow(Vector3.UnitY)), Wall(4, MathF.PI));
         studio.Add(Quad(new Material { AlphaMode = AlphaMode.Mask, BaseColor = Vector4.Zero }), Wall(4, 0));

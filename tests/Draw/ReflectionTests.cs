@@ -69,7 +69,8 @@ public sealed class ReflectionTests(GpuFixture gpu) : IDisposable
     public void TheSkyIsMirroredOnlyWhereItIsOpen()
     {
         // Red to the west and blue to the east. A lamp lights the floor under the roof far more than the sky lights the yard.
-        lit.Engine.Sky = new Sky(new Vector3(10)) { Image = new FloatImage(8, 1, [.. Enumerable.Range(0, 8).Select(x => x < 4 ? Vector4.UnitX : Vector4.UnitZ)]) };
+        FloatImage image = new(8, 1, [.. Enumerable.Range(0, 8).Select(x => x < 4 ? Vector4.UnitX : Vector4.UnitZ)]);
+        lit.Engine.Sky = new Sky(new Vector3(10)) { Image = image };
         lit.Stage.Add(Mirror(), shapes => shapes.AddPlane(Vector3.Zero, new Vector2(8, 16)));
         lit.Stage.Add(Stage.Matte(0), shapes => shapes.AddBox(new Vector3(-3, -0.1f, 1), new Vector3(3, 3, 7), inward: true));
         lit.Stage.AddLight(new Vector3(0, 2, 4), new Light { Intensity = 1000, Color = Vector3.UnitY });

@@ -92,7 +92,8 @@ public sealed class RuntimeLightTests(GpuFixture gpu) : IDisposable
     {
         // Far from the origin, on a floor large enough for a sun's cascades. The card's left half is cut away.
         Vector3 at = new(1000, 0, -1000);
-        var holed = new Material { AlphaMode = AlphaMode.Mask, BaseColorTexture = new(new ByteImage(2, 1, [0, 0, 0, 0, 0, 0, 0, 255])) { Nearest = true } };
+        var holed =
+            new Material { AlphaMode = AlphaMode.Mask, BaseColorTexture = new(new ByteImage(2, 1, [0, 0, 0, 0, 0, 0, 0, 255])) { Nearest = true } };
         AddDynamic(new MeshBuilder().AddPlane(Vector3.Zero, new Vector2(200)).Build(), new Transform(at + new Vector3(60, 0, 0)));
         Entity card = AddDynamic(Studio.Quad(holed), Transform.LookAt(at + new Vector3(0, 2, 0), at));
         lit.Stage.AddLight(at + new Vector3(0, 4, 0), RealTime with { Type = type, InnerConeRadians = 0.7f });

@@ -97,7 +97,9 @@ internal sealed class Studio : IMeshSource, IDisposable
         return World.Create(transform ?? new Transform(), new Instance(new MeshHandle(meshes.IndexOf(mesh) + 1)));
     }
 
-    /// <summary>Lights an instance from the whole of a page: per pixel through the UVs given or its own, and otherwise from the top left corner.</summary>
+    /// <summary>
+    /// Lights an instance from the whole of a page: per pixel through the UVs given or its own, and otherwise from the top left corner.
+    /// </summary>
     public Entity Light(Entity entity, LightingPolicy policy = LightingPolicy.Pixel, int page = 0, Vector2[]? uvs = null)
     {
         layouts.Add(uvs is null ? this[World.Read<Instance>(entity).Mesh].Uvs : uvs);

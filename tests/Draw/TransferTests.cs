@@ -18,7 +18,8 @@ public sealed class TransferTests(GpuFixture gpu) : IDisposable
     public void AConvexMeshNeedsNoTransfer()
     {
         Assert.Equal(0, new MeshTree(new MeshBuilder().AddSphere(new Vector3(5), 1, 12).Build()).Transfer.Sides);
-        Assert.Equal(0, new MeshTree(new MeshBuilder { Material = new() { TwoSided = true } }.AddPlane(Vector3.Zero, Vector2.One, 3, 3).Build()).Transfer.Sides);
+        Mesh sheet = new MeshBuilder { Material = new() { TwoSided = true } }.AddPlane(Vector3.Zero, Vector2.One, 3, 3).Build();
+        Assert.Equal(0, new MeshTree(sheet).Transfer.Sides);
     }
 
     [Theory]
@@ -29,12 +30,15 @@ public sealed class TransferTests(GpuFixture gpu) : IDisposable
     {
         // Every point inside a sphere sees each part of it in proportion to its area, so half a sphere blocks half, everywhere.
         Mesh sphere = new MeshBuilder().AddSphere(Vector3.Zero, 1, segments, inward: true).Build();
-        int[] lower = [.. sphere.Indices.ToArray().Chunk(3).Where(corners => corners.Sum(i => sphere.Positions.Span[i].Y) < 0).SelectMany(corners => corners)];
-        Mesh bowl = new() { Positions = sphere.Positions, Normals = sphere.Normals, Indices = lower, Parts = [new(0, lower.Length / 3, Stage.Matte(albedo))] };
+        int[] lower = [.. sphere.Indices.ToArray().Chunk(3)
+            .Where(corners => corners.Sum(i => sphere.Positions.Span[i].Y) < 0).SelectMany(corners => corners)];
+        MeshPart part = new(0, lower.Length / 3, Stage.Matte(albedo));
+        Mesh bowl = new() { Positions = sphere.Positions, Normals = sphere.Normals, Indices = lower, Parts = [part] };
         RadianceTransfer transfer = new MeshTree(bowl).Transfer;
 
         Assert.Equal(segments > 32, bowl.VertexCount > TransferSites.MaxCount);
-        float[] shares = [.. lower.Distinct().Select(vertex => 1 + ProbeBasis.Normals.ToArray().Sum(normal => transfer.At(vertex, false).WeightOf(normal).X))];
+        float[] shares = [.. lower.Distinct()
+            .Select(vertex => 1 + ProbeBasis.Normals.ToArray().Sum(normal => transfer.At(vertex, false).WeightOf(normal).X))];
         float expected = 0.5f / (1 - 0.5f * albedo);
         Stage.AssertNear(expected, shares.Average(), 0.03);
         Assert.All(shares, share => Assert.InRange(share, expected - 0.08f, expected + 0.08f));
@@ -47,7 +51,8 @@ public sealed class TransferTests(GpuFixture gpu) : IDisposable
     {
         Vector3 albedo = new(0.8f, 0.5f, 0.2f);
         var builder = new MeshBuilder { Material = Stage.Matte(albedo) };
-        Entity entity = lit.Stage.Add((isConcave ? builder.AddTorus(Vector3.Zero, 0.55f, 0.35f, 24, 24) : builder.AddSphere(Vector3.Zero, 0.9f, 16)).Build());
+        Entity entity =
+            lit.Stage.Add((isConcave ? builder.AddTorus(Vector3.Zero, 0.55f, 0.35f, 24, 24) : builder.AddSphere(Vector3.Zero, 0.9f, 16)).Build());
         lit.Engine.Sky = new Sky(new Vector3(10));
         lit.Engine.BakeSettings.Tolerance = 0;
         (Vector3 From, Vector3 Toward)[] rays =
@@ -59,7 +64,8 @@ public sealed class TransferTests(GpuFixture gpu) : IDisposable
         {
             lit.World.Add(entity, new Lighting(policy));
             BakeSampler sampler = lit.Stage.Bake();
-            Assert.All(rays, ray => AssertNear(sampler.Sample(ray.From, ray.Toward)!.Value, lit.Engine.RaycastLight(ray.From, ray.Toward).BakedLux, 0.01f));
+            Assert.All(
+                rays, ray => AssertNear(sampler.Sample(ray.From, ray.Toward)!.Value, lit.Engine.RaycastLight(ray.From, ray.Toward).BakedLux, 0.01f));
             return [.. rays.Select(ray => (sampler.Sample(ray.From, ray.Toward)!.Value, lit.Nits(ray.From, ray.From + ray.Toward)))];
         }
 

@@ -141,7 +141,8 @@ internal sealed class TransferBuilder
             Material material = tree.MaterialOf(hit.Triangle);
             float least = material.AlphaMode == AlphaMode.Mask ? material.AlphaCutoff : chance;
             if (layer == MostLayers
-                || (material.CastsShadows && (material.AlphaMode == AlphaMode.Opaque || SurfaceColor.At(Mesh, material, hit.Triangle, hit.Weights).W >= least)))
+                || (material.CastsShadows
+                    && (material.AlphaMode == AlphaMode.Opaque || SurfaceColor.At(Mesh, material, hit.Triangle, hit.Weights).W >= least)))
             {
                 return true;
             }

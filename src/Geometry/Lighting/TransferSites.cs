@@ -1,6 +1,8 @@
 namespace Kiln.Geometry;
 
-/// <summary>The places at which a mesh's radiance transfer is traced: its vertices, or on a dense mesh patches of them, which bounds the cost.</summary>
+/// <summary>
+/// The places at which a mesh's radiance transfer is traced: its vertices, or on a dense mesh patches of them, which bounds the cost.
+/// </summary>
 internal sealed class TransferSites
 {
     public const int MaxCount = 8192;

@@ -8,7 +8,8 @@ internal static class SurfaceColor
     {
         MaterialTexture? texture = material.BaseColorTexture;
         ReadOnlySpan<int> corners = mesh.Indices.Span.Slice(3 * triangle, 3);
-        ReadOnlySpan<Vector2> uvs = (texture?.UsesSecondUvs != true ? mesh.Uvs : mesh.MaterialSecondUvs.IsEmpty ? mesh.SecondUvs : mesh.MaterialSecondUvs).Span;
+        ReadOnlySpan<Vector2> uvs =
+            (texture?.UsesSecondUvs != true ? mesh.Uvs : mesh.MaterialSecondUvs.IsEmpty ? mesh.SecondUvs : mesh.MaterialSecondUvs).Span;
         (Vector4 color, Vector2 uv) = (Vector4.Zero, Vector2.Zero);
         for (int corner = 0; corner < 3; corner++)
         {
@@ -22,7 +23,8 @@ internal static class SurfaceColor
         }
 
         uv = Vector2.Transform(uv, texture.ImageFromUv);
-        Span<byte> pixel = image.Pixels.Span[(4 * (Wrap(uv.Y, image.Height, texture.WrapV) * image.Width + Wrap(uv.X, image.Width, texture.WrapU)))..];
+        Span<byte> pixel =
+            image.Pixels.Span[(4 * (Wrap(uv.Y, image.Height, texture.WrapV) * image.Width + Wrap(uv.X, image.Width, texture.WrapU)))..];
         return color * new Vector4(LightmapCodec.LinearFromSrgb(new Vector3(pixel[0], pixel[1], pixel[2]) / 255), pixel[3] / 255f);
     }
 

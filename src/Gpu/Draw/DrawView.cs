@@ -8,7 +8,8 @@ namespace Kiln.Gpu;
 /// <param name="NearMeters">Nothing nearer is drawn.</param>
 /// <param name="FarMeters">Nothing farther is drawn. Only a perspective view may leave it infinite.</param>
 /// <param name="IsOrthographic">Whether the view is the same size at every depth.</param>
-internal readonly record struct DrawView(Vector3 Eye, Vector3 Forward, Vector3 Right, Vector3 Up, float NearMeters, float FarMeters, bool IsOrthographic)
+internal readonly record struct DrawView(
+    Vector3 Eye, Vector3 Forward, Vector3 Right, Vector3 Up, float NearMeters, float FarMeters, bool IsOrthographic)
 {
     /// <summary>One of the six views around a point, along +X, -X, +Y, -Y, -Z and +Z: a cube texture's faces, with Z turned round.</summary>
     public static DrawView CubeFace(Vector3 eye, int face, float nearMeters, float farMeters = float.PositiveInfinity, float halfSize = 1)
@@ -29,7 +30,8 @@ internal readonly record struct DrawView(Vector3 Eye, Vector3 Forward, Vector3 R
                 : float.IsInfinity(range) ? new Vector4(0, 0, 0, NearMeters)
                 : new Vector4(-Forward, FarMeters) * (NearMeters / range);
             Vector4 w = IsOrthographic ? Vector4.UnitW : new Vector4(Forward, 0);
-            return Matrix4x4.Transpose(Matrix4x4.Create(new Vector4(Right / Right.LengthSquared(), 0), new Vector4(Up / Up.LengthSquared(), 0), z, w));
+            return Matrix4x4.Transpose(
+                Matrix4x4.Create(new Vector4(Right / Right.LengthSquared(), 0), new Vector4(Up / Up.LengthSquared(), 0), z, w));
         }
     }
 }

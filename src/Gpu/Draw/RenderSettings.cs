@@ -53,7 +53,9 @@ public sealed class RenderSettings
     /// <summary>The size at which the level is drawn, as a share of the target's width and height, from 0.1 to 2.</summary>
     public float RenderScale { get; set => field = InRange(value, 0.1f, 2, nameof(RenderScale)); } = 1;
 
-    /// <summary>The side of a real-time light's shadow maps, in texels: a power of two from 64 to 4096. It is halved while they exceed 256 MB.</summary>
+    /// <summary>
+    /// The side of a real-time light's shadow maps, in texels: a power of two from 64 to 4096. It is halved while they exceed 256 MB.
+    /// </summary>
     public int ShadowMapSize { get; set => field = PowerOfTwo(value, 64, 4096, nameof(ShadowMapSize)); } = 1024;
 
     /// <summary>The side of each face of a reflection probe, in texels: a power of two from 64 to 512.</summary>

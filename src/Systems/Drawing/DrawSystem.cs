@@ -69,7 +69,8 @@ internal sealed class DrawSystem(World world, GpuDevice device, IMeshSource mesh
         }
 
         var drawView = new DrawView(
-            view.Position, view.Forward, view.Right * view.HalfSize.X, view.Up * view.HalfSize.Y, view.NearMeters, view.FarMeters, view.IsOrthographic);
+            view.Position, view.Forward, view.Right * view.HalfSize.X, view.Up * view.HalfSize.Y, view.NearMeters, view.FarMeters,
+            view.IsOrthographic);
         try
         {
             ListExtras(view.Position, view.Forward);
@@ -85,7 +86,9 @@ internal sealed class DrawSystem(World world, GpuDevice device, IMeshSource mesh
         }
     }
 
-    /// <summary>Fills the renderer's list for a shadow map or a cube face. Nothing fades there, but what is smaller than a texel is left out.</summary>
+    /// <summary>
+    /// Fills the renderer's list for a shadow map or a cube face. Nothing fades there, but what is smaller than a texel is left out.
+    /// </summary>
     public void ListSeenFrom(in DrawView view, int sizeTexels, bool staticOnly)
     {
         var volume = new ViewVolume(view);

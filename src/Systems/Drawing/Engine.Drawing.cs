@@ -20,7 +20,9 @@ public sealed partial class Engine
 
     internal RuntimeLightSystem RuntimeLights => field ??= new RuntimeLightSystem(World, Drawing, GetLightGroupTint, Warn);
 
-    /// <summary>The entity whose <see cref="Ecs.Camera"/> is drawn from, and whose view is refined first. Loading a level sets it if it names none.</summary>
+    /// <summary>
+    /// The entity whose <see cref="Ecs.Camera"/> is drawn from, and whose view is refined first. Loading a level sets it if it names none.
+    /// </summary>
     public Entity Camera { get; set; }
 
     /// <summary>Draws the camera's view of the world as of the last update.</summary>
@@ -66,7 +68,8 @@ public sealed partial class Engine
     private CameraView ViewOf(Frame frame)
     {
         viewSize = (frame.Target!.Width, frame.Target.Height);
-        return CurrentView() ?? throw new InvalidOperationException("There is no camera. Set Camera to an entity with a Transform and a Camera, and update.");
+        return CurrentView()
+            ?? throw new InvalidOperationException("There is no camera. Set Camera to an entity with a Transform and a Camera, and update.");
     }
 
     private CameraView? CurrentView() =>

@@ -10,7 +10,8 @@ internal static class LampConversion
     public static Lamp ToLamp(in Light light, in Matrix4x4 worldFromLocal, IesProfile? profile)
     {
         Vector3 forward = Unit(-worldFromLocal.Z.AsVector3(), -Vector3.UnitZ), across = worldFromLocal.X.AsVector3();
-        Vector3 right = Unit(across - forward * Vector3.Dot(across, forward), Vector3.Normalize(Vector3.Cross(forward, new Vector3(0.6f, 0.64f, 0.48f))));
+        Vector3 right =
+            Unit(across - forward * Vector3.Dot(across, forward), Vector3.Normalize(Vector3.Cross(forward, new Vector3(0.6f, 0.64f, 0.48f))));
         (float inner, float outer) = ConeCosines(light);
         float coneScale = light.Type == LightType.Spot ? 1 / MathF.Max(inner - outer, 0.001f) : 0;
         Vector3 color = light.TemperatureKelvin > 0 ? light.Color * ColorTemperature.ToLinearRgb(light.TemperatureKelvin) : light.Color;

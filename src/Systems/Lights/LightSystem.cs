@@ -88,7 +88,8 @@ internal sealed class LightSystem(World world, IReadOnlyList<IesProfile> profile
             return;
         }
 
-        RuntimeLamp lamp = new(entity, LampConversion.ToLamp(light, worldFromLocal, light.Profile == default ? null : profiles[light.Profile.Id - 1]), light.Group);
+        RuntimeLamp lamp =
+            new(entity, LampConversion.ToLamp(light, worldFromLocal, light.Profile == default ? null : profiles[light.Profile.Id - 1]), light.Group);
         if (light.Mode == LightMode.Baked)
         {
             Bake(lamp);
@@ -107,7 +108,9 @@ internal sealed class LightSystem(World world, IReadOnlyList<IesProfile> profile
             taken |= other.Lamp.Record.MaskChannel >= 0 && Overlap(lamp.Lamp.Record, other.Lamp.Record) ? 1 << other.Lamp.Record.MaskChannel : 0;
         }
 
-        int channel = Channels.TryGetValue(lamp.Entity, out int kept) && kept >= 0 && (taken >> kept & 1) == 0 ? kept : BitOperations.TrailingZeroCount(~taken);
+        int channel = Channels.TryGetValue(lamp.Entity, out int kept) && kept >= 0 && (taken >> kept & 1) == 0
+            ? kept
+            : BitOperations.TrailingZeroCount(~taken);
         Channels[lamp.Entity] = channel = channel < MaskChannels ? channel : -1;
         lamp = lamp with { Lamp = lamp.Lamp with { Record = lamp.Lamp.Record with { MaskChannel = channel } } };
         Bake(lamp);
@@ -126,7 +129,8 @@ internal sealed class LightSystem(World world, IReadOnlyList<IesProfile> profile
     private void Bake(RuntimeLamp lamp) => (CollectionsMarshal.GetValueRefOrAddDefault(bakedByGroup, lamp.Group, out _) ??= []).Add(lamp.Lamp);
 
     private static bool Overlap(in LightRecord first, in LightRecord second) =>
-        first.Shape == LightShape.Sun || second.Shape == LightShape.Sun || Vector3.Distance(first.Position, second.Position) < Reach(first) + Reach(second);
+        first.Shape == LightShape.Sun || second.Shape == LightShape.Sun
+        || Vector3.Distance(first.Position, second.Position) < Reach(first) + Reach(second);
 
     private static float Reach(in LightRecord light) => 1 / MathF.Sqrt(light.InverseRangeSquared) + light.Extent.Length();
 }

@@ -158,5 +158,6 @@ internal sealed class RuntimeLightSystem(World world, DrawSystem drawing, Func<i
         }
     }
 
-    private static bool Encloses(WorldSphere outer, WorldSphere inner) => Vector3.Distance(outer.Center, inner.Center) + inner.RadiusMeters <= outer.RadiusMeters;
+    private static bool Encloses(WorldSphere outer, WorldSphere inner) =>
+        Vector3.Distance(outer.Center, inner.Center) + inner.RadiusMeters <= outer.RadiusMeters;
 }

@@ -25,7 +25,8 @@ internal static class ShadowViews
         if (cosine >= WidestSpotCosine)
         {
             float half = Margin * MathF.Max(MathF.Sqrt(MathF.Max(1 - cosine * cosine, 0)) / cosine, 0.01f);
-            views.Add(new DrawView(light.Position, light.Forward, light.Right * half, Vector3.Cross(light.Right, light.Forward) * half, near, far, false));
+            views.Add(
+                new DrawView(light.Position, light.Forward, light.Right * half, Vector3.Cross(light.Right, light.Forward) * half, near, far, false));
             return;
         }
 
@@ -42,7 +43,8 @@ internal static class ShadowViews
     /// <param name="camera">Its position alone counts, so turning redraws nothing.</param>
     /// <param name="drawn">The views that the layers hold now. A cascade stays where it is until the camera is well off its middle.</param>
     /// <param name="views">The views so far, by layer.</param>
-    public static void AddCascades(Vector3 forward, Vector3 right, WorldSphere level, Vector3 camera, ReadOnlySpan<DrawView> drawn, List<DrawView> views)
+    public static void AddCascades(
+        Vector3 forward, Vector3 right, WorldSphere level, Vector3 camera, ReadOnlySpan<DrawView> drawn, List<DrawView> views)
     {
         Vector3 up = Vector3.Cross(right, forward), top = level.Center - forward * level.RadiusMeters;
         float ratio = level.RadiusMeters / FinestCascadeMeters;

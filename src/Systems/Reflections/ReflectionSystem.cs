@@ -100,14 +100,16 @@ internal sealed class ReflectionSystem(World world, DrawSystem drawing, Action<s
         {
             for (int row = 0; row < chunk.Count; row++)
             {
-                Follow(chunk.Entities[row], chunk.GetReadOnlySpan<ReflectionProbe>()[row], chunk.GetReadOnlySpan<WorldTransform>()[row].WorldFromLocal.Translation);
+                Follow(chunk.Entities[row], chunk.GetReadOnlySpan<ReflectionProbe>()[row],
+                    chunk.GetReadOnlySpan<WorldTransform>()[row].WorldFromLocal.Translation);
             }
         }
     }
 
     /// <summary>Whether the box has an inside, and all the numbers are finite.</summary>
     internal static bool IsUsable(in ReflectionProbe shape) =>
-        Vector3.LessThanAll(shape.BoxMin, shape.BoxMax) && shape.BlendMeters >= 0 && float.IsFinite(Vector3.Sum(shape.BoxMax - shape.BoxMin) + shape.BlendMeters);
+        Vector3.LessThanAll(shape.BoxMin, shape.BoxMax) && shape.BlendMeters >= 0
+        && float.IsFinite(Vector3.Sum(shape.BoxMax - shape.BoxMin) + shape.BlendMeters);
 
     private void Follow(Entity entity, in ReflectionProbe shape, Vector3 position)
     {
@@ -119,7 +121,8 @@ internal sealed class ReflectionSystem(World world, DrawSystem drawing, Action<s
 
         if (!IsUsable(shape) || !float.IsFinite(Vector3.Sum(position)))
         {
-            warn($"The reflection probe at {position} is left out: its numbers must be finite, its BoxMin less than its BoxMax, and its blend not negative.");
+            warn($"The reflection probe at {position} is left out: its numbers must be finite, "
+                + "its BoxMin less than its BoxMax, and its blend not negative.");
         }
         else if (found is null && probes.Count == ReflectionMaps.Capacity)
         {

@@ -16,7 +16,8 @@ internal sealed class ExposureMeter(GpuDevice device, GpuBindGroupLayout frameLa
     public GpuBuffer Buffer { get; } = new(device, "exposure", 16, BufferUsage.Storage | BufferUsage.Uniform);
 
     /// <summary>What nits are multiplied by on their way into the HDR target.</summary>
-    public float PreExposure => !settings.ShowsLight ? 1 : settings.ExposureEv100 is { } ev100 ? 1 / (1.2f * MathF.Pow(2, ev100)) : MeteredPreExposure;
+    public float PreExposure =>
+        !settings.ShowsLight ? 1 : settings.ExposureEv100 is { } ev100 ? 1 / (1.2f * MathF.Pow(2, ev100)) : MeteredPreExposure;
 
     /// <summary>Waits for the GPU and gives the exposure of the last picture that showed light.</summary>
     public float ReadEv100() => Buffer.Read<float>()[1];

@@ -2,7 +2,9 @@ using Silk.NET.WebGPU;
 
 namespace Kiln.Gpu;
 
-/// <summary>A cube that is drawn a face at a time, and then prefiltered into one of the cubes that surfaces read, so none is seen half done.</summary>
+/// <summary>
+/// A cube that is drawn a face at a time, and then prefiltered into one of the cubes that surfaces read, so none is seen half done.
+/// </summary>
 internal sealed class CubeCapture : IDisposable
 {
     private readonly GpuTexture cubes, source;
@@ -86,7 +88,8 @@ internal sealed class CubeCapture : IDisposable
 
     public void Dispose()
     {
-        foreach (IDisposable? part in (IDisposable?[])[.. halvings, .. filters.Values.SelectMany(static groups => groups), .. roughnesses, targets, source])
+        foreach (IDisposable? part in
+            (IDisposable?[])[.. halvings, .. filters.Values.SelectMany(static groups => groups), .. roughnesses, targets, source])
         {
             part?.Dispose();
         }
@@ -103,5 +106,6 @@ internal sealed class CubeCapture : IDisposable
     }
 
     private GpuBindGroup Bind(int roughness, GpuTextureView from, GpuTexture to, int level, int cube) => layout.Bind(
-        roughnesses[roughness], from, Device.Sampler(SamplerDescription.LinearClamp), to.View(TextureViewDimension.Dimension2DArray, level, 1, 6 * cube, 6));
+        roughnesses[roughness], from, Device.Sampler(SamplerDescription.LinearClamp),
+        to.View(TextureViewDimension.Dimension2DArray, level, 1, 6 * cube, 6));
 }

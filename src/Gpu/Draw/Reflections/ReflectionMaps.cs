@@ -52,7 +52,8 @@ internal sealed class ReflectionMaps(GpuDevice device) : IDisposable
             using GpuEncoder encoder = device.BeginCommands("more reflection probes");
             for (int level = 0; level < old.Description.MipLevels; level++)
             {
-                encoder.Copy(new TexelOrigin(old, MipLevel: level), new TexelOrigin(Texture, MipLevel: level), size >> level, size >> level, old.Description.Layers);
+                (TexelOrigin from, TexelOrigin to) = (new(old, MipLevel: level), new(Texture, MipLevel: level));
+                encoder.Copy(from, to, size >> level, size >> level, old.Description.Layers);
             }
 
             encoder.Submit();

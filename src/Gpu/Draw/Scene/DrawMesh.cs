@@ -56,7 +56,9 @@ internal sealed class DrawMesh : IDisposable
         new(features.HasFlag(SurfaceFeatures.Tangents) ? 16 : 0, new VertexAttribute(VertexFormat.Float32x4, 0, 6)),
     ];
 
-    /// <summary>A mirror turns triangles over. Indices in the other order turn them back, where a front-face state would double the pipelines.</summary>
+    /// <summary>
+    /// A mirror turns triangles over. Indices in the other order turn them back, where a front-face state would double the pipelines.
+    /// </summary>
     public void PrepareMirrored()
     {
         if (mirroredIndices is null)

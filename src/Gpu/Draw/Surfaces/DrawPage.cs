@@ -3,7 +3,9 @@ using Silk.NET.WebGPU;
 
 namespace Kiln.Gpu;
 
-/// <summary>The bind group over one <see cref="PageBinding"/>. It reads the textures where they are, and is remade only when one is swapped.</summary>
+/// <summary>
+/// The bind group over one <see cref="PageBinding"/>. It reads the textures where they are, and is remade only when one is swapped.
+/// </summary>
 internal sealed class DrawPage : IDisposable
 {
     private readonly GpuBuffer luxPerUnit;

@@ -47,7 +47,8 @@ internal sealed class MaterialImages : IDisposable
 
         int levels = TextureDescription.FullMipCount(image.Width, image.Height);
         TextureFormat format = kind == ImageKind.Data ? TextureFormat.Rgba8Unorm : TextureFormat.Rgba8UnormSrgb;
-        var texture = new GpuTexture(device, "material image", new(image.Width, image.Height, format, TextureUsage.TextureBinding) { MipLevels = levels });
+        var texture =
+            new GpuTexture(device, "material image", new(image.Width, image.Height, format, TextureUsage.TextureBinding) { MipLevels = levels });
         for (int level = 0; level < levels; level++)
         {
             image = level == 0 ? image : Mipmaps.Halve(image, kind);

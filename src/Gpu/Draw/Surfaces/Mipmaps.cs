@@ -58,7 +58,8 @@ internal static class Mipmaps
             }
 
             sum /= sum.W;
-            (row[4 * x], row[4 * x + 1], row[4 * x + 2], row[4 * x + 3]) = (Code(sum.X, kind), Code(sum.Y, kind), Code(sum.Z, kind), (byte)(alpha + 0.5f));
+            (row[4 * x], row[4 * x + 1], row[4 * x + 2], row[4 * x + 3]) =
+                (Code(sum.X, kind), Code(sum.Y, kind), Code(sum.Z, kind), (byte)(alpha + 0.5f));
         }
     }
 
@@ -76,5 +77,6 @@ internal static class Mipmaps
 
     private static float Decode(float code) => LightmapCodec.LinearFromSrgb(new Vector3(code)).X;
 
-    private static byte Encode(float value) => (byte)(255 * (value <= 0.0031308f ? 12.92f * value : 1.055f * MathF.Pow(value, 1 / 2.4f) - 0.055f) + 0.5f);
+    private static byte Encode(float value) =>
+        (byte)(255 * (value <= 0.0031308f ? 12.92f * value : 1.055f * MathF.Pow(value, 1 / 2.4f) - 0.055f) + 0.5f);
 }

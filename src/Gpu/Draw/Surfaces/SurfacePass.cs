@@ -71,7 +71,8 @@ internal sealed class SurfacePass : IDisposable
         foreach (DrawRun run in Visible.Runs)
         {
             DrawMesh mesh = run.Batch.Mesh;
-            float spareTriangles = run.IsFading ? 0 : (run.Coverage * pixelsPerCoverage - PixelsPerOccluderCall) / (PixelsPerOccluderTriangle * run.Count);
+            float spareTriangles =
+                run.IsFading ? 0 : (run.Coverage * pixelsPerCoverage - PixelsPerOccluderCall) / (PixelsPerOccluderTriangle * run.Count);
             bool isMeshBound = false;
             foreach ((MeshPart part, DrawMaterial material) in mesh.Parts)
             {
