@@ -66,6 +66,17 @@ public sealed class RenderCommandTests(Gpu.GpuFixture gpu) : CommandTests(gpu.De
         Assert.InRange(At(picture, 0, 0).X - At(picture, 0, 0).Y, -0.02f, 0.02f);
     }
 
+    [Fact]
+    public void AnOverlayShowsAMarkersRedAxis()
+    {
+        string yard = WriteYard(new LevelNode { Name = "#socket" });
+        Assert.Equal(0, CountRed());
+        Assert.InRange(CountRed("--overlay", "Bounds,markers"), 1, 200);
+
+        int CountRed(params string[] options) => Render(yard, ["--view", "albedo", "--eye", "0,0.5,0.5", "--target", "0,0,0", .. options])
+            .Pixels.ToArray().Chunk(4).Count(static pixel => pixel[0] > pixel[1] + 40 && pixel[0] > pixel[2] + 40);
+    }
+
     [Theory]
     [InlineData(1)]
     [InlineData(-1)]

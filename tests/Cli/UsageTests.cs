@@ -24,6 +24,7 @@ public sealed class UsageTests(Gpu.GpuFixture gpu) : CommandTests(gpu.Device)
     [InlineData("render YARD --out PNG --plan 2,0", "the lower height first")]
     [InlineData("render YARD --out PNG --plan 5,6", "Nothing lies between the heights 5 and 6")]
     [InlineData("render YARD --out PNG --plan 0,1 --eye 1,1,1", "cannot be used together")]
+    [InlineData("render YARD --out PNG --overlay bounds,lamps", "not 'bounds,lamps'")]
     [InlineData("render YARD --out PNG --oblique", "--oblique needs --plan")]
     [InlineData("render YARD --out PNG --eye 1,1,1 --target 1,1,1", "the point that it looks at")]
     [InlineData("render YARD --out PNG --eye 1e30,0,0", "--eye takes X,Y,Z")]

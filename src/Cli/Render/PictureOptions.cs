@@ -1,5 +1,7 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using Kiln.Gpu;
+using Kiln.Systems;
 
 namespace Kiln.Cli;
 
@@ -13,13 +15,26 @@ internal sealed class PictureOptions
         Arguments.Number("--brighten", "Stops to add to the exposure, or if negative to take from it.", -20, 20);
     private readonly Option<bool> noToneMapping = new("--no-tone-mapping") { Description = "Clip the highlights." };
     private readonly Option<bool> supersample = new("--supersample") { Description = "Draw at twice the size, and scale down." };
+    private readonly Option<DebugOverlays> overlay = new("--overlay")
+    {
+        Description = "What to draw over the picture: any of probes, bounds and markers, between commas.",
+        HelpName = "LIST",
+        CustomParser = ParseOverlays,
+    };
 
     public PictureOptions() => view = Arguments.Choice("--view", "VIEW", "What to show", views.Keys);
 
-    public Option[] All => [view, exposure, brighten, noToneMapping, supersample];
+    public Option[] All => [view, overlay, exposure, brighten, noToneMapping, supersample];
 
-    public void Apply(ParseResult parsed, RenderSettings settings)
+    public void Apply(ParseResult parsed, Engine engine)
     {
+        engine.DebugOverlays = parsed.GetValue(overlay);
+        if (engine.DebugOverlays.HasFlag(DebugOverlays.Probes))
+        {
+            engine.LightProbes.Prepare();
+        }
+
+        RenderSettings settings = engine.RenderSettings;
         settings.View = parsed.GetValue(view) is { } name ? views[name] : settings.View;
         settings.ExposureCompensationStops = parsed.GetValue(brighten) ?? 0;
         settings.ExposureEv100 = (parsed.GetValue(exposure) ?? settings.ExposureEv100) is { } ev100
@@ -27,5 +42,17 @@ internal sealed class PictureOptions
             : null;
         settings.ToneMapping = !parsed.GetValue(noToneMapping);
         settings.RenderScale = parsed.GetValue(supersample) ? 2 : 1;
+    }
+
+    private static DebugOverlays ParseOverlays(ArgumentResult result)
+    {
+        string text = result.Tokens[0].Value;
+        if (text.Any(char.IsDigit) || !Enum.TryParse(text, ignoreCase: true, out DebugOverlays overlays))
+        {
+            result.AddError($"--overlay takes any of probes, bounds and markers, between commas, not '{text}'.");
+            return DebugOverlays.None;
+        }
+
+        return overlays;
     }
 }

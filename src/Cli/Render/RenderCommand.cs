@@ -33,7 +33,7 @@ internal static class RenderCommand
             }
 
             baking.Apply(parsed, engine);
-            picture.Apply(parsed, engine.RenderSettings);
+            picture.Apply(parsed, engine);
 
             // A saved bake is drawn as it was saved, finished or not.
             if (saved is { Converged: false } && !baking.IsAnyGiven(parsed))

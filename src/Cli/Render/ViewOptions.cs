@@ -17,7 +17,7 @@ internal sealed class ViewOptions
     private readonly Option<int[]?> size = Arguments.Size(
         "--size", $"In pixels. The default is {DefaultWidth}x{DefaultHeight}, or for a plan {PlanPixels} on its longer side.", MostPixels);
     private readonly Option<string?> camera =
-        new("--camera") { Description = "Draw from this camera of the level, and not its first.", HelpName = "NAME" };
+        new("--camera") { Description = "Draw from this camera of the level, and not its usual one.", HelpName = "NAME" };
     private readonly Option<float[]?> eye = Arguments.Numbers("--eye", "X,Y,Z", "Draw from this point.");
     private readonly Option<float[]?> target = Arguments.Numbers("--target", "X,Y,Z", "Where --eye looks. The default is the level's middle.");
     private readonly Option<bool> frame = new("--frame") { Description = "Show the whole level from outside, as when it has no camera." };
