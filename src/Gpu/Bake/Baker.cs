@@ -46,6 +46,8 @@ internal sealed class Baker : IDisposable
 
     public BakeKernels Kernels => kernels;
 
+    public CostModel Costs => costs;
+
     public IReadOnlyList<BakePage> Pages => pages;
 
     /// <summary>The base layer comes first.</summary>

@@ -82,6 +82,8 @@ public sealed unsafe partial class GpuDevice : IDisposable
     /// <summary>The memory of the live buffers and textures.</summary>
     internal long LiveBytes { get; private set; }
 
+    internal long LargestBufferBytes => resources.OfType<GpuBuffer>().Select(static buffer => buffer.Size).DefaultIfEmpty().Max();
+
     /// <summary>Bytes written from the CPU so far.</summary>
     internal long BytesUploaded { get; set; }
 

@@ -1,0 +1,58 @@
+using Kiln.Ecs;
+using Kiln.Geometry;
+using Kiln.Systems;
+
+namespace Kiln.Bench;
+
+public class DecalSpawning : EngineBenchmark
+{
+    private const int SpawnsPerFrame = 16;
+    private const float SizeMeters = 0.2f;
+
+    private readonly Random random = new(8);
+    private DecalSpawner onCpu = null!, onGpu = null!;
+    private float sideMeters;
+
+    [Params(10_000, 100_000, 1_000_000)]
+    public int Triangles { get; set; }
+
+    public override string Description => "A spawn anywhere on receivers of one density, 16 a frame, into a full pool. Baseline: the CPU mode.";
+
+    protected override string[] SystemNames => ["decal spawning"];
+
+    [Benchmark(Baseline = true, OperationsPerInvoke = SpawnsPerFrame)]
+    public void CpuMode() => Spawn(onCpu);
+
+    [Benchmark(OperationsPerInvoke = SpawnsPerFrame)]
+    public void GpuMode() => Spawn(onGpu);
+
+    protected override void Populate()
+    {
+        Engine.World.Create(new Transform(), new Instance(Engine.AddMesh(Shapes.Ground(Triangles, out sideMeters))));
+        (Engine.BakeSettings.TexelsPerMeter, Engine.BakeSettings.BudgetMilliseconds) = (2, 0);
+        Engine.Update();
+        onCpu = Engine.Decals.GetSpawner(new DecalSettings(new Material()) { Mode = DecalMode.Cpu });
+        onGpu = Engine.Decals.GetSpawner(new DecalSettings(new Material()) { Mode = DecalMode.Gpu });
+    }
+
+    protected override IEnumerable<Figure> Compare() => new[] { nameof(CpuMode), nameof(GpuMode) }.SelectMany(mode => (Figure[])
+    [
+        new($"{mode} on 1,000,000 triangles over 10,000", Nanoseconds(mode, 1_000_000) / Nanoseconds(mode, 10_000), AtMost: 2),
+        new($"{mode}, allocated by a spawn", AllocatedBytes(mode, 1_000_000), "B", AtMost: 0),
+    ]);
+
+    private void Spawn(DecalSpawner spawner)
+    {
+        for (int spawn = 0; spawn < SpawnsPerFrame; spawn++)
+        {
+            if (spawner.Spawn(Shapes.GroundAt(Anywhere(), Anywhere()), -Vector3.UnitY, SizeMeters).IsEmpty)
+            {
+                throw new InvalidOperationException("A spawn missed the ground.");
+            }
+        }
+
+        RunSystems();
+    }
+
+    private float Anywhere() => SizeMeters + (sideMeters - 2 * SizeMeters) * random.NextSingle();
+}
