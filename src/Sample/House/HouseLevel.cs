@@ -9,12 +9,12 @@ internal static class HouseLevel
     {
         Site site = new();
         site.AddCamera("living room", new(0.1f, 1.6f, 2.7f), new(-5, 0.95f, 0.15f), 46);
-        site.AddCamera("hall", new(1.45f, 1.6f, 1.4f), new(1.65f, 1.05f, -4), 60);
+        site.AddCamera("hall", new(1.45f, 1.6f, 2.3f), new(1.65f, 1.05f, -4), 54);
         site.AddCamera("kitchen", new(3.05f, 1.6f, 3.55f), new(5.6f, 1.15f, 0.4f), 54);
         site.AddCamera("study", new(3.9f, 1.6f, -1.4f), new(5.5f, 1.15f, -4.2f), 56);
         site.AddCamera("bedroom", new(-0.55f, 1.6f, -1.5f), new(-2.3f, 1, -4.4f), 56);
         site.AddCamera("bathroom", new(-4.95f, 1.6f, -1.6f), new(-6.2f, 1.1f, -4), 62);
-        site.AddCamera("yard", new(5.4f, 1.44f, 14.6f), new(-0.4f, 2.1f, 4), 50);
+        site.AddCamera("yard", new(5.4f, 1.44f, 14.6f), new(-0.7f, 1.9f, 4), 48);
 
         Lamps lamps = new(site);
         Ornaments ornaments = new(site);

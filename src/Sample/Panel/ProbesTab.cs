@@ -8,7 +8,7 @@ namespace Kiln.Sample;
 /// <summary>The probes that light dynamic instances, and those that glossy surfaces mirror.</summary>
 internal sealed class ProbesTab(Session session)
 {
-    private static readonly string[] Lattices = ["When needed", "None", "At a spacing"], Sizes = ["32", "64", "128", "256", "512"];
+    private static readonly string[] Lattices = ["When needed", "None", "At a spacing"], Sizes = ["64", "128", "256", "512"];
 
     private readonly Engine engine = session.Engine;
     private readonly World world = session.Engine.World;
@@ -50,8 +50,8 @@ internal sealed class ProbesTab(Session session)
 
     private void ShowReflectionProbes()
     {
-        Edit(BitOperations.Log2((uint)engine.RenderSettings.ReflectionSize / 32), static index => Choice("Face size", index, Sizes),
-            index => engine.RenderSettings.ReflectionSize = 32 << index);
+        Edit(BitOperations.Log2((uint)engine.RenderSettings.ReflectionSize / 64), static index => Choice("Face size", index, Sizes),
+            index => engine.RenderSettings.ReflectionSize = 64 << index);
         Button("Add one around here", () => chosen = editor.AddReflectionProbe(session.Player.Eye));
         ImGui.SameLine();
         Button("Capture again", engine.RefreshReflections);

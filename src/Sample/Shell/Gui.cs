@@ -36,7 +36,7 @@ internal sealed unsafe class Gui : IDisposable
     /// <summary>Whether the mouse is over a panel, so that the game should ignore it.</summary>
     public bool WantsMouse { get; private set; }
 
-    /// <summary>Whether a widget is taking keys, so that the game should ignore them.</summary>
+    /// <summary>Whether a widget is taking text, so that the game should ignore them.</summary>
     public bool WantsKeyboard { get; private set; }
 
     public float PixelsPerUnit { get; private set; }
@@ -68,7 +68,7 @@ internal sealed unsafe class Gui : IDisposable
         io.DisplaySize = new Vector2(width, height) / pixelsPerUnit;
         io.DeltaTime = Math.Max(elapsedSeconds, 1e-4f);
         ImGui.NewFrame();
-        (WantsMouse, WantsKeyboard) = (io.WantCaptureMouse, io.WantCaptureKeyboard);
+        (WantsMouse, WantsKeyboard) = (io.WantCaptureMouse, io.WantTextInput);
     }
 
     /// <summary>The id by which ImGui can show a texture in this frame. Its colour is multiplied by <paramref name="brightness"/>.</summary>

@@ -32,7 +32,7 @@ internal sealed class Lamps(Site site)
         1 1 9
         0 8 16 22 28 33 37 40 43 47 51 54 57 62 75 90
         0
-        900 900 880 860 800 700 520 250 150 135 150 90 25 10 3 0
+        900 900 900 890 860 800 700 200 95 90 105 60 12 5 2 0
         """);
 
     private Mesh Bezel => field ??= new Shape(palette.Trim).Turned(default, [0.045f, -0.004f, 0.06f, -0.008f, 0.07f, 0]).Build("%?*downlight bezel@2-1");
@@ -74,7 +74,7 @@ internal sealed class Lamps(Site site)
         const float Drop = 1;
         Mesh cord = new Shape(palette.Brass).Rod(new(0, 0.1f - Drop, 0), default, 0.005f).Rod(new(0, -0.025f, 0), default, 0.055f, segments: 16)
             .Build("%?*pendant");
-        AddShade("pendant", site.Put(cord, new(x, Plan.Height, z)), new(0, -Drop, 0), (0.2f, 0.05f, 0.22f), 380, group);
+        AddShade("pendant", site.Put(cord, new(x, Plan.Height, z)), new(0, -Drop, 0), (0.2f, 0.05f, 0.22f), 450, group);
     }
 
     /// <summary>A lantern on a post, for the yard.</summary>

@@ -49,6 +49,8 @@ internal static class BackRooms
         site.AddDropPoint(new(-2.5f, 0.85f, room.South - 0.24f));
         ornaments.AddVase(new(-1.85f, 0.85f, room.South - 0.24f), 0, 1.2f);
         lamps.AddDownlight(-2.2f, room.South - 0.3f, 0, 120);
+        lamps.AddDownlight(-3.2f, -3.3f, 0, 130);
+        lamps.AddDownlight(-1.6f, room.North + 0.45f, 0, 130);
         AddBathroom(site, lamps, ornaments);
     }
 
@@ -67,7 +69,8 @@ internal static class BackRooms
         ornaments.AddMirror(new(room.West, 1.6f, -2.7f), West, 0.3f);
         lamps.AddSconce(new(room.West, 1.75f, -3.22f), West, 0);
         lamps.AddSconce(new(room.West, 1.75f, -2.18f), West, 0);
-        lamps.AddDownlight(-5.75f, room.North + 0.3f, 0, 120);
+        lamps.AddDownlight(-5.75f, room.North + 0.4f, 0, 160);
+        lamps.AddDownlight(-5.75f, -2.4f, 0, 100);
         site.Put(new Shape(palette.Brass).Rod(new(-0.35f, 0, 0.06f), new(0.35f, 0, 0.06f), 0.01f)
             .In(palette.Ochre).Slab(0.45f, (-0.6f, 0.02f), (0.035f, 0.085f), 0.024f).Build("%!*towel"), new(room.East, 1.3f, -3.2f), East);
     }

@@ -9,12 +9,12 @@ internal static class Hall
     public static void Add(Site site, Lamps lamps, Ornaments ornaments)
     {
         (Room room, Palette palette) = (Plan.Hall, site.Palette);
-        Walls.AddRoom(site, room, palette.Chequer, palette.Dusk, palette.Plaster);
+        Walls.AddRoom(site, room, palette.Chequer, palette.Plaster, palette.Teal);
         lamps.AddSwitch(room, room.East, 3.5f, East);
         foreach (float z in (float[])[-4.1f, -3, -0.6f, 0.5f])
         {
-            lamps.AddDownlight(room.West + 0.3f, z, 0, 130);
-            lamps.AddDownlight(room.East - 0.3f, z, 0, 130);
+            lamps.AddDownlight(room.West + 0.34f, z, 0, 110);
+            lamps.AddDownlight(room.East - 0.34f, z, 0, 110);
         }
 
         lamps.AddDownlight(1.6f, 2.6f, 0, 110);
@@ -56,7 +56,7 @@ internal static class Hall
         Mesh mesh = new Shape(Paint.Plain("balloon", 0xE8E4E0, 0.3f))
             .Turned(default, [0, -0.19f, 0.015f, -0.19f, 0.01f, -0.17f, 0.06f, -0.13f, 0.11f, -0.07f, 0.138f, 0, 0.14f, 0.05f, 0.12f, 0.105f, 0.08f, 0.145f, 0.04f, 0.162f, 0, 0.166f])
             .Rod(new(0, -0.75f, 0), new(0, -0.19f, 0), 0.002f, segments: 3).Build("%*balloon");
-        Vector4[] path = [.. Enumerable.Range(0, Keys + 1).Select(static key => 1.58f + 2f * key / Keys).Select(static turn =>
+        Vector4[] path = [.. Enumerable.Range(0, Keys + 1).Select(static key => 0.6f + 2f * key / Keys).Select(static turn =>
             new Vector4(0.6f - 3.2f * float.CosPi(turn), 1.95f + 0.08f * float.SinPi(5 * turn), 2.2f + 0.45f * float.SinPi(turn), 0))];
         LevelNode balloon = site.Put(mesh, path[0].AsVector3());
         site.MakeDynamic(balloon);

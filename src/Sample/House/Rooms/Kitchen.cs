@@ -24,7 +24,7 @@ internal static class Kitchen
             site.Put(cupboard, new(x, 0, room.North));
             Light strip = new() { Type = LightType.Rectangle, SizeMeters = new(0.9f, 0.04f), Intensity = 90, Unit = LightUnit.Lumens };
             site.AddLight("cupboard strip", strip with { TemperatureKelvin = 4300, Group = group }, new(x, 1.49f, room.North + 0.16f));
-            lamps.AddDownlight(x, 0.3f, group, 110);
+            lamps.AddDownlight(x, 0.3f, group, 190);
         }
 
         ornaments.AddVase(new(6.6f, CounterHeight, -0.7f), 2);

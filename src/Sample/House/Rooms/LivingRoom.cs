@@ -40,7 +40,7 @@ internal static class LivingRoom
         ornaments.AddPicture(new(-3.85f, 1.55f, room.North), North, 0.62f, 0.78f);
         foreach (float x in (float[])[-4.95f, -3.85f, -1.85f, -0.75f])
         {
-            lamps.AddDownlight(x, room.North + 0.36f, group, 260);
+            lamps.AddDownlight(x, room.North + 0.42f, group, 300);
         }
 
         lamps.AddDownlight(-4.4f, 1.3f, group, 110);

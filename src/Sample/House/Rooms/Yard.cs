@@ -20,7 +20,7 @@ internal static class Yard
         }
         """;
 
-    public static Vector3 Flagpole { get; } = new(-3.4f, Ground, 9.2f);
+    public static Vector3 Flagpole { get; } = new(-2.6f, Ground, 8.4f);
 
     /// <summary>Where the middle of the path is, at a distance south.</summary>
     public static float PathX(float z) => 1.6f + 1.1f * (1 - MathF.Cos(MathF.Max(z - 6.2f, 0) * 0.45f));
@@ -30,7 +30,7 @@ internal static class Yard
         site.Level.Sky = NightSky.Build();
 
         // Far brighter than the real moon, so that one exposure suits the rooms and the yard.
-        Light moon = new() { Type = LightType.Sun, Unit = LightUnit.Lux, Intensity = 18, Color = new(0.5f, 0.72f, 1.25f), AngularDiameterRadians = 0.03f };
+        Light moon = new() { Type = LightType.Sun, Unit = LightUnit.Lux, Intensity = 25, Color = new(0.5f, 0.72f, 1.25f), AngularDiameterRadians = 0.03f };
         site.AddLight("moon", moon, new(0, 10, 0), direction: -NightSky.TowardMoon);
         AddGround(site);
         AddPorch(site, lamps);
@@ -42,9 +42,9 @@ internal static class Yard
             site.Put(flag, new(PathX(z), Ground, z), 40 * (PathX(z + 0.5f) - PathX(z - 0.5f)) + site.Random.Between(-4, 4));
         }
 
-        lamps.AddLantern(new(PathX(8.4f) + 0.95f, Ground, 8.4f), 0.75f, 150);
-        lamps.AddLantern(new(PathX(11.2f) - 0.95f, Ground, 11.2f), 0.75f, 150);
-        lamps.AddLantern(new(PathX(14) + 0.95f, Ground, 14), 0.75f, 150);
+        lamps.AddLantern(new(PathX(8.4f) + 0.95f, Ground, 8.4f), 0.75f, 260);
+        lamps.AddLantern(new(PathX(11.2f) - 0.95f, Ground, 11.2f), 0.75f, 260);
+        lamps.AddLantern(new(PathX(14) + 0.95f, Ground, 14), 0.75f, 260);
         Planting.Add(site);
     }
 
@@ -78,8 +78,8 @@ internal static class Yard
             .Mirrored(static post => post.Box(new(1.45f, 0, 1.55f), new(1.61f, 2.5f, 1.71f), 0.01f)
                 .Box(new(1.42f, -0.01f, 1.52f), new(1.64f, 0.2f, 1.74f), 0.01f).Box(new(1.42f, 2.4f, 1.52f), new(1.64f, 2.5f, 1.74f), 0.01f))
             .Build("%!+porch(0.7)"), door);
-        lamps.AddSconce(door + new Vector3(-0.95f, 1.85f, 0), Site.North, 0, 260);
-        lamps.AddSconce(door + new Vector3(0.95f, 1.85f, 0), Site.North, 0, 260);
+        lamps.AddSconce(door + new Vector3(-0.95f, 1.85f, 0), Site.North, 0, 380);
+        lamps.AddSconce(door + new Vector3(0.95f, 1.85f, 0), Site.North, 0, 380);
         site.AddDropPoint(door + new Vector3(-1.1f, 0, 1));
         site.AddDecal(Palette.Decal("compass", 256, Pictures.Compass, 0x30343C, 0.9f), door + new Vector3(0, 0, 0.95f), -Vector3.UnitY, new(1.1f));
         site.AddDecal(Palette.Decal("moss", 128, Pictures.Stain, 0x3C5428, 0.8f), door + new Vector3(1.4f, 0, 1.4f), -Vector3.UnitY, new(1.2f));

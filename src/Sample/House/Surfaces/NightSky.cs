@@ -8,7 +8,7 @@ internal static class NightSky
 {
     private const int Width = 2048, Height = 1024;
 
-    public static Vector3 TowardMoon { get; } = Vector3.Normalize(new Vector3(-0.72f, 0.5f, 0.42f));
+    public static Vector3 TowardMoon { get; } = Vector3.Normalize(new Vector3(-0.68f, 0.52f, 0.56f));
 
     public static Sky Build()
     {
