@@ -1,5 +1,6 @@
 using ImGuiNET;
 using Kiln.Assets;
+using Kiln.Ecs;
 using Kiln.Sample;
 using Kiln.Tests.Gpu;
 
@@ -21,7 +22,6 @@ public sealed class PanelTests(GpuFixture gpu)
         Random random = new(8);
         flat.Engine.BakeSettings.MaximumTexels = 8192;
         flat.Click(Tool.PlaceDecal, new(-1, 1, -2));
-        flat.Click(Tool.Inspect, new(1, 0.4f, -1.7f));
         session.Probes.AddReflectionProbe(Vector3.One);
         Frame();
         foreach (int tabX in (int[])[30, 80, 130, 180, 235, 285, 365, 325])
@@ -35,7 +35,7 @@ public sealed class PanelTests(GpuFixture gpu)
         LevelSettings saved = Level.Load(flat.LevelPath).Settings;
         Assert.Equal(flat.Engine.BakeSettings.Tolerance, saved.Bake.Tolerance);
         Assert.Equal(flat.Engine.GetLightGroupTint(1).X, saved.LightGroups[0].Tint.X, 1e-4f);
-        Assert.NotNull(saved.Instances[Flat.AwkwardName].ResolutionScale ?? (float?)saved.Instances[Flat.AwkwardName].Layer);
+        Assert.Equal(flat.Engine.World.Read<DecalLayer>(session.Selected).Index, saved.Instances[Flat.AwkwardName].Layer);
         Assert.Contains(flat.Engine.Systems, static system => !system.IsEnabled);
 
         void ClickDown(int left, int top)
@@ -50,6 +50,8 @@ public sealed class PanelTests(GpuFixture gpu)
                     Click(Width / 2 + 40, Height - 2);
                 }
 
+                // One button lets go of the instance that the rows above it edit.
+                session.Selected = session.Level.Find(Flat.AwkwardName);
                 flat.Engine.BakeSettings.BudgetMilliseconds = 0;
                 flat.Run(default);
             }

@@ -25,7 +25,9 @@ internal sealed class WindowLoop : IDisposable
         pacer = new FramePacer(engine.Device.IsSoftware);
         panel = new Panel(session, gui, pacer);
         keys = new KeyBindings(window, gui, session, panel);
-        engine.RenderSettings.RenderScale = pacer.ChoosesScale ? 0.5f : 1;
+
+        // On a software adapter multisampling doubles the cost of a picture, and more pixels are the better buy.
+        (engine.RenderSettings.RenderScale, engine.RenderSettings.Multisampling) = pacer.ChoosesScale ? (0.5f, false) : (1, true);
     }
 
     public void Run(long frameLimit, string? screenshot)
@@ -74,7 +76,7 @@ internal sealed class WindowLoop : IDisposable
         bool isCaptured = window.ShouldClose && screenshot is not null;
         if (isCaptured && pacer.ChoosesScale)
         {
-            engine.RenderSettings.RenderScale = 1;
+            (engine.RenderSettings.RenderScale, engine.RenderSettings.Multisampling) = (1, true);
         }
 
         session.Update(controls, elapsedSeconds);

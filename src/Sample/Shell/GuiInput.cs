@@ -44,7 +44,9 @@ internal static class GuiInput
         io.AddKeyEvent(ImGuiKey.ImGuiMod_Shift, (key.mod & SDL_Keymod.SDL_KMOD_SHIFT) != 0);
         io.AddKeyEvent(ImGuiKey.ImGuiMod_Alt, (key.mod & SDL_Keymod.SDL_KMOD_ALT) != 0);
         io.AddKeyEvent(ImGuiKey.ImGuiMod_Super, (key.mod & SDL_Keymod.SDL_KMOD_GUI) != 0);
-        if (ToGui(key.key) is not ImGuiKey.None and var known)
+
+        // ImGui spends a frame on each press and each release. The game's keys would hold the mouse's events up behind them.
+        if ((io.WantTextInput || !key.down) && ToGui(key.key) is not ImGuiKey.None and var known)
         {
             io.AddKeyEvent(known, key.down);
         }
