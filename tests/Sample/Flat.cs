@@ -85,7 +85,8 @@ internal sealed class Flat : IDisposable
         }
     }
 
-    public void Face(Vector3 target, Vector3? eye = null) => Player.MoveTo(Transform.LookAt(eye ?? Player.Eye, target).ParentFromLocal, Player.Camera);
+    public void Face(Vector3 target, Vector3? eye = null) =>
+        Player.MoveTo(Transform.LookAt(eye ?? Player.Eye, target).ParentFromLocal, Player.Camera);
 
     /// <summary>Runs one frame with the cursor on a point.</summary>
     public void Aim(Vector3 target, Controls controls = default)

@@ -24,7 +24,7 @@ public sealed class PanelTests(GpuFixture gpu)
         flat.Click(Tool.PlaceDecal, new(-1, 1, -2));
         session.Probes.AddReflectionProbe(Vector3.One);
         Frame();
-        foreach (int tabX in (int[])[30, 80, 130, 180, 235, 285, 365, 325])
+        foreach (int tabX in (int[])[30, 85, 135, 190, 245, 295, 380, 335])
         {
             Click(tabX, TabsY);
             ClickDown(left: 16, top: TabsY + RowHeight);

@@ -38,7 +38,8 @@ public sealed class PlayTests(GpuFixture gpu) : IDisposable
     public void UsingARegionShowsItsNextPermutation()
     {
         flat.Aim(new(0, 0.5f, 1.7f), Use);
-        Assert.Equal((true, false), (World.Has<Hidden>(Session.Level.Find("%!(base urn)urn")), World.Has<Hidden>(Session.Level.Find("%!(damaged urn)pieces"))));
+        Assert.Equal((true, false),
+            (World.Has<Hidden>(Session.Level.Find("%!(base urn)urn")), World.Has<Hidden>(Session.Level.Find("%!(damaged urn)pieces"))));
     }
 
     [Fact]

@@ -92,7 +92,8 @@ public sealed class WindowTests : IDisposable
     {
         File.WriteAllText(folder.File("broken.glb"), "glTF, but not really");
         using StringWriter output = new(), error = new();
-        string[] words = [.. arguments.Split(' ').Select(word => word switch { "BROKEN" => folder.File("broken.glb"), "FLAT" => Flat.Write(folder), _ => word })];
+        string[] words = [.. arguments.Split(' ')
+            .Select(word => word == "BROKEN" ? folder.File("broken.glb") : word == "FLAT" ? Flat.Write(folder) : word)];
         Assert.Equal(2, SampleApp.Run(words, output, error));
         Assert.Contains(cause, Assert.Single(error.ToString().Trim().Split('\n')), StringComparison.Ordinal);
         Assert.Empty(output.ToString());

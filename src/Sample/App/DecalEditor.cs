@@ -22,7 +22,8 @@ internal sealed class DecalEditor(Engine engine, LevelEditor editor)
         Transform place = Transform.LookAt(hit.Point, hit.Point - hit.Normal);
         if (Chosen == default)
         {
-            Material material = new() { AlphaMode = AlphaMode.Blend, BaseColor = new(0.6f, 0.08f, 0.05f, 1), BaseColorTexture = Stencil, EmissionTexture = Stencil };
+            Material material = new() { AlphaMode = AlphaMode.Blend, BaseColorTexture = Stencil, EmissionTexture = Stencil };
+            material.BaseColor = new Vector4(0.6f, 0.08f, 0.05f, 1);
             Chosen = engine.PlacedDecals.Place(place with { Scale = new(FirstSizeMeters, FirstSizeMeters, 1) }, material, UnusedName());
             editor.NoteDecal(Chosen);
             return;

@@ -5,6 +5,7 @@ namespace Kiln.Sample;
 /// <summary>
 /// Keeps the window usable on a software adapter, where drawing and baking share the processor. It lowers the render scale until a picture
 /// takes about <see cref="DrawGoalMilliseconds"/>, and gives the bake a share of each frame: a small one while the user is doing something.
+/// Once the light has converged and the user keeps still, there is time for every pixel.
 /// </summary>
 internal sealed class FramePacer(bool isSoftware)
 {
@@ -13,7 +14,7 @@ internal sealed class FramePacer(bool isSoftware)
     /// <summary>Measurements lag and a new scale makes new targets, so it changes at most this often.</summary>
     private const int FramesPerScale = 6;
 
-    private float drawMilliseconds, idleSeconds = IdleAfterSeconds, quickestAtScale = float.MaxValue;
+    private float scale = 0.5f, drawMilliseconds, idleSeconds = IdleAfterSeconds, quickestAtScale = float.MaxValue;
     private int framesAtScale;
 
     public bool ChoosesScale { get; set; } = isSoftware;
@@ -28,20 +29,27 @@ internal sealed class FramePacer(bool isSoftware)
             measured += engine.Systems[index].Name == "draw" ? (float)engine.Systems[index].GpuMilliseconds : 0;
         }
 
+        idleSeconds = isUserActive ? 0 : idleSeconds + elapsedSeconds;
         if (ChoosesScale)
         {
-            engine.RenderSettings.RenderScale = NextScale(engine.RenderSettings.RenderScale, measured);
+            engine.RenderSettings.RenderScale = NextScale(measured, isResting: idleSeconds >= IdleAfterSeconds && engine.Progress.IsConverged);
         }
 
         if (ChoosesBudget)
         {
-            engine.BakeSettings.BudgetMilliseconds = NextBudget(measured, elapsedSeconds, isUserActive);
+            engine.BakeSettings.BudgetMilliseconds = NextBudget(measured);
         }
     }
 
     /// <summary>Goes by the quickest recent picture, since a slow one may only have compiled a shader.</summary>
-    public float NextScale(float scale, float measuredMilliseconds)
+    public float NextScale(float measuredMilliseconds, bool isResting)
     {
+        if (isResting)
+        {
+            framesAtScale = 0;
+            return 1;
+        }
+
         quickestAtScale = ++framesAtScale > 2 ? MathF.Min(quickestAtScale, measuredMilliseconds) : float.MaxValue;
         if (framesAtScale < FramesPerScale || quickestAtScale <= 0)
         {
@@ -52,12 +60,11 @@ internal sealed class FramePacer(bool isSoftware)
         // Time goes with area. A whole step of slack keeps it from flipping between two scales.
         framesAtScale = 0;
         float ideal = scale * MathF.Sqrt(DrawGoalMilliseconds / quickestAtScale);
-        return MathF.Abs(ideal - scale) < ScaleStep ? scale : Math.Clamp(MathF.Round(ideal / ScaleStep) * ScaleStep, LeastScale, 1);
+        return scale = MathF.Abs(ideal - scale) < ScaleStep ? scale : Math.Clamp(MathF.Round(ideal / ScaleStep) * ScaleStep, LeastScale, 1);
     }
 
-    public float NextBudget(float measuredMilliseconds, float elapsedSeconds, bool isUserActive)
+    private float NextBudget(float measuredMilliseconds)
     {
-        idleSeconds = isUserActive ? 0 : idleSeconds + elapsedSeconds;
         drawMilliseconds = float.Lerp(drawMilliseconds, measuredMilliseconds, 0.3f);
         return idleSeconds < IdleAfterSeconds ? Math.Clamp(drawMilliseconds / 2, 4, 100) : Math.Clamp(4 * drawMilliseconds, 16, 400);
     }

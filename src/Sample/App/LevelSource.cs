@@ -19,8 +19,8 @@ internal sealed record LevelSource(Level Level, SavedBake? Bake = null, string? 
         (Level.Settings.Camera is { } name ? Level.FindNodes(name) : []).Concat(Level.Nodes).FirstOrDefault(static node => node.Camera is not null);
 
     public LevelNode FindCamera(string name) => Level.FindNodes(name).FirstOrDefault(static node => node.Camera is not null)
-        ?? throw new UsageException(
-            $"The level has no camera '{name}'. It has {string.Join(", ", Cameras.Select(node => $"'{Level.KeyOf(node)}'").DefaultIfEmpty("none"))}.");
+        ?? throw new UsageException($"The level has no camera '{name}'. "
+            + $"It has {string.Join(", ", Cameras.Select(node => $"'{Level.KeyOf(node)}'").DefaultIfEmpty("none"))}.");
 
     public LoadedLevel LoadInto(Engine engine) => Bake is null ? engine.Load(Level) : engine.Load(Bake);
 }

@@ -14,7 +14,8 @@ internal sealed class Log(TextWriter error)
     public string? Recent => Stopwatch.GetElapsedTime(latestTime).TotalSeconds < ShownSeconds ? latest : null;
 
     /// <summary>Names come from users' files, and must not be able to send the terminal commands.</summary>
-    public static string Printable(string text) => string.Concat(text.Select(static letter => char.IsControl(letter) && letter != '\n' ? '?' : letter));
+    public static string Printable(string text) =>
+        string.Concat(text.Select(static letter => char.IsControl(letter) && letter != '\n' ? '?' : letter));
 
     public void Say(string message)
     {

@@ -24,7 +24,8 @@ internal sealed class ProbeEditor(Engine engine, LevelEditor editor)
     public Entity AddReflectionProbe(Vector3 position)
     {
         Vector3 min = -new Vector3(Reach(-Vector3.UnitX), Reach(-Vector3.UnitY), Reach(-Vector3.UnitZ));
-        Entity probe = world.Create(new Transform(position), new ReflectionProbe(min, new(Reach(Vector3.UnitX), Reach(Vector3.UnitY), Reach(Vector3.UnitZ))));
+        Entity probe =
+            world.Create(new Transform(position), new ReflectionProbe(min, new(Reach(Vector3.UnitX), Reach(Vector3.UnitY), Reach(Vector3.UnitZ))));
         Record();
         return probe;
 

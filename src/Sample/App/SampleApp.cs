@@ -48,7 +48,8 @@ internal static class SampleApp
         }
 
         Window? opened = null;
-        if (options.SaveFolder is null && !Window.TryOpen($"Kiln - {source.Level.Name}", options.Size.Width, options.Size.Height, out opened, out string why))
+        if (options.SaveFolder is null
+            && !Window.TryOpen($"Kiln - {source.Level.Name}", options.Size.Width, options.Size.Height, out opened, out string why))
         {
             log.Say($"Baking without a window, since {why}.");
         }
@@ -108,6 +109,7 @@ internal static class SampleApp
     private static string UnusedPicturePath(string levelName)
     {
         string stem = "kiln-" + string.Concat(levelName.Where(char.IsLetterOrDigit).Take(64).DefaultIfEmpty('0'));
-        return Enumerable.Range(1, int.MaxValue - 1).Select(number => number == 1 ? $"{stem}.png" : $"{stem}-{number}.png").First(name => !Path.Exists(name));
+        return Enumerable.Range(1, int.MaxValue - 1).Select(number => number == 1 ? $"{stem}.png" : $"{stem}-{number}.png")
+            .First(name => !Path.Exists(name));
     }
 }

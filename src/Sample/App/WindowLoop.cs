@@ -27,7 +27,7 @@ internal sealed class WindowLoop : IDisposable
         keys = new KeyBindings(window, gui, session, panel);
 
         // On a software adapter multisampling doubles the cost of a picture, and more pixels are the better buy.
-        (engine.RenderSettings.RenderScale, engine.RenderSettings.Multisampling) = pacer.ChoosesScale ? (0.5f, false) : (1, true);
+        engine.RenderSettings.Multisampling = !engine.Device.IsSoftware;
     }
 
     public void Run(long frameLimit, string? screenshot)

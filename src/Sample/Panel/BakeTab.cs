@@ -71,7 +71,8 @@ internal sealed class BakeTab(Session session, Gui gui, FramePacer pacer)
         if (slot == 0)
         {
             FitWhite(shown);
-            Edit(whiteLux, static lux => Slider("White", lux, 0.1f, 200_000, "%.1f lux", isLogarithmic: true), lux => (whiteLux, fittedThirds) = (lux, 3));
+            Edit(whiteLux, static lux => Slider("White", lux, 0.1f, 200_000, "%.1f lux", isLogarithmic: true),
+                lux => (whiteLux, fittedThirds) = (lux, 3));
         }
 
         if ((slot == 0 ? shown.EditedColor ?? shown.Color : slot == 1 ? shown.Direction : shown.Shadowmask) is not { } texture)

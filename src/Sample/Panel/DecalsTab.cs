@@ -22,8 +22,6 @@ internal sealed class DecalsTab(Session session)
         .Union(level.Nodes.SelectMany(static node => node.Mesh?.Parts ?? [], static (_, part) => part.Material))
         .Where(static material => material.Name.Length > 0).DistinctBy(static material => material.Name)];
 
-    private List<LevelNode> Projectors => field ??= [.. level.Nodes.Where(static node => node.Mesh is not null).DistinctBy(static node => node.Mesh)];
-
     public void Show()
     {
         List<Entity> all = engine.World.Placed<PlacedDecal>();
@@ -62,11 +60,9 @@ internal sealed class DecalsTab(Session session)
 
     private PlacedDecal ShowDecal(PlacedDecal decal)
     {
-        Mesh? mesh = decal.Projector == default ? null : engine.GetMesh(decal.Projector);
-        Edit(Projectors.FindIndex(node => node.Mesh == mesh) + 1,
-            index => Choice("Projector", index, ["A quad", .. Projectors.Select(static node => node.Name)]),
-            index => decal.Projector = index == 0 ? default : engine.AddMesh(Projectors[index - 1].Mesh!));
-        decal.Material = MaterialChoice("Material", Decals.GetMaterial(decal.Material)) is { } material ? Decals.AddMaterial(material) : decal.Material;
+        decal.Projector = ProjectorChoice(decal.Projector);
+        decal.Material = MaterialChoice("Material", Decals.GetMaterial(decal.Material)) is { } material
+            ? Decals.AddMaterial(material) : decal.Material;
         decal.ForwardMeters = Slider("Forward", decal.ForwardMeters, 0.001f, 10, "%.3f m", isLogarithmic: true);
         decal.BackwardMeters = Slider("Backward", decal.BackwardMeters, 0.001f, 10, "%.3f m", isLogarithmic: true);
         decal.AngleClipDegrees = Slider("Angle clip", decal.AngleClipDegrees, 0, 180, "%.0f deg");
@@ -83,6 +79,16 @@ internal sealed class DecalsTab(Session session)
         int mask = (int)decal.LayerMask;
         ImGui.InputInt("Layer mask", ref mask, 0, 0, ImGuiInputTextFlags.CharsHexadecimal);
         return decal with { LayerMask = (uint)mask };
+    }
+
+    // A projector's node is hidden when the level is next loaded, so only hidden ones are offered.
+    private MeshHandle ProjectorChoice(MeshHandle projector)
+    {
+        Entity[] hidden = [.. engine.World.Placed<Hidden>().Where(engine.World.Has<Instance>)];
+        MeshHandle[] meshes = [default, .. hidden.Select(entity => engine.World.Read<Instance>(entity).Mesh)];
+        int index = Choice("Projector", Array.IndexOf(meshes, projector), ["A quad", .. hidden.Select(session.NameOf)]);
+        UserText.Tooltip("Any hidden instance can be a projector.");
+        return index >= 0 ? meshes[index] : projector;
     }
 
     private Material? MaterialChoice(string label, Material? material)

@@ -14,7 +14,8 @@ internal static class FalloffPlot
     /// <summary>What multiplies a light's candela into lux at a distance: the formulas of <see cref="LightFalloff"/>.</summary>
     public static float Evaluate(LightFalloff falloff, float meters, float rangeMeters, float sizeMeters)
     {
-        float squared = meters * meters, share = rangeMeters > 0 ? squared / (rangeMeters * rangeMeters) : 0, window = MathF.Max(1 - share * share, 0);
+        float squared = meters * meters, share = rangeMeters > 0 ? squared / (rangeMeters * rangeMeters) : 0;
+        float window = MathF.Max(1 - share * share, 0);
         return falloff switch
         {
             LightFalloff.InverseSquare => window * window / MathF.Max(squared, sizeMeters * sizeMeters),
@@ -34,7 +35,8 @@ internal static class FalloffPlot
         {
             for (int step = 0; step <= Steps; step++)
             {
-                float value = Evaluate(falloff, reach * step / Steps, falloff == LightFalloff.Unity ? reach : light.RangeMeters, light.FalloffSizeMeters);
+                float range = falloff == LightFalloff.Unity ? reach : light.RangeMeters;
+                float value = Evaluate(falloff, reach * step / Steps, range, light.FalloffSizeMeters);
                 float down = (TopDecade - MathF.Log10(MathF.Max(value, 1e-9f))) / (TopDecade - BottomDecade);
                 list.PathLineTo(corner + size * new Vector2((float)step / Steps, Math.Clamp(down, 0, 1)));
             }

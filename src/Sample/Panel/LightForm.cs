@@ -40,17 +40,17 @@ internal sealed class LightForm(Session session)
             : Slider("Temperature", light.TemperatureKelvin > 0 ? light.TemperatureKelvin : 6500, 1000, 20_000, "%.0f K", isLogarithmic: true);
         ShowSize(ref light);
         light.Group = Choice("Group", light.Group, ["None", .. Enumerable.Range(1, Math.Min(groupCount + 1, 255)).Select(session.Switches.NameOf)]);
-        transform.Rotation = TransformForm.Rotation(transform.Rotation);
         if (light.Type != LightType.Sun)
         {
-            transform.Position = Vector("Position", transform.Position);
-            light.Profile = ShowProfile(light.Profile);
             light.Falloff = Choice("Falloff", light.Falloff);
             light.RangeMeters = Slider("Range", light.RangeMeters, 0, 200, light.RangeMeters > 0 ? "%.1f m" : "none", isLogarithmic: true);
             light.FalloffSizeMeters = Slider("Falloff size", light.FalloffSizeMeters, 0.001f, 2, "%.3f m", isLogarithmic: true);
             FalloffPlot.Show(light);
+            light.Profile = ShowProfile(light.Profile);
+            transform.Position = Vector("Position", transform.Position);
         }
 
+        transform.Rotation = TransformForm.Rotation(transform.Rotation);
         if (light != before || transform != placed)
         {
             session.Editor.SetLight(entity, Repair(light), transform);
@@ -93,7 +93,8 @@ internal sealed class LightForm(Session session)
     private IesHandle ShowProfile(IesHandle handle)
     {
         IesProfile? profile = engine.GetProfile(handle);
-        int index = Choice("IES profile", profile is null ? 0 : profiles.IndexOf(profile) + 1, ["None", .. profiles.Select(static each => each.Name)]);
+        int index = Choice("IES profile", profile is null ? 0 : profiles.IndexOf(profile) + 1,
+            ["None", .. profiles.Select(static each => each.Name)]);
         if (FileField.Read("IES file", "A path, then Enter", ref profilePath, IesFile.Load, session.Log) is { } loaded)
         {
             profiles.Add(loaded);

@@ -6,7 +6,7 @@ namespace Kiln.Sample;
 /// <summary>The tuning panel: the bake's progress and the save button, over a tab for each subject.</summary>
 internal sealed class Panel
 {
-    private const float Width = 384, InspectorWidth = 300, Margin = 8, LabelWidth = 118;
+    private const float Width = 412, InspectorWidth = 300, Margin = 8, LabelWidth = 118;
 
     private readonly Session session;
     private readonly TimingTab timings;

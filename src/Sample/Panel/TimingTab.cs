@@ -21,7 +21,8 @@ internal sealed class TimingTab(Engine engine)
         for (int index = 0; index < systems.Length; index++)
         {
             EngineSystem system = engine.Systems[index];
-            (systems[index].Cpu[next], systems[index].Gpu[next]) = system.IsEnabled ? ((float)system.CpuMilliseconds, (float)system.GpuMilliseconds) : (0, 0);
+            (systems[index].Cpu[next], systems[index].Gpu[next]) = system.IsEnabled
+                ? ((float)system.CpuMilliseconds, (float)system.GpuMilliseconds) : (0, 0);
         }
 
         next = (next + 1) % History;
@@ -36,8 +37,8 @@ internal sealed class TimingTab(Engine engine)
         }
 
         ImGui.TableSetupColumn("System", ImGuiTableColumnFlags.WidthFixed, 156);
-        ImGui.TableSetupColumn("CPU ms");
-        ImGui.TableSetupColumn("GPU ms");
+        ImGui.TableSetupColumn("CPU ms", ImGuiTableColumnFlags.WidthStretch, 1);
+        ImGui.TableSetupColumn("GPU ms", ImGuiTableColumnFlags.WidthStretch, 1);
         ImGui.TableHeadersRow();
         for (int index = 0; index < systems.Length; index++)
         {

@@ -7,8 +7,10 @@ internal static class TransformForm
     /// <summary>Edits a rotation as degrees about X, Y and Z, which apply Z first and Y last, as in a settings file.</summary>
     public static Quaternion Rotation(Quaternion rotation)
     {
-        Vector3 degrees = Vector3.RadiansToDegrees(AnglesOf(rotation));
-        if (!ImGui.DragFloat3("Rotation", ref degrees, 0.5f, -360, 360, "%.0f", ImGuiSliderFlags.AlwaysClamp) || !float.IsFinite(Vector3.Sum(degrees)))
+        // Adding zero turns -0 into 0.
+        Vector3 degrees = Vector3.RadiansToDegrees(AnglesOf(rotation)) + Vector3.Zero;
+        if (!ImGui.DragFloat3("Rotation", ref degrees, 0.5f, -360, 360, "%.0f", ImGuiSliderFlags.AlwaysClamp)
+            || !float.IsFinite(Vector3.Sum(degrees)))
         {
             return rotation;
         }

@@ -27,7 +27,8 @@ internal sealed class ViewTab(Session session, FramePacer pacer)
         ShowExposure();
         ImGui.Separator();
         pacer.ChoosesScale = Check("Automatic render scale", pacer.ChoosesScale);
-        Edit(settings.RenderScale, static scale => Slider("Render scale", scale, 0.1f, 2), scale => (settings.RenderScale, pacer.ChoosesScale) = (scale, false));
+        Edit(settings.RenderScale, static scale => Slider("Render scale", scale, 0.1f, 2),
+            scale => (settings.RenderScale, pacer.ChoosesScale) = (scale, false));
         settings.Multisampling = Check("4x multisampling", settings.Multisampling);
         settings.BicubicLightmaps = Check("Bicubic lightmaps", settings.BicubicLightmaps);
         Edit(BitOperations.Log2((uint)settings.ShadowMapSize / 64), static index => Choice("Shadow maps", index, ShadowSizes),
@@ -101,7 +102,7 @@ internal sealed class ViewTab(Session session, FramePacer pacer)
         player.IsFlying = Check("Fly", player.IsFlying);
         player.FlyMetersPerSecond = Slider("Flying speed", player.FlyMetersPerSecond, 0.1f, 500, "%.1f m/s", isLogarithmic: true);
         Edit(player.Camera, static camera => camera.OrthographicHeightMeters > 0
-                ? camera with { OrthographicHeightMeters = Slider("View height", camera.OrthographicHeightMeters, 0.1f, 1000, "%.1f m", isLogarithmic: true) }
+                ? camera with { OrthographicHeightMeters = Slider("Height", camera.OrthographicHeightMeters, 0.1f, 1000, "%.1f m", true) }
                 : camera with { VerticalFieldOfViewRadians = Degrees("Field of view", camera.VerticalFieldOfViewRadians, 10, 120) },
             camera => player.Camera = camera);
         if (session.Cameras.Count > 0 && Choice("Go to camera", -1, [.. session.Cameras.Select(static node => node.Name)]) is >= 0 and int index)

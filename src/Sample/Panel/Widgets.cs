@@ -3,7 +3,7 @@ using ImGuiNET;
 
 namespace Kiln.Sample;
 
-/// <summary>Widgets that take a value and return it, changed or not, so that a property needs no local variable. Labels are ours, never a user's.</summary>
+/// <summary>Widgets that take a value and return it, so that a property needs no local variable. Labels are ours, never a user's.</summary>
 internal static partial class Widgets
 {
     public static readonly Vector4 Accent = new(1, 0.68f, 0.3f, 1);
@@ -31,7 +31,8 @@ internal static partial class Widgets
     {
         float edited = value;
         const ImGuiSliderFlags Flags = ImGuiSliderFlags.AlwaysClamp | ImGuiSliderFlags.NoRoundToFormat;
-        return ImGui.DragFloat(label, ref edited, MathF.Max(value * 0.01f, 0.001f), 0, 1e9f, format, Flags) && float.IsFinite(edited) ? edited : value;
+        return ImGui.DragFloat(label, ref edited, MathF.Max(value * 0.01f, 0.001f), 0, 1e9f, format, Flags) && float.IsFinite(edited)
+            ? edited : value;
     }
 
     public static float Degrees(string label, float radians, float least, float most)

@@ -30,7 +30,8 @@ internal sealed class Doors(World world, LoadedLevel level)
 {
     private readonly Dictionary<LevelNode, Door> byHinge = level.Level.Nodes.Where(Roles.IsHinge).ToDictionary(
         static node => node,
-        node => new Door(level.EntityOf(node), node.Transform.Rotation, "open".Equals(Roles.After("hinge", node), StringComparison.OrdinalIgnoreCase)));
+        node => new Door(level.EntityOf(node), node.Transform.Rotation,
+            "open".Equals(Roles.After("hinge", node), StringComparison.OrdinalIgnoreCase)));
 
     /// <summary>The door that a node is a part of, or null.</summary>
     public Door? Find(LevelNode node) => node.AndAncestors().Select(byHinge.GetValueOrDefault).FirstOrDefault(static door => door is not null);

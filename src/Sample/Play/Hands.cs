@@ -10,9 +10,9 @@ namespace Kiln.Sample;
 /// </summary>
 internal sealed class Hands(Engine engine, LoadedLevel level, Player player)
 {
-    private const float ReachMeters = 3, TakenWithinMeters = 0.2f, InViewCosine = 0.8f;
+    private const float ReachMeters = 3, TakenWithinMeters = 0.2f, InViewCosine = 0.8f, ClearanceMeters = 0.2f;
 
-    private static readonly Vector3 HeldOffset = new(0.3f, -0.55f, -0.7f);
+    private static readonly Vector3 HeldOffset = new(0.45f, -0.75f, -0.9f);
 
     private readonly World world = engine.World;
     private readonly LevelNode[] portables = [.. level.Level.Nodes.Where(Roles.IsPortable)];
@@ -38,7 +38,12 @@ internal sealed class Hands(Engine engine, LoadedLevel level, Player player)
     {
         if (held is not null)
         {
-            Place(held, player.Eye + Vector3.Transform(HeldOffset, player.Heading));
+            // Drawn back from a wall, or a lamp would light the next room.
+            Vector3 reach = Vector3.Transform(HeldOffset with { Y = 0 }, player.Heading);
+            float room = engine.Raycast(player.Eye, reach, out RaycastHit wall, filter: new RaycastFilter { CollidableOnly = true })
+                ? (wall.DistanceMeters - ClearanceMeters) / reach.Length()
+                : 1;
+            Place(held, player.Eye + reach * Math.Clamp(room, 0, 1) + Vector3.UnitY * HeldOffset.Y);
         }
     }
 

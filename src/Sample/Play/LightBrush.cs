@@ -73,7 +73,8 @@ internal sealed class LightBrush(Engine engine)
     private void Dab(Vector3 point)
     {
         lastDab = point;
-        EditShape shape = IsBox ? EditShape.Box(point, new Vector3(2 * RadiusMeters), softness: Softness) : EditShape.Sphere(point, RadiusMeters, Softness);
+        EditShape shape = IsBox
+            ? EditShape.Box(point, new Vector3(2 * RadiusMeters), softness: Softness) : EditShape.Sphere(point, RadiusMeters, Softness);
         _ = Mode switch
         {
             BrushMode.Light => engine.Edits.Paint(shape, Color * Lux),

@@ -39,12 +39,14 @@ internal sealed class Marks(Engine engine)
     };
 
     public void Shoot(in RaycastHit hit) =>
-        SpawnerOf(Hole).Spawn(new DecalProjection(hit.Point, -hit.Normal, new Vector2(HoleMeters)) { RotationRadians = random.Between(0, MathF.Tau) });
+        SpawnerOf(Hole)
+            .Spawn(new DecalProjection(hit.Point, -hit.Normal, new Vector2(HoleMeters)) { RotationRadians = random.Between(0, MathF.Tau) });
 
     /// <summary>Takes the track on to a point, or ends it if nothing was hit.</summary>
     public void Drag(in RaycastHit hit)
     {
-        if (!hit.IsHit || Vector3.Distance(hit.Point, last.Point) > LongestStepInWidths * TrailMeters || Vector3.Dot(hit.Normal, last.Normal) < LeastTurnCosine)
+        if (!hit.IsHit || Vector3.Distance(hit.Point, last.Point) > LongestStepInWidths * TrailMeters
+            || Vector3.Dot(hit.Normal, last.Normal) < LeastTurnCosine)
         {
             trail = null;
         }

@@ -13,7 +13,7 @@ internal sealed class Player
 
     private const float StepMeters = 0.3f, DampingSeconds = 0.1f, TurnRadiansPerSecond = 1.6f, Gravity = 9.8f, MaxPitchRadians = 1.56f;
 
-    /// <summary>A frame may take a second on a software adapter. It moves no further than in this time, and in ticks too short to cross a wall.</summary>
+    /// <summary>A frame may take a second on a software adapter. It counts as this long at most, in ticks too short to cross a wall.</summary>
     private const float MaxFrameSeconds = 0.4f, TickSeconds = 1 / 60f;
 
     private static readonly RaycastFilter Solid = new() { CollidableOnly = true };

@@ -13,6 +13,7 @@ internal sealed unsafe class Gui : IDisposable
     private const nint FontId = 1;
 
     private readonly nint context = ImGui.CreateContext();
+    private readonly GuiInput input = new();
     private readonly GpuDevice device;
     private readonly OverlayRenderer overlay;
 
@@ -46,7 +47,7 @@ internal sealed unsafe class Gui : IDisposable
     {
         float scale = MathF.Round(window.DisplayScale);
         ImGui.SetCurrentContext(context);
-        GuiInput.Forward(ImGui.GetIO(), window, scale);
+        input.Forward(ImGui.GetIO(), window, scale);
         BeginFrame(window.Width, window.Height, elapsedSeconds, scale);
         window.TextInput = ImGui.GetIO().WantTextInput;
     }

@@ -4,14 +4,24 @@ using SDL;
 namespace Kiln.Sample;
 
 /// <summary>Hands the window's events to ImGui in the order that they happened.</summary>
-internal static class GuiInput
+internal sealed class GuiInput
 {
-    public static void Forward(ImGuiIOPtr io, Window window, float pixelsPerUnit)
+    private readonly Queue<InputEvent> waiting = [];
+
+    public void Forward(ImGuiIOPtr io, Window window, float pixelsPerUnit)
     {
         // While the pointer steers the camera it is nowhere, so that it hovers over nothing.
-        bool isSteering = window.RelativeMouse;
-        foreach ((SDL_Event next, Vector2 pixel, string? text) in window.Input.Events)
+        bool isSteering = window.RelativeMouse, hasMoved = false;
+        foreach (InputEvent arrived in window.Input.Events)
         {
+            waiting.Enqueue(arrived);
+        }
+
+        // A tab ignores a press unless it was hovered over in the frame before, and a long frame often holds both the move and the press.
+        while (waiting.TryPeek(out InputEvent first) && !(hasMoved && first.Source.Type == SDL_EventType.SDL_EVENT_MOUSE_BUTTON_DOWN))
+        {
+            (SDL_Event next, Vector2 pixel, string? text) = waiting.Dequeue();
+            hasMoved |= next.Type == SDL_EventType.SDL_EVENT_MOUSE_MOTION;
             Vector2 position = isSteering ? new Vector2(-float.MaxValue) : pixel / pixelsPerUnit;
             switch (next.Type)
             {

@@ -61,7 +61,8 @@ internal static class Joinery
         float width = opening.Width - 2 * Lining, top = opening.Top - Lining, panels = width - 0.24f;
         return new Shape(paint).At(new(width / 2, 0, 0.022f), 0, 0, leaf =>
         {
-            leaf.Mirrored(stile => stile.Box(new(panels / 2, 0.008f, -0.022f), new(width / 2, top, 0.022f))).Slab(panels, (0.2f, top - 0.1f), (-0.008f, 0.008f));
+            leaf.Mirrored(stile => stile.Box(new(panels / 2, 0.008f, -0.022f), new(width / 2, top, 0.022f)))
+                .Slab(panels, (0.2f, top - 0.1f), (-0.008f, 0.008f));
             foreach ((float, float) rail in (ReadOnlySpan<(float, float)>)[(0.008f, 0.24f), (0.88f, 1.04f), (top - 0.13f, top)])
             {
                 leaf.Slab(panels, rail, (-0.022f, 0.022f));

@@ -61,7 +61,8 @@ internal static class Walls
                 .Slab(length + 0.08f, (0.1f, 0.14f), (-0.06f, slope + 0.05f)).In(palette.Trim).Slab(length, (-0.06f, 0.1f), (0, slope)));
         }
 
-        roof.In(palette.Brick).Box(new(-7.6f, Plan.Ground, 0.9f), new(-7.05f, 5.9f, 2.1f)).In(palette.Stone).Box(new(-7.66f, 5.9f, 0.84f), new(-6.99f, 6, 2.16f));
+        roof.In(palette.Brick).Box(new(-7.6f, Plan.Ground, 0.9f), new(-7.05f, 5.9f, 2.1f)).In(palette.Stone)
+            .Box(new(-7.66f, 5.9f, 0.84f), new(-6.99f, 6, 2.16f));
         site.Level.Settings.Instances[site.Put(walls.BuildMasonry(house.Name)).Name] = new InstanceEntry { ResolutionScale = 0.6f };
         site.Level.Settings.Instances[site.Put(roof.BuildMasonry("roof")).Name] = new InstanceEntry { ResolutionScale = 0.2f };
     }
@@ -72,7 +73,8 @@ internal static class Walls
         Vector3 along = Vector3.Normalize(right - left);
         return from opening in Plan.Openings
                let middle = Vector3.Dot(opening.Foot - left, along)
-               where middle > 0 && middle < Vector3.Distance(left, right) && Vector3.Distance(opening.Foot, left + along * middle) < Plan.WallThickness
+               where middle > 0 && middle < Vector3.Distance(left, right)
+               where Vector3.Distance(opening.Foot, left + along * middle) < Plan.WallThickness
                orderby middle
                select (middle - opening.Width / 2, middle + opening.Width / 2, opening);
     }

@@ -9,7 +9,8 @@ internal static class Cabinets
 
     public static Mesh Table(this Palette palette, Material top, float width, float depth, float height) => new Shape(top)
         .Slab(width, (height - 0.035f, height), (-depth / 2, depth / 2), 0.012f)
-        .In(top == palette.Marble ? palette.Walnut : top).Slab(width - 0.14f, (height - 0.09f, height - 0.03f), (0.07f - depth / 2, depth / 2 - 0.07f))
+        .In(top == palette.Marble ? palette.Walnut : top)
+        .Slab(width - 0.14f, (height - 0.09f, height - 0.03f), (0.07f - depth / 2, depth / 2 - 0.07f))
         .Legs(width - 0.2f, (0.1f - depth / 2, depth / 2 - 0.1f), height - 0.04f, 0.028f, 0.035f).Build("%!table");
 
     public static Mesh SideTable(this Palette palette) => new Shape(palette.Walnut)
@@ -17,7 +18,8 @@ internal static class Cabinets
         .Build("%!side table(1.5)");
 
     /// <summary>A case on legs, with a grid of doors or drawers.</summary>
-    public static Mesh Chest(this Palette palette, Material wood, float width, float height, int columns, int rows, float depth = 0.45f) => new Shape(wood)
+    public static Mesh Chest(this Palette palette, Material wood, float width, float height, int columns, int rows, float depth = 0.45f) =>
+        new Shape(wood)
         .Legs(width - 0.14f, (0.1f, depth - 0.07f), 0.19f, 0.022f).Slab(width, (0.18f, height), (0.03f, depth), 0.01f)
         .Fronts(palette.Brass, width - 0.04f, (0.2f, height - 0.025f), depth, columns, rows, Math.Min(0.5f, 1 / height)).Build("%!chest");
 
@@ -26,7 +28,8 @@ internal static class Cabinets
     {
         const float Inner = BookcaseWidth - 0.06f, Top = FirstShelf + 4 * ShelfSpacing;
         Shape bookcase = new Shape(finish).Slab(BookcaseWidth, (0, FirstShelf - 0.03f), (0, 0.38f))
-            .Slab(BookcaseWidth + 0.02f, (FirstShelf - 0.03f, FirstShelf), (0, 0.41f), 0.008f).Slab(BookcaseWidth + 0.02f, (Top, Top + 0.07f), (0, 0.32f), 0.008f)
+            .Slab(BookcaseWidth + 0.02f, (FirstShelf - 0.03f, FirstShelf), (0, 0.41f), 0.008f)
+            .Slab(BookcaseWidth + 0.02f, (Top, Top + 0.07f), (0, 0.32f), 0.008f)
             .Mirrored(static side => side.Box(new(Inner / 2, FirstShelf, 0), new(BookcaseWidth / 2, Top, 0.3f)))
             .Quad(new(-Inner / 2, FirstShelf, 0.02f), new(Inner / 2, FirstShelf, 0.02f), new(Inner / 2, Top, 0.02f), new(-Inner / 2, Top, 0.02f));
         for (int shelf = 1; shelf < 4; shelf++)
@@ -47,7 +50,8 @@ internal static class Cabinets
         .Fronts(palette.Brass, width, (1.5f, 2.25f), 0.33f, 2, 1, 0.1f).Build("%!wall cupboard");
 
     /// <summary>Bevelled doors or drawers, each with a knob at a share of its height.</summary>
-    public static Shape Fronts(this Shape shape, Material knobs, float width, (float From, float To) y, float z, int columns, int rows, float knobShare)
+    public static Shape Fronts(
+        this Shape shape, Material knobs, float width, (float From, float To) y, float z, int columns, int rows, float knobShare)
     {
         Vector3 size = new(width / columns, (y.To - y.From) / rows, 0), gap = new(0.004f, 0.004f, 0);
         for (int index = 0; index < columns * rows; index++)

@@ -13,13 +13,14 @@ internal sealed class Lamps(Site site)
     private const float Kelvin = 3800;
 
     private readonly Palette palette = site.Palette;
-    private readonly Material veil = new() { Name = "shade's shadow", BaseColor = new(0.8f, 0.8f, 0.8f, 0.72f), AlphaMode = AlphaMode.Blend, Visible = false };
-    private readonly Material bulb = new() { Name = "bulb", BaseColor = new(0.5f, 0.5f, 0.5f, 1), EmissionNits = new(150, 110, 66) };
+    private readonly Material veil = new() { Name = "veil", BaseColor = new(0.8f, 0.8f, 0.8f, 0.72f), AlphaMode = AlphaMode.Blend, Visible = false };
+    private readonly Material bulb = new() { Name = "bulb", EmissionNits = new(150, 110, 66), CastsShadows = false };
     private readonly Material parchment = new()
     {
         Name = "lampshade",
         BaseColor = Paint.Linear(0xB8B0A0),
         TwoSided = true,
+        CastsShadows = false,
         EmissionNits = new Vector3(46, 31, 16),
         EmissionTexture = Paint.Picture(32, static uv => new Vector4(new Vector3(0.62f + 0.38f * float.SinPi(uv.Y * 0.85f + 0.05f)), 1)),
     };
@@ -35,7 +36,8 @@ internal sealed class Lamps(Site site)
         900 900 900 890 860 800 700 200 95 90 105 60 12 5 2 0
         """);
 
-    private Mesh Bezel => field ??= new Shape(palette.Trim).Turned(default, [0.045f, -0.004f, 0.06f, -0.008f, 0.07f, 0]).Build("%?*downlight bezel@2-1");
+    private Mesh Bezel => field ??= new Shape(palette.Trim).Turned(default, [0.045f, -0.004f, 0.06f, -0.008f, 0.07f, 0])
+        .Build("%?*downlight bezel@2-1");
 
     private Mesh Lens => field ??= new Shape(bulb).Turned(default, [0, -0.005f, 0.047f, -0.005f]).Build("%*glow@2-1");
 
@@ -50,7 +52,8 @@ internal sealed class Lamps(Site site)
     /// <summary>One that can be carried.</summary>
     public void AddTableLamp(Vector3 position, int group, Material glaze)
     {
-        Mesh body = new Shape(glaze).Turned(default, [0, 0, 0.055f, 0, 0.085f, 0.05f, 0.1f, 0.12f, 0.09f, 0.19f, 0.055f, 0.25f, 0.025f, 0.29f, 0.02f, 0.31f, 0, 0.31f])
+        Mesh body = new Shape(glaze)
+            .Turned(default, [0, 0, 0.055f, 0, 0.085f, 0.05f, 0.1f, 0.12f, 0.09f, 0.19f, 0.055f, 0.25f, 0.025f, 0.29f, 0.02f, 0.31f, 0, 0.31f])
             .In(palette.Brass).Rod(new(0, 0.31f, 0), new(0, 0.39f, 0), 0.009f).Build("%?portable lamp");
         AddShade("table lamp", site.Put(body, position), new(0, 0.48f, 0), (0.19f, 0.14f, 0.25f), 330, group);
     }
@@ -81,7 +84,8 @@ internal sealed class Lamps(Site site)
     public void AddLantern(Vector3 position, float height, float lumens)
     {
         LevelNode post = site.Put(
-            new Shape(palette.Iron).Turned(default, [0, 0, 0.06f, 0, 0.03f, 0.1f, 0.025f, height - 0.12f, 0.06f, height - 0.08f, 0, height - 0.08f], 8)
+            new Shape(palette.Iron)
+                .Turned(default, [0, 0, 0.06f, 0, 0.03f, 0.1f, 0.025f, height - 0.12f, 0.06f, height - 0.08f, 0, height - 0.08f], 8)
                 .Turned(new(0, height + 0.08f, 0), [0, 0, 0.14f, 0, 0.02f, 0.08f, 0, 0.12f], 8).Build("%?lantern"),
             position);
         AddShade("lantern", post, new(0, height, 0), (0.055f, 0.075f, 0.16f), lumens, 0, isVeiled: false);
@@ -96,7 +100,8 @@ internal sealed class Lamps(Site site)
     private void AddShade(
         string name, LevelNode fitting, Vector3 center, (float Bottom, float Top, float Height) size, float lumens, int group, bool isVeiled = true)
     {
-        Light light = new() { Intensity = lumens, Unit = LightUnit.Lumens, TemperatureKelvin = Kelvin, RadiusMeters = size.Height / 10, Group = group };
+        Light light =
+            new() { Intensity = lumens, Unit = LightUnit.Lumens, TemperatureKelvin = Kelvin, RadiusMeters = size.Height / 10, Group = group };
         site.AddLight(name, light, center, fitting);
         site.MakeDynamic(site.Put(Cone(parchment).In(bulb).Ball(default, light.RadiusMeters).Build("%*glow@2-1"), center, parent: fitting));
         if (isVeiled)

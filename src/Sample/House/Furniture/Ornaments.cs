@@ -15,18 +15,22 @@ internal sealed class Ornaments(Site site)
 
     private Mesh[] Books => field ??= [.. Bindings.Select((color, index) => new Shape(Paint.Plain($"binding {index + 1}", color))
         .Slab(0.035f, (0, 0.24f), (-0.08f, 0.08f)).In(palette.Paper)
-        .Quad(new(-0.012f, 0.16f, 0.081f), new(0.012f, 0.16f, 0.081f), new(0.012f, 0.165f + 0.005f * index, 0.081f), new(-0.012f, 0.165f + 0.005f * index, 0.081f))
+        .Quad(new(-0.012f, 0.16f, 0.081f), new(0.012f, 0.16f, 0.081f), new(0.012f, 0.165f + 0.005f * index, 0.081f),
+            new(-0.012f, 0.165f + 0.005f * index, 0.081f))
         .Build("%>*book"))];
 
     private Mesh[] Pots => field ??= [Vase(palette.Celadon), Vase(palette.Porcelain), Vase(palette.Terracotta)];
 
     private Mesh Curtain => field ??= new Shape(palette.Linen)
-        .Sheet(32, 2, static (across, up) => new Vector3((across - 0.5f) * (0.5f - 0.06f * up), 0.04f + 2.46f * up, 0.035f * float.SinPi(8 * across + up / 2)))
-        .Sheet(32, 2, static (across, up) => new Vector3((0.5f - across) * (0.5f - 0.06f * up), 0.04f + 2.46f * up, 0.035f * float.SinPi(up / 2 - 8 * across) - 0.006f))
+        .Sheet(32, 2, static (across, up) =>
+            new Vector3((across - 0.5f) * (0.5f - 0.06f * up), 0.04f + 2.46f * up, 0.035f * float.SinPi(8 * across + up / 2)))
+        .Sheet(32, 2, static (across, up) =>
+            new Vector3((0.5f - across) * (0.5f - 0.06f * up), 0.04f + 2.46f * up, 0.035f * float.SinPi(up / 2 - 8 * across) - 0.006f))
         .Build("%!*curtain");
 
     public static Mesh Vase(Material glaze, string name = "%?*vase") => new Shape(glaze)
-        .Turned(default, [0, 0, 0.04f, 0, 0.062f, 0.04f, 0.075f, 0.1f, 0.07f, 0.15f, 0.048f, 0.19f, 0.028f, 0.215f, 0.025f, 0.24f, 0.034f, 0.26f, 0, 0.24f], 16)
+        .Turned(default,
+            [0, 0, 0.04f, 0, 0.062f, 0.04f, 0.075f, 0.1f, 0.07f, 0.15f, 0.048f, 0.19f, 0.028f, 0.215f, 0.025f, 0.24f, 0.034f, 0.26f, 0, 0.24f], 16)
         .Build(name);
 
     public void AddVase(Vector3 position, int glaze, float scale = 1) => site.Scatter(Pots[glaze], position, scale, scale);
@@ -62,7 +66,8 @@ internal sealed class Ornaments(Site site)
             {
                 Vector3 scale = new(random.Between(0.7f, 1.4f), random.Between(0.8f, 1.15f), 1);
                 Mesh book = Books[random.Next(Books.Length)];
-                site.Add(book.Name, book, new Transform(new(side * (x + 0.0175f * scale.X), y, random.Between(0.175f, 0.195f))) { Scale = scale }, placed);
+                site.Add(book.Name, book, new Transform(new(side * (x + 0.0175f * scale.X), y, random.Between(0.175f, 0.195f))) { Scale = scale },
+                    placed);
                 x += 0.035f * scale.X + 0.002f;
             }
 
@@ -78,10 +83,12 @@ internal sealed class Ornaments(Site site)
         int seed = ++pictures;
         (int sky, int land) = (seed % 3) switch { 0 => (0x9DB8D0, 0x28445C), 1 => (0xE0B890, 0x2C5058), _ => (0xB8C8C8, 0x8A4834) };
         Material print = Palette.Printed($"picture {seed}", 256, uv =>
-            Vector2.Abs(uv - new Vector2(0.5f)) is { X: < 0.4f, Y: < 0.4f } ? Pictures.Landscape(uv, sky, land, seed) : new Vector4(0.88f, 0.89f, 0.9f, 1));
+            Vector2.Abs(uv - new Vector2(0.5f)) is { X: < 0.4f, Y: < 0.4f }
+                ? Pictures.Landscape(uv, sky, land, seed) : new Vector4(0.88f, 0.89f, 0.9f, 1));
         site.Put(new Shape(palette.Oak).Mirrored(side => side.Box(new(width / 2, -height / 2, 0), new(width / 2 + 0.025f, height / 2, 0.035f)))
             .Slab(width + 0.05f, (height / 2, height / 2 + 0.025f), (0, 0.035f)).Slab(width + 0.05f, (-height / 2 - 0.025f, -height / 2), (0, 0.035f))
-            .In(print).Sheet(1, 1, (across, up) => new Vector3((across - 0.5f) * width, (up - 0.5f) * height, 0.022f)).Build("%!*picture"), center, yawDegrees);
+            .In(print).Sheet(1, 1, (across, up) => new Vector3((across - 0.5f) * width, (up - 0.5f) * height, 0.022f))
+            .Build("%!*picture"), center, yawDegrees);
     }
 
     public void AddMirror(Vector3 center, float yawDegrees, float radius) => site.Put(
@@ -100,7 +107,8 @@ internal sealed class Ornaments(Site site)
         float reach = window.Width / 2 + 0.2f;
         Vector3 end = new(reach + 0.28f, 2.51f, 0.24f);
         LevelNode pole = site.Put(new Shape(palette.Brass).Rod(end with { X = -end.X }, end, 0.012f)
-            .Mirrored(side => side.Ball(end, 0.026f).Rod(new(reach, end.Y, 0.1f), end with { X = reach }, 0.008f)).Build("%?*curtain pole"), window.Foot, window.YawDegrees);
+            .Mirrored(side => side.Ball(end, 0.026f).Rod(new(reach, end.Y, 0.1f), end with { X = reach }, 0.008f))
+            .Build("%?*curtain pole"), window.Foot, window.YawDegrees);
         site.Put(Curtain, new(-reach, 0, end.Z), parent: pole);
         site.Put(Curtain, new(reach, 0, end.Z), parent: pole);
     }
@@ -116,7 +124,8 @@ internal sealed class Ornaments(Site site)
             float pitch = random.Between(-15, -40) - 1.5f * leaf;
             plant.At(default, 137.5f * leaf, 0, stalk => stalk.Rod(new(0, 0.32f, 0.02f), tip, 0.005f, segments: 3).At(tip, 0, pitch, static blade =>
                 blade.Sheet(2, 6, static (across, along) => new Vector3(
-                    (0.5f - across) * 0.17f * (float.SinPi(MathF.Pow(along, 0.8f)) + 0.02f), 0.04f * MathF.Abs(across - 0.5f) - 0.12f * along * along, 0.34f * along))));
+                    (0.5f - across) * 0.17f * (float.SinPi(MathF.Pow(along, 0.8f)) + 0.02f), 0.04f * MathF.Abs(across - 0.5f) - 0.12f * along * along,
+                        0.34f * along))));
         }
 
         site.Scatter(plant.Build("%?*plant"), position, scale, scale);

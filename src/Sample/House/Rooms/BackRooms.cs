@@ -61,10 +61,12 @@ internal static class BackRooms
         lamps.AddSwitch(room, room.East, -2.6f, East);
         site.Put(new Shape(palette.Porcelain)
             .Within(Matrix4x4.CreateScale(2.1f, 1, 1), static tub => tub.Turned(default,
-                [0, 0, 0.27f, 0, 0.33f, 0.12f, 0.37f, 0.35f, 0.39f, 0.56f, 0.38f, 0.58f, 0.36f, 0.56f, 0.33f, 0.3f, 0.27f, 0.14f, 0.18f, 0.1f, 0, 0.1f], 32))
+                [0, 0, 0.27f, 0, 0.33f, 0.12f, 0.37f, 0.35f, 0.39f, 0.56f, 0.38f, 0.58f, 0.36f, 0.56f,
+                    0.33f, 0.3f, 0.27f, 0.14f, 0.18f, 0.1f, 0, 0.1f], 32))
             .In(palette.Brass).Rod(new(0, 0.75f, -0.5f), new(0, 0.75f, -0.28f), 0.016f).Build("%!bath"), new(-5.75f, 0, room.North + 0.5f));
         site.Put(palette.Chest(palette.Oak, 0.9f, 0.78f, 1, 2, 0.5f), new(room.West, 0, -2.7f), West);
-        site.Put(new Shape(palette.Porcelain).Turned(new(0, 0, 0.29f), [0, 0, 0.1f, 0, 0.16f, 0.05f, 0.19f, 0.12f, 0.175f, 0.12f, 0.13f, 0.05f, 0, 0.03f])
+        site.Put(new Shape(palette.Porcelain)
+            .Turned(new(0, 0, 0.29f), [0, 0, 0.1f, 0, 0.16f, 0.05f, 0.19f, 0.12f, 0.175f, 0.12f, 0.13f, 0.05f, 0, 0.03f])
             .In(palette.Brass).Rod(new(0, 0.22f, 0), new(0, 0.22f, 0.2f), 0.012f).Build("%?*basin"), new(room.West, 0.78f, -2.7f), West);
         ornaments.AddMirror(new(room.West, 1.6f, -2.7f), West, 0.3f);
         lamps.AddSconce(new(room.West, 1.75f, -3.22f), West, 0);

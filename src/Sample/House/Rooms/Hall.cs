@@ -35,7 +35,8 @@ internal static class Hall
     private static void AddUrn(Site site, Vector3 position)
     {
         Material glaze = site.Palette.Celadon;
-        site.Put(new Shape(glaze).Turned(default, [0, 0, 0.11f, 0, 0.16f, 0.12f, 0.2f, 0.3f, 0.21f, 0.45f, 0.18f, 0.6f, 0.11f, 0.71f, 0.075f, 0.78f, 0.07f, 0.85f,
+        site.Put(new Shape(glaze)
+            .Turned(default, [0, 0, 0.11f, 0, 0.16f, 0.12f, 0.2f, 0.3f, 0.21f, 0.45f, 0.18f, 0.6f, 0.11f, 0.71f, 0.075f, 0.78f, 0.07f, 0.85f,
             0.1f, 0.92f, 0, 0.86f], 28).Build("%!(base urn)urn"), position);
         Shape pieces = new Shape(glaze).Turned(default, [0, 0, 0.11f, 0, 0.16f, 0.12f, 0.175f, 0.19f, 0.16f, 0.19f, 0.1f, 0.03f, 0, 0.03f], 28);
         for (int shard = 0; shard < 14; shard++)
@@ -54,10 +55,11 @@ internal static class Hall
         const int Keys = 96;
         const float LapSeconds = 48;
         Mesh mesh = new Shape(Paint.Plain("balloon", 0xE8E4E0, 0.3f))
-            .Turned(default, [0, -0.19f, 0.015f, -0.19f, 0.01f, -0.17f, 0.06f, -0.13f, 0.11f, -0.07f, 0.138f, 0, 0.14f, 0.05f, 0.12f, 0.105f, 0.08f, 0.145f, 0.04f, 0.162f, 0, 0.166f])
-            .Rod(new(0, -0.75f, 0), new(0, -0.19f, 0), 0.002f, segments: 3).Build("%*balloon");
-        Vector4[] path = [.. Enumerable.Range(0, Keys + 1).Select(static key => 0.6f + 2f * key / Keys).Select(static turn =>
-            new Vector4(0.6f - 3.2f * float.CosPi(turn), 1.95f + 0.08f * float.SinPi(5 * turn), 2.2f + 0.45f * float.SinPi(turn), 0))];
+            .Turned(default, [0, -0.19f, 0.015f, -0.19f, 0.01f, -0.17f, 0.06f, -0.13f, 0.11f, -0.07f, 0.138f, 0, 0.14f, 0.05f, 0.12f, 0.105f, 0.08f,
+                0.145f, 0.04f, 0.162f, 0, 0.166f])
+            .Rod(new(0, -0.36f, 0), new(0, -0.19f, 0), 0.002f, segments: 3).Build("%*balloon");
+        Vector4[] path = [.. Enumerable.Range(0, Keys + 1).Select(static key => 1.5f + 2f * key / Keys).Select(static turn =>
+            new Vector4(0.6f - 3.2f * float.CosPi(turn), 2 + 0.07f * float.SinPi(5 * turn), 1.8f + 0.28f * float.SinPi(turn), 0))];
         LevelNode balloon = site.Put(mesh, path[0].AsVector3());
         site.MakeDynamic(balloon);
         float[] times = [.. Enumerable.Range(0, Keys + 1).Select(static key => LapSeconds * key / Keys)];

@@ -55,6 +55,7 @@ internal static class Kitchen
     private static Mesh Hob(Palette palette) => new Shape(palette.Iron).Slab(0.7f, (0, 0.012f), (0.08f, 0.56f), 0.004f)
         .Mirrored(static side => side.Rod(new(0.18f, 0, 0.2f), new(0.18f, 0.03f, 0.2f), 0.07f, segments: 16)
             .Rod(new(0.18f, 0, 0.43f), new(0.18f, 0.03f, 0.43f), 0.08f, segments: 16))
-        .In(palette.Terracotta).Turned(new(-0.18f, 0.03f, 0.43f), [0, 0, 0.11f, 0, 0.12f, 0.11f, 0.08f, 0.135f, 0.015f, 0.145f, 0.02f, 0.17f, 0, 0.17f])
+        .In(palette.Terracotta)
+        .Turned(new(-0.18f, 0.03f, 0.43f), [0, 0, 0.11f, 0, 0.12f, 0.11f, 0.08f, 0.135f, 0.015f, 0.145f, 0.02f, 0.17f, 0, 0.17f])
         .In(palette.Steel).Slab(0.8f, (0.72f, 0.79f), (0, 0.5f), 0.01f).Slab(0.3f, (0.79f, Plan.Height - CounterHeight), (0, 0.28f)).Build("%!hob");
 }

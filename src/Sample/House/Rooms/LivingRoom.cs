@@ -68,7 +68,8 @@ internal static class LivingRoom
         lamps.AddSconce(new(face, 1.95f, 2.2f), West, group);
         site.AddDecal(Palette.Decal("soot", 128, Pictures.Stain, 0x141210, 0.85f), new(face, 0.88f, 1.5f), -Vector3.UnitX, new(1.3f, 0.6f));
 
-        site.Put(new Shape(palette.Bark).Rod(new(-0.3f, 0.1f, 0.36f), new(0.28f, 0.1f, 0.4f), 0.05f).Rod(new(-0.27f, 0.1f, 0.2f), new(0.3f, 0.1f, 0.18f), 0.055f)
+        site.Put(new Shape(palette.Bark).Rod(new(-0.3f, 0.1f, 0.36f), new(0.28f, 0.1f, 0.4f), 0.05f)
+            .Rod(new(-0.27f, 0.1f, 0.2f), new(0.3f, 0.1f, 0.18f), 0.055f)
             .Rod(new(-0.22f, 0.18f, 0.2f), new(0.2f, 0.2f, 0.38f), 0.045f).Build("%!*logs"), parent: hearth);
         Shape flames = new(new Material
         {

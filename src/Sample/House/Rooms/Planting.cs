@@ -14,7 +14,8 @@ internal static class Planting
         Mesh tuft = Tuft(site), foliage = Foliage(site);
         for (int planted = 0; planted < Tufts;)
         {
-            Vector3 place = new(random.Between(-Yard.Side, Yard.Side) * random.Between(0.6f, 1), Ground, random.Between(Outside.South + 0.2f, Yard.Front));
+            Vector3 place =
+                new(random.Between(-Yard.Side, Yard.Side) * random.Between(0.6f, 1), Ground, random.Between(Outside.South + 0.2f, Yard.Front));
             if (MathF.Abs(place.X - Yard.PathX(place.Z)) > (place.Z < 6.1f ? 1.9f : 0.8f))
             {
                 site.Scatter(tuft, place, 0.7f, 1.3f);

@@ -30,7 +30,8 @@ internal static class Yard
         site.Level.Sky = NightSky.Build();
 
         // Far brighter than the real moon, so that one exposure suits the rooms and the yard.
-        Light moon = new() { Type = LightType.Sun, Unit = LightUnit.Lux, Intensity = 25, Color = new(0.5f, 0.72f, 1.25f), AngularDiameterRadians = 0.03f };
+        Light moon =
+            new() { Type = LightType.Sun, Unit = LightUnit.Lux, Intensity = 25, Color = new(0.5f, 0.72f, 1.25f), AngularDiameterRadians = 0.03f };
         site.AddLight("moon", moon, new(0, 10, 0), direction: -NightSky.TowardMoon);
         AddGround(site);
         AddPorch(site, lamps);
@@ -93,7 +94,8 @@ internal static class Yard
         for (int side = 0; side < 4; side++)
         {
             (Vector3 start, float length) = (corners[side] with { Y = Ground }, Vector3.Distance(corners[side], corners[(side + 1) % 4]));
-            Mesh rails = new Shape(site.Palette.Trim).Box(new(0, 0.25f, -0.04f), new(length, 0.33f, 0)).Box(new(0, 0.72f, -0.04f), new(length, 0.8f, 0))
+            Mesh rails = new Shape(site.Palette.Trim).Box(new(0, 0.25f, -0.04f), new(length, 0.33f, 0))
+                .Box(new(0, 0.72f, -0.04f), new(length, 0.8f, 0))
                 .Build("%!fence(0.15)");
             LevelNode run = site.Put(rails, start, -90 * side);
             for (float x = Spacing / 2; x < length; x += Spacing)
@@ -106,7 +108,8 @@ internal static class Yard
     private static void AddBanner(Site site)
     {
         const float Top = 3.9f;
-        LevelNode pole = site.Put(new Shape(site.Palette.Trim).Rod(default, new(0, Top, 0), 0.04f, 0.025f).In(site.Palette.Brass).Ball(new(0, Top, 0), 0.06f)
+        LevelNode pole = site.Put(new Shape(site.Palette.Trim).Rod(default, new(0, Top, 0), 0.04f, 0.025f).In(site.Palette.Brass)
+            .Ball(new(0, Top, 0), 0.06f)
             .Build("%!flagpole"), Flagpole, 200);
         Material cloth = Palette.Printed("banner", 256, Pictures.Banner);
         (cloth.TwoSided, cloth.Deformation) = (true, new VertexDeformation(Wave, reachMeters: 0.35f, "banner"));

@@ -78,7 +78,8 @@ internal sealed class Palette
 
     public Material Indigo => field ??= Textured("indigo cloth", weave, tint: 0x4E6494);
 
-    public static Material Printed(string name, int size, Func<Vector2, Vector4> picture) => new() { Name = name, BaseColorTexture = Picture(size, picture) };
+    public static Material Printed(string name, int size, Func<Vector2, Vector4> picture) =>
+        new() { Name = name, BaseColorTexture = Picture(size, picture) };
 
     public static Material Decal(string name, int size, Func<Vector2, Vector4> picture, int tint = 0xFFFFFF, float alpha = 1) =>
         new() { Name = name, BaseColor = Linear(tint, alpha), BaseColorTexture = Picture(size, picture), AlphaMode = AlphaMode.Blend };

@@ -39,7 +39,8 @@ internal static class Patterns
     {
         Cell tile = CellAt(uv, 4, 8, 0.5f);
         float face = Step(0.002f, 0.006f, tile.Inset);
-        return new Relief(new Vector3(float.Lerp(0.62f, 0.9f + 0.1f * tile.Shade, face)), 0.0015f * (Step(0, 0.014f, tile.Inset) + Smooth(uv, 12, 12)));
+        return new Relief(new Vector3(float.Lerp(0.62f, 0.9f + 0.1f * tile.Shade, face)),
+            0.0015f * (Step(0, 0.014f, tile.Inset) + Smooth(uv, 12, 12)));
     }
 
     public static Relief Marble(Vector2 uv) => new(Vector3.Lerp(Hex(0xE4E5E6), Hex(0xA0A4AA), Veins(uv, 0)));

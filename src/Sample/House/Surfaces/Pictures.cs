@@ -31,7 +31,8 @@ internal static class Pictures
             < 0.085f => Step(0.4f, 0.5f, Diamonds(fromMiddle, 36)),
             _ => MathF.Max(Step(0.06f, 0.03f, MathF.Abs(lattice - 0.5f)), Step(0.14f, 0.1f, lattice)),
         };
-        return new Vector4(Vector3.Lerp(Hex(field), Hex(figure), inked * (0.5f + 0.5f * Cloud(uv, 14, 14))) * (0.86f + 0.14f * Smooth(uv, 200, 200)), 1);
+        Vector3 wool = Vector3.Lerp(Hex(field), Hex(figure), inked * (0.5f + 0.5f * Cloud(uv, 14, 14)));
+        return new Vector4(wool * (0.86f + 0.14f * Smooth(uv, 200, 200)), 1);
 
         static float Diamonds(Vector2 point, int count) => MathF.Abs(point.X * count % 1 - 0.5f) + MathF.Abs(point.Y * count % 1 - 0.5f);
     }
@@ -58,11 +59,11 @@ internal static class Pictures
         return new Vector4(new Vector3(0.04f + 0.3f * Step(0.1f, 0.2f, radius)), Step(0.25f + 0.24f * spikes, 0.14f, radius));
     }
 
-    /// <summary>A tyre's tread, which repeats downward.</summary>
+    /// <summary>A tyre's tread in yellow paint, which repeats downward.</summary>
     public static Vector4 Tread(Vector2 uv)
     {
         float aside = MathF.Abs(uv.X - 0.5f);
-        return new Vector4(new Vector3(0.08f), 0.85f * Step(0.5f, 0.42f, aside) * Step(-0.5f, -0.1f, float.SinPi(8 * (uv.Y + 0.6f * aside))));
+        return new Vector4(Hex(0xE8B838), 0.9f * Step(0.5f, 0.42f, aside) * Step(-0.5f, -0.1f, float.SinPi(8 * (uv.Y + 0.6f * aside))));
     }
 
     /// <summary>An eight-pointed star in a ring, to inlay in a floor.</summary>
