@@ -3,6 +3,7 @@ using Kiln.Ecs;
 using Kiln.Sample;
 using Kiln.Systems;
 using Kiln.Tests.Gpu;
+using Kiln.Tests.Support;
 
 namespace Kiln.Tests.Sample;
 
@@ -132,6 +133,23 @@ public sealed class PlayTests(GpuFixture gpu) : IDisposable
         Assert.Equal(Vector3.One, Assert.Single(saved.LightProbes.Positions));
         Assert.True(saved.Lights["cupboard lamp"].Hidden);
         Assert.Equal("damaged urn", saved.Instances[Flat.AwkwardName].Permutation);
+    }
+
+    [Fact]
+    public void ASavedBakeOpensLitAtTheLevelsOwnCamera()
+    {
+        using TempFolder folder = new();
+        flat.Engine.Bake();
+        flat.Face(Flat.Switch, eye: Vector3.One);
+        flat.Run(default);
+        Session.Editor.SaveBake(folder.Path);
+
+        using Engine engine = new(gpu.Device);
+        Session reopened = new(engine, LevelSource.Read(folder.Path), new Log(TextWriter.Null));
+        reopened.Update(default, 0.1f);
+        Assert.Empty(engine.Warnings);
+        Assert.Equal(new Vector3(0, Player.EyeMeters, 0), reopened.Player.Eye);
+        Stage.AssertNear(flat.FloorLux(0, 0), engine.RaycastLight(Vector3.UnitY, -Vector3.UnitY).IrradianceLux.Y, 0.01);
     }
 
     public void Dispose() => flat.Dispose();

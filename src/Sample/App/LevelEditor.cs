@@ -181,7 +181,7 @@ internal sealed class LevelEditor(Engine engine, LoadedLevel loaded, string? bak
         if (bake.Level.Nodes.LastOrDefault(static node => node is { Camera: not null, Name: "" }) is { } player)
         {
             // Its node stays, since the settings may name later ones by their number.
-            player.Camera = null;
+            (player.Camera, bake.Level.Settings.Camera) = (null, level.Settings.Camera);
         }
 
         bake.Save(folder);
