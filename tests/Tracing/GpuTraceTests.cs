@@ -37,6 +37,28 @@ public sealed class GpuTraceTests(GpuFixture gpu)
         }
     }
 
+    /// <summary>Long slivers overlap in every box, so most children of most nodes wait, and the stack passes its recent entries.</summary>
+    [Fact]
+    public void ADeepStackLosesNoNode()
+    {
+        Random random = new(11);
+        MeshBuilder slivers = new();
+        for (int sliver = 0; sliver < 30_000; sliver++)
+        {
+            (Vector3 start, Vector3 end, Vector3 width) = (Point(), Point(), 1e-4f * Point());
+            slivers.AddQuad(start, end, end + width, start + width);
+        }
+
+        MeshTree tree = new(slivers.Build());
+        (Vector3 Origin, Vector3 Direction)[] rays = [.. Enumerable.Range(0, 64).Select(_ => (Point(), Point()))];
+        Vector4[] hits = Trace(gpu.Device, [new PlacedTree(tree, Matrix4x4.Identity)], rays);
+        float[] expected = [.. rays.Select(ray => tree.Raycast(ray.Origin, ray.Direction, float.MaxValue, out TriangleHit hit) ? hit.Distance : -1)];
+        Assert.InRange(expected.Count(distance => distance >= 0), 8, 63);
+        Assert.All(expected, (distance, ray) => Assert.Equal(distance, hits[2 * ray].X < 0 ? -1 : hits[2 * ray].Y, 0.01f));
+
+        Vector3 Point() => new Vector3(random.NextSingle(), random.NextSingle(), random.NextSingle()) * 2 - Vector3.One;
+    }
+
     [Fact]
     public void NoRaySlipsBetweenTheTrianglesOfAClosedMesh()
     {

@@ -1,9 +1,10 @@
 // Steps through one eight-wide tree (see WideNode.cs), nearest child first.
-// A stack entry stands for all of a node's waiting children, so the stack is touched about once for every three nodes.
+// A stack entry stands for all of a node's waiting children. The newest four slide through two vectors, and only older ones
+// go to memory: a software adapter writes an array with a branch for every thread, and mispredicts half of them.
 #include "bake/scene/scene.wgsl"
 
-// Two trees of WideTree.MaxDepth: a mesh's entries lie on top of the scene's.
-var<private> stack: array<vec2u, 32>;
+// Two trees of WideTree.MaxDepth, less the recent entries of each. A mesh's entries lie on top of the scene's.
+var<private> stack: array<vec2u, 24>;
 
 const NODE_SIZE = 5u;
 
@@ -29,6 +30,9 @@ struct Walk {
     depth: u32,
     // The first child; then eight bits for those that wait, by rank, under eight for the slots that hold nodes.
     children: vec2u,
+    // The two words of the recent entries, newest first, and then zeros.
+    recentFirsts: vec4u,
+    recentBits: vec4u,
     firstPrimitive: u32,
     contents: u32,
     waitingPrimitives: u32,
@@ -38,7 +42,8 @@ fn beginWalk(root: u32, origin: vec3f, direction: vec3f, depth: u32) -> Walk {
     let negative = direction < vec3f();
     let inverseDirection = select(vec3f(1.0), vec3f(-1.0), negative) / max(abs(direction), vec3f(1e-18));
     let octant = dot(select(vec3u(), vec3u(1u, 2u, 4u), negative), vec3u(1u));
-    return Walk(origin, inverseDirection, octant, root, depth, depth, vec2u(root, 0x100u | (1u << octant)), 0u, 0u, 0u);
+    let onlyRoot = vec2u(root, 0x100u | (1u << octant));
+    return Walk(origin, inverseDirection, octant, root, depth, depth, onlyRoot, vec4u(), vec4u(), 0u, 0u, 0u);
 }
 
 // The distances to four planes, whose places on the grid are the bytes of a word. They are returned as bits, which
@@ -68,15 +73,34 @@ fn ranksFromSlots(slots: u32, octant: u32) -> u32 {
 }
 
 fn hasNodes(walk: ptr<function, Walk>) -> bool {
-    return ((*walk).children.y & 0xffu) != 0u || (*walk).depth > (*walk).bottom;
+    return (((*walk).children.y | (*walk).recentBits.x) & 0xffu) != 0u;
+}
+
+// The children to go on with: those of the last node, or if none of them waits, the newest entry.
+fn takeChildren(walk: ptr<function, Walk>) -> vec2u {
+    let pops = ((*walk).children.y & 0xffu) == 0u;
+    let children = select((*walk).children, vec2u((*walk).recentFirsts.x, (*walk).recentBits.x), pops);
+    var older = vec2u();
+    if pops & ((*walk).depth > (*walk).bottom) {
+        (*walk).depth--;
+        older = stack[(*walk).depth];
+    }
+    (*walk).recentFirsts = select((*walk).recentFirsts, vec4u((*walk).recentFirsts.yzw, older.x), pops);
+    (*walk).recentBits = select((*walk).recentBits, vec4u((*walk).recentBits.yzw, older.y), pops);
+    return children;
+}
+
+fn pushIf(pushes: bool, walk: ptr<function, Walk>, children: vec2u) {
+    if pushes & ((*walk).recentBits.w != 0u) {
+        stack[(*walk).depth] = vec2u((*walk).recentFirsts.w, (*walk).recentBits.w);
+        (*walk).depth++;
+    }
+    (*walk).recentFirsts = select((*walk).recentFirsts, vec4u(children.x, (*walk).recentFirsts.xyz), pushes);
+    (*walk).recentBits = select((*walk).recentBits, vec4u(children.y, (*walk).recentBits.xyz), pushes);
 }
 
 fn visitNextNode(walk: ptr<function, Walk>, maxDistance: f32) {
-    var children = (*walk).children;
-    if (children.y & 0xffu) == 0u {
-        (*walk).depth--;
-        children = stack[(*walk).depth];
-    }
+    var children = takeChildren(walk);
     let slot = countOneBits(~children.y & (children.y - 1u)) ^ (*walk).octant;
     let node = loadNode(children.x + NODE_SIZE * countOneBits((children.y >> 8u) & ((1u << slot) - 1u)));
     children.y &= children.y - 1u;
@@ -94,10 +118,7 @@ fn visitNextNode(walk: ptr<function, Walk>, maxDistance: f32) {
             vec4u(0x10007000u, 0x20038000u, 0x401c0000u, 0x80e00000u)));
 
     let descends = hit >> 24u != 0u;
-    if descends && (children.y & 0xffu) != 0u {
-        stack[(*walk).depth] = children;
-        (*walk).depth++;
-    }
+    pushIf(descends & ((children.y & 0xffu) != 0u), walk, children);
     let below = vec2u((*walk).root + NODE_SIZE * node.links.x, ranksFromSlots(hit >> 24u, (*walk).octant) | ((node.links.z >> 24u) << 8u));
     (*walk).children = select(children, below, descends);
     (*walk).firstPrimitive = node.links.y;
