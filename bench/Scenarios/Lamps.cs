@@ -44,7 +44,7 @@ internal sealed class Lamps : IMeasurement
         {
             settings.MaximumSamples += SamplesPerRound;
             whole = Math.Min(whole, 1000 * Timing.Seconds(() => engine.Bake()) / SamplesPerRound);
-            direct = Math.Min(direct, engine.Baker.Costs.MillisecondsPerUnit(Work.Direct) * engine.Baker.Layers[0].Sources.RaysPerSample);
+            direct = Math.Min(direct, engine.Baker.Costs.MeanMillisecondsPerUnit(Work.Direct) * engine.Baker.Layers[0].Sources.RaysPerSample);
         }
 
         return (whole, direct);
