@@ -58,12 +58,18 @@ public class Culling : SystemBenchmark
     [Benchmark]
     public void CullingSystem() => system.Update(view);
 
-    protected override IEnumerable<Figure> Compare() =>
-    [
-        new("Culling 1,000,000 over reading them", Ratio(nameof(CullingSystem), nameof(ReadBytes), 1_000_000), AtMost: 2),
-        new("Scalar objects over culling", Ratio(nameof(ScalarObjects), nameof(CullingSystem), 1_000_000), AtLeast: 8),
-        TimeGrowth("instances", nameof(CullingSystem), 100_000),
-    ];
+    protected override IEnumerable<Figure> Compare()
+    {
+        Culling small = new() { Instances = 100_000 }, large = new() { Instances = 1_000_000 };
+        small.Populate();
+        large.Populate();
+        return
+        [
+            new("Culling 1,000,000 over reading them", Timing.RatioInTurns(large.CullingSystem, large.ReadBytes), AtMost: 2),
+            new("Scalar objects over culling", Timing.RatioInTurns(large.ScalarObjects, large.CullingSystem), AtLeast: 8),
+            new("Time at ten times the instances", Timing.RatioInTurns(large.CullingSystem, small.CullingSystem), AtMost: 15),
+        ];
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Vector<int> Fold<T>(T[] values, int job)

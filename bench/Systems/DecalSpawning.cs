@@ -35,11 +35,29 @@ public class DecalSpawning : EngineBenchmark
         onGpu = Engine.Decals.GetSpawner(new DecalSettings(new Material()) { Mode = DecalMode.Gpu });
     }
 
-    protected override IEnumerable<Figure> Compare() => new[] { nameof(CpuMode), nameof(GpuMode) }.SelectMany(mode => (Figure[])
+    protected override IEnumerable<Figure> Compare() =>
     [
-        new($"{mode} on 1,000,000 triangles over 10,000", Nanoseconds(mode, 1_000_000) / Nanoseconds(mode, 10_000), AtMost: 2),
-        new($"{mode}, allocated by a spawn", AllocatedBytes(mode, 1_000_000), "B", AtMost: 0),
-    ]);
+        .. new[] { nameof(CpuMode), nameof(GpuMode) }.Select(mode =>
+            new Figure($"{mode} on 1,000,000 triangles over 10,000", Nanoseconds(mode, 1_000_000) / Nanoseconds(mode, 10_000), AtMost: 2)),
+        new("Allocated by 3,200 spawns, once warm", new DecalSpawning { Triangles = 10_000 }.AllocatedOnceWarm(), "B", AtMost: 0),
+    ];
+
+    /// <summary>BenchmarkDotNet's own column counts all threads, its own too, and so cannot show an exact zero.</summary>
+    private long AllocatedOnceWarm()
+    {
+        Open();
+        long before = 0;
+        for (int frame = -100; frame < 100; frame++)
+        {
+            before = frame == 0 ? GC.GetAllocatedBytesForCurrentThread() : before;
+            CpuMode();
+            GpuMode();
+        }
+
+        long allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+        Close();
+        return allocated;
+    }
 
     private void Spawn(DecalSpawner spawner)
     {

@@ -38,8 +38,12 @@ public class Store : SystemBenchmark
         }
     }
 
-    protected override IEnumerable<Figure> Compare() =>
-        [new("Query of 1,000,000 over plain arrays", Ratio(nameof(ChunkQuery), nameof(PlainArrays), 1_000_000), AtMost: 1.1)];
+    protected override IEnumerable<Figure> Compare()
+    {
+        Store large = new() { Entities = 1_000_000 };
+        large.Populate();
+        return [new("Query of 1,000,000 over plain arrays", Timing.RatioInTurns(large.ChunkQuery, large.PlainArrays), AtMost: 1.1)];
+    }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     private static void Move(Span<Position> positions, ReadOnlySpan<Velocity> velocities)
