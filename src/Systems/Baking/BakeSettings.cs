@@ -10,7 +10,7 @@ public sealed class BakeSettings
     public float BudgetMilliseconds { get; set => field = Within(value, 0, 10_000); } = 4;
 
     /// <summary>The estimated relative error, after denoising, at which a tile of texels stops. At 0 all take <see cref="MaximumSamples"/>.</summary>
-    public float Tolerance { get; set => field = Within(value, 0, 1); } = 0.0125f;
+    public float Tolerance { get; set => field = Within(value, 0, 1); } = 0.01f;
 
     /// <summary>The most samples that a texel takes of its direct light, and of its bounce light.</summary>
     public int MaximumSamples { get; set => field = Within(value, 1, 1 << 20); } = 512;
