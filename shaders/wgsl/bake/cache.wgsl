@@ -13,7 +13,9 @@ fn blurredIndirect(index: u32, thread: vec2u) -> vec3f {
     var sum = own;
     for (var direction = 0u; direction < 8u; direction += 2u) {
         if hasBit(links, direction) && all(vec2u(vec2i(thread) + neighborOffset(direction)) < vec2u(8u)) {
-            sum += 0.2 * (indirects[neighborIndex(index, direction, 1u)].irradiance - own);
+            // A neighbour that was pushed through a sheet has the light of its other side.
+            let other = neighborIndex(index, direction, 1u);
+            sum += select(0.2, 0.0, (placements[other].bits & PLACED_PUSHED) != 0u) * (indirects[other].irradiance - own);
         }
     }
     return sum;

@@ -18,7 +18,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     let added = unpackLux(layer.irradiance).rgb * sheet.tint;
     let share = luminance(added) / max(luminance(before + added), 1e-20);
     composed[index] = Filtered(
-        packTaggedLux(before + added, tagOf(sum.irradiance)),
+        packTaggedLux(before + added, tagOf(sum.irradiance) | (tagOf(layer.irradiance) & FILTERED_SEES_LAMP)),
         pack4x8snorm(mix(unpack4x8snorm(sum.direction), unpack4x8snorm(layer.direction), share)),
         pack4x8unorm(max(unpack4x8unorm(sum.shadowmask), unpack4x8unorm(layer.shadowmask))));
 }

@@ -4,6 +4,7 @@
 // clean shadow edge is left alone. Two texels trade equal amounts, so the filter neither makes nor loses light.
 #include "bake/texels/tile.wgsl"
 #include "bake/texels/records.wgsl"
+#include "bake/texels/seclusion.wgsl"
 
 struct Signal {
     // Each is a colour and its standard error.
@@ -46,7 +47,7 @@ fn load(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
         return;
     }
     let indirect = indirects[index];
-    let moment = unpackHalves(indirect.directionAndBackShare).xyz * luminance(indirect.irradiance);
+    let moment = unpackHalves(indirect.directionAndBackness).xyz * luminance(indirect.irradiance);
     destination[index] = Signal(
         packLux(vec4f(directs[index].baked, unpackLux(directs[index].mixedAndError).w)),
         packLux(vec4f(indirect.irradiance, sqrt(indirectVariance(indirect)))),
@@ -130,9 +131,8 @@ fn store(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread
     let direct = unpackLux(signal.direct).rgb;
     let irradiance = direct + unpackLux(signal.indirect).rgb;
     let moment = unpack4x8snorm(directs[index].direction).xyz * luminance(direct) + unpackLux(signal.moment).xyz;
-    let isEnclosed = unpackHalves(indirects[index].directionAndBackShare).w > 0.75;
     filtered[index] = Filtered(
-        packTaggedLux(irradiance, select(0u, FILTERED_ENCLOSED, isEnclosed)),
+        packTaggedLux(irradiance, seclusionOf(index)),
         pack4x8snorm(vec4f(moment / max(luminance(irradiance), 1e-20), 0.0)),
         directs[index].shadowmask);
 }

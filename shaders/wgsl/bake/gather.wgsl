@@ -5,12 +5,14 @@
 // samples a lamp itself and goes on. No estimate is ever short of a bounce, so none has to be weighted out later.
 #include "bake/scene/trace.wgsl"
 #include "bake/lights/sources.wgsl"
+#include "bake/texels/guide.wgsl"
 #include "bake/texels/receiver.wgsl"
 #include "bake/texels/records.wgsl"
 
 @group(1) @binding(0) var<storage, read_write> indirects: array<Indirect>;
 @group(1) @binding(1) var<storage, read> cache: array<vec2u>;
 @group(1) @binding(2) var<storage, read> directs: array<Direct>;
+@group(1) @binding(3) var<storage, read_write> guides: array<Guide>;
 
 const MAX_BOUNCES = 64u;
 
@@ -99,16 +101,17 @@ fn bounce(path: ptr<function, Path>, hit: Hit, needsLamp: bool, ignoredInstance:
     (*path).random = random;
 }
 
-fn land(path: ptr<function, Path>, hit: Hit, ignoredInstance: u32, usualLux: f32) {
+// Returns the backness of the hit. See `Indirect`.
+fn land(path: ptr<function, Path>, hit: Hit, ignoredInstance: u32, usualLux: f32) -> f32 {
     (*path).isAlive = false;
     if hit.instance == NONE {
         (*path).irradiance += (*path).throughput * dimSkyRadiance((*path).direction) * select(0.0, PI, sheet.isBaseLayer != 0u);
-        return;
+        return 0.0;
     }
 
     let surface = surfaceAt(hit.instance, hit.triangle, hit.weights);
     if hit.isBack && !surface.isTwoSided {
-        return;
+        return 1.0;
     }
     if sheet.isBaseLayer != 0u && any(surface.emission != vec3f()) {
         (*path).irradiance += (*path).throughput * PI * emissionSeen(*path, hit, surface.emission);
@@ -120,28 +123,34 @@ fn land(path: ptr<function, Path>, hit: Hit, ignoredInstance: u32, usualLux: f32
     if tagOf(cached) < CACHE_COMPLETE {
         bounce(path, hit, tagOf(cached) == CACHE_UNUSABLE, ignoredInstance);
     }
+    return select(0.0, -1.0, hit.isBack);
 }
 
 struct Sums {
     irradiance: vec3f,
     squaredLuminance: f32,
     moment: vec3f,
-    backFaces: f32,
+    backness: f32,
     openness: f32,
 }
 
 // One ray a turn, whatever its kind. A thread whose path ends starts its next at once, and so never waits for the others.
-fn gather(receiver: Receiver, texel: vec2u, first: u32, count: u32, usualLux: f32) -> Sums {
+fn gather(receiver: Receiver, texel: vec2u, first: u32, count: u32, usualLux: f32, guideLux: f32) -> Sums {
     let seed = hash(sheet.firstTexel + texelIndex(texel));
     var sums = Sums();
     var sample = first;
     var path = Path();
     var firstDirection = vec3f();
+    var start = GuidedPoint();
     while sample < first + count {
         let isShadow = any(path.lamp.irradiance != vec3f());
         let isFirst = !path.isAlive && !isShadow;
         if isFirst {
-            path = beginPath(receiver, stratifiedAmongNeighbors(texel, sample, sheet.firstTexel), mixSeed(seed, sample));
+            start = GuidedPoint(stratifiedAmongNeighbors(texel, sample, sheet.firstTexel), 1.0);
+            if first >= GUIDE_FIRST_SAMPLE {
+                start = guidePoint(guideIndex(texel), start.point);
+            }
+            path = beginPath(receiver, start.point, mixSeed(seed, sample));
             firstDirection = path.direction;
         }
 
@@ -152,14 +161,17 @@ fn gather(receiver: Receiver, texel: vec2u, first: u32, count: u32, usualLux: f3
             path.irradiance += path.lamp.irradiance * hit.transmittance;
             path.lamp.irradiance = vec3f();
         } else {
-            sums.backFaces += select(0.0, 1.0, isFirst && hit.isBack);
-            sums.openness += select(0.0, min(hit.rank, VIEWING_METERS) / VIEWING_METERS, isFirst);
-            land(&path, hit, receiver.ignoredInstance, usualLux);
+            sums.openness += select(0.0, start.weight * min(hit.rank, VIEWING_METERS) / VIEWING_METERS, isFirst);
+            let backness = land(&path, hit, receiver.ignoredInstance, usualLux);
+            sums.backness += select(0.0, start.weight * backness, isFirst);
         }
 
         if !path.isAlive && all(path.lamp.irradiance == vec3f()) {
-            let brightness = luminance(path.irradiance);
-            sums.irradiance += path.irradiance;
+            let brightness = start.weight * luminance(path.irradiance);
+            if first > 0u {
+                teachGuide(guideIndex(texel), start.point, brightness / guideLux);
+            }
+            sums.irradiance += start.weight * path.irradiance;
             sums.squaredLuminance += brightness * brightness;
             sums.moment += brightness * firstDirection;
             sample++;
@@ -189,19 +201,44 @@ fn audit(job: u32, index: u32, indirect: Indirect, witness: f32) {
     }
 }
 
+// The weight of the first so many samples together. Past the first few, each doubling counts twice as much a sample as
+// the one before. Early samples had no guide, and read a cache whose error feeds on itself: with equal weights a white
+// room lit through a small window would stay several percent off however long it baked.
+fn weightOfSamples(count: u32) -> f32 {
+    let round = f32(1u << firstLeadingBit(count | 1u));
+    return select(8.0 + (round * round - 64.0) / 12.0 + (f32(count) - round) * round / 4.0, f32(count), count <= 8u);
+}
+
+fn accumulate(old: Indirect, sums: Sums, count: f32, keep: f32) -> Indirect {
+    let add = (1.0 - keep) / count;
+    let oldRest = unpackHalves(old.directionAndBackness);
+    let irradiance = old.irradiance * keep + sums.irradiance * add;
+    let moment = oldRest.xyz * luminance(old.irradiance) * keep + sums.moment * add;
+    return Indirect(
+        irradiance,
+        old.squaredLuminance * keep + sums.squaredLuminance * add,
+        packHalves(vec4f(moment / max(luminance(irradiance), 1e-20), oldRest.w * keep + sums.backness * add)),
+        1.0 / (keep * keep / max(old.sampleCount, 1.0) + add * add * count),
+        pack2x16float(vec2f(unpack2x16float(old.opennessAndWitness).x * keep + sums.openness * add, 0.0)));
+}
+
 @compute @workgroup_size(8, 8)
 fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread: vec3u) {
     let texel = jobs[job.x].corner + thread.xy;
     let index = texelIndex(texel);
+    let first = jobs[job.x].firstSample;
+    let count = jobs[job.x].sampleCount;
+    let isAudit = (jobs[job.x].flags & JOB_AUDIT) != 0u;
+    if first == 0u && !isAudit {
+        atomicStore(&guides[guideIndex(texel)].light[8u * thread.y + thread.x], 0u);
+    }
     if !isLit(index) {
         return;
     }
 
-    let first = jobs[job.x].firstSample;
-    let count = jobs[job.x].sampleCount;
-    let isAudit = (jobs[job.x].flags & JOB_AUDIT) != 0u;
     let usualLux = select(0.0, luminance(indirects[index].irradiance), first > 0u || isAudit);
-    let sums = gather(receiverAt(index), texel, first, count, usualLux);
+    let guideLux = directLuminance(directs[index]) + 0.5 * (usualLux + jobs[job.x].indirectLux) + sheet.faintLux + 1e-12;
+    let sums = gather(receiverAt(index), texel, first, count, usualLux, guideLux);
     atomicAdd(&jobs[job.x].rays, raysTraced);
     let old = indirects[index];
     if isAudit {
@@ -209,16 +246,5 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
         return;
     }
 
-    let oldOpenness = unpack2x16float(old.opennessAndWitness).x;
-    let oldRest = unpackHalves(old.directionAndBackShare);
-    let total = f32(first + count);
-    let keep = f32(first) / total;
-    let irradiance = old.irradiance * keep + sums.irradiance / total;
-    let moment = oldRest.xyz * luminance(old.irradiance) * keep + sums.moment / total;
-    indirects[index] = Indirect(
-        irradiance,
-        old.squaredLuminance * keep + sums.squaredLuminance / total,
-        packHalves(vec4f(moment / max(luminance(irradiance), 1e-20), oldRest.w * keep + sums.backFaces / total)),
-        total,
-        pack2x16float(vec2f(oldOpenness * keep + sums.openness / total, 0.0)));
+    indirects[index] = accumulate(old, sums, f32(count), weightOfSamples(first) / weightOfSamples(first + count));
 }

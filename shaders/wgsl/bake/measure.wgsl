@@ -27,13 +27,42 @@ fn varianceWeight(index: u32, openness: f32) -> f32 {
     return select(0.25, 1.0, linksOf(index) == 0xffu) * exposure / (8.0 + surfaceRoom(details));
 }
 
+// One texel's terms of the sums that a tile reports.
+struct Noise {
+    // The squared relative errors of the direct and of the denoised indirect light.
+    squares: vec2f,
+    // 1 and the raw relative variance, if it looks into open space.
+    room: vec2f,
+    // 1 if it has too few rays to tell the inside of a solid from the far side of a sheet. Walls are sealed by that.
+    doubt: f32,
+}
+
+fn noiseOf(index: u32, meanLux: vec2f) -> Noise {
+    let indirect = indirects[index];
+    let directLux = directLuminance(directs[index]);
+    let openness = unpack2x16float(indirect.opennessAndWitness).x;
+    let backness = unpackHalves(indirect.directionAndBackness).w;
+    let floorLux = sheet.faintLux + sheet.spillLux + 1e-12;
+    let directError = unpackLux(directs[index].mixedAndError).w / (floorLux + meanLux.y + max(meanLux.x, directLux));
+
+    // A tile can reach from a room out into the sun. Its mean is the steadier measure, but would hide the room's noise.
+    let isInRoom = openness > 0.5 && abs(backness) < 0.25;
+    let lux = floorLux + directLux + select(meanLux.y, min(meanLux.y, 4.0 * luminance(indirect.irradiance)), isInRoom);
+    let variance = indirectVariance(indirect) / (lux * lux);
+    let isInDoubt = backness > 0.4 && backness < 0.9 && indirect.sampleCount < 12.0 && directLux <= floorLux && sheet.isBaseLayer != 0u;
+    return Noise(
+        vec2f(directError * directError, varianceWeight(index, openness) * variance),
+        select(vec2f(), vec2f(1.0, variance), isInRoom),
+        f32(isInDoubt));
+}
+
 @compute @workgroup_size(8)
 fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) row: u32) {
     let first = texelIndex(jobs[job.x].corner + vec2u(0u, row));
     var sums = vec4f();
     for (var index = first; index < first + 8u; index++) {
         if isLit(index) {
-            let backShare = unpackHalves(indirects[index].directionAndBackShare).w;
+            let backShare = abs(unpackHalves(indirects[index].directionAndBackness).w);
             sums += vec4f(directLuminance(directs[index]), luminance(indirects[index].irradiance), backShare, 1.0);
         }
     }
@@ -41,22 +70,20 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) row:
     let count = max(sums.w, 1.0);
     let means = sums / count;
 
-    var squares = vec2f();
-    let base = means.y + sheet.faintLux + 1e-12;
+    var sum = Noise();
     for (var index = first; index < first + 8u; index++) {
         if isLit(index) {
-            let direct = directs[index];
-            let directError = unpackLux(direct.mixedAndError).w / (base + max(means.x, directLuminance(direct)));
-            let lit = base + directLuminance(direct);
-            let indirect = indirects[index];
-            let weight = varianceWeight(index, unpack2x16float(indirect.opennessAndWitness).x);
-            squares += vec2f(directError * directError, weight * indirectVariance(indirect) / (lit * lit));
+            let noise = noiseOf(index, means.xy);
+            sum = Noise(sum.squares + noise.squares, sum.room + noise.room, sum.doubt + noise.doubt);
         }
     }
-    let errors = sqrt(sumOfRows(row, vec4f(squares, 0.0, 0.0)).xy / count);
+    let totals = sumOfRows(row, vec4f(sum.squares, sum.room));
+    let isInDoubt = sumOfRows(row, vec4f(sum.doubt)).x > 0.0;
     if row == 0u {
         jobs[job.x].means = means.xy;
         jobs[job.x].backShare = means.z;
-        jobs[job.x].errors = errors;
+        jobs[job.x].errors = select(sqrt(totals.xy / count), vec2f(FAR), vec2(false, isInDoubt));
+        jobs[job.x].roomTexels = totals.z;
+        jobs[job.x].meanError = sqrt(totals.w) / max(totals.z, 1.0);
     }
 }

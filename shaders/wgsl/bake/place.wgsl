@@ -54,6 +54,16 @@ fn seamAt(hit: Hit) -> vec2u {
     return vec2u(select(index, NONE, point.first == NONE), point.pageWidth | (blend << 16u));
 }
 
+// The greatest depths of a chimney breast, of the gap behind a picture or a cornice, and of that under a rug.
+const SOLID_METERS = 0.75;
+const COVER_METERS = 0.15;
+const SLIT_METERS = 0.02;
+
+fn coverOf(hit: Hit, meters: f32) -> u32 {
+    let isBehind = hit.isBack && meters < SOLID_METERS && !surfaceAt(hit.instance, hit.triangle, hit.weights).isTwoSided;
+    return select(0u, PLACED_BURIED, isBehind) | select(0u, PLACED_COVERED, meters < COVER_METERS) | select(0u, PLACED_IN_SLIT, meters < SLIT_METERS);
+}
+
 // The rays that most texels need. They share one loop so that the tracer is compiled once for them.
 const CHECK_DIAGONAL = 0u;
 const CHECK_OTHER_DIAGONAL = 1u;
@@ -80,9 +90,10 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     var origin = surface.position + aside + face * (roundingMargin(surface.position) + 0.002 * size);
     let beyond = steps * surfaceBeyond(surface.details);
     let bulge = face * size * surfaceBulge(surface.details);
+    let overhead = max(length(bulge), SOLID_METERS);
 
-    var checks = select(0u, 3u, kind == TEXEL_SURFACE);
-    checks |= select(0u, 1u << CHECK_HEADROOM, any(bulge != vec3f())) | select(0u, 3u << CHECK_WAY_TO_SEAM, any(beyond != vec3f()));
+    var checks = select(0u, 7u, kind == TEXEL_SURFACE) | select(0u, 3u << CHECK_WAY_TO_SEAM, any(beyond != vec3f()));
+    var cover = 0u;
     var isCrowded = false;
     var headroom = 1.0;
     var seam = vec2u(NONE);
@@ -93,7 +104,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
         // Any wall that crosses the square of neighbours crosses one of its diagonals.
         let corner = steps * vec2f(1.0, select(1.0, -1.0, check == CHECK_OTHER_DIAGONAL));
         var start = select(origin, origin - corner, check <= CHECK_OTHER_DIAGONAL);
-        var reach = select(select(beyond, bulge, check == CHECK_HEADROOM), 2.0 * corner, check <= CHECK_OTHER_DIAGONAL);
+        var reach = select(select(beyond, face * overhead, check == CHECK_HEADROOM), 2.0 * corner, check <= CHECK_OTHER_DIAGONAL);
         if check >= CHECK_WAY_TO_SEAM {
             let rise = face * 0.7 * length(beyond);
             start = select(start, origin + beyond + rise, check == CHECK_SEAM);
@@ -108,7 +119,9 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
             isCrowded = true;
             checks &= ~3u;
         } else if check == CHECK_HEADROOM {
-            headroom = 0.5 * hit.rank;
+            let meters = hit.rank * overhead;
+            headroom = select(1.0, 0.5 * meters / length(bulge), meters < length(bulge));
+            cover = coverOf(hit, meters);
         } else if check == CHECK_WAY_TO_SEAM {
             checks = 0u;
         } else {
@@ -121,6 +134,8 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     while isCrowded {
         ring = lookAround(origin, steps, face);
         if (bits & PLACED_PUSHED) != 0u {
+            // It may have come out of one solid into another.
+            cover = select(0u, PLACED_BURIED, any(ring.escape != vec3f()));
             break;
         }
         isCrowded = any(ring.escape != vec3f());
@@ -132,7 +147,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     let neighbors = surfaceNeighbors(surface.details) * 0x101u;
     let overChart = neighbors | (((neighbors >> 1u) | (neighbors >> 7u)) & 0xaau);
     let isPushed = (bits & PLACED_PUSHED) != 0u;
-    bits |= ring.open | select(0u, PLACED_STRADDLES, (ring.close & overChart) != 0u);
+    bits |= ring.open | select(0u, PLACED_STRADDLES, (ring.close & overChart) != 0u) | cover;
     bits |= (u32(15.0 * ring.clearance) << 20u) | (u32(select(15.0 * headroom, 0.0, isPushed)) << 24u);
     placements[index] = Placement(array(origin.x, origin.y, origin.z), bits, select(seam, vec2u(NONE), isPushed));
     atomicAdd(&jobs[job.x].rays, raysTraced);

@@ -58,10 +58,14 @@ fn stratifiedAmongNeighbors(texel: vec2u, sample: u32, seed: u32) -> vec2f {
     return (floor(sobol(sample, blockSeed) * cells) + sobol(spread.x | (spread.y << 1u), mixSeed(blockSeed, sample + 3u))) / cells;
 }
 
-// Its density is cos / pi.
+// Its density is cos / pi. Shirley and Chiu's concentric map keeps a small square of points a compact bundle of rays.
 fn sampleCosine(normal: vec3f, point: vec2f) -> vec3f {
-    let angle = 2.0 * PI * point.y;
-    return basisAround(normal) * vec3f(sqrt(point.x) * vec2f(cos(angle), sin(angle)), sqrt(1.0 - point.x));
+    let centered = 2.0 * point - 1.0;
+    let isWide = abs(centered.x) > abs(centered.y);
+    let sorted = select(centered.yx, centered, isWide);
+    let angle = 0.25 * PI * sorted.y / select(sorted.x, 1.0, sorted.x == 0.0);
+    let disc = sorted.x * vec2f(cos(angle), sin(angle));
+    return basisAround(normal) * vec3f(select(disc.yx, disc, isWide), sqrt(max(1.0 - sorted.x * sorted.x, 1e-8)));
 }
 
 // Its density is 1 / (2 pi versine), where the versine is 1 - cos of the cone's half angle.

@@ -55,6 +55,9 @@ internal readonly struct TexelSurface
 
     public TexelKind Kind => (TexelKind)(details & 3);
 
+    /// <summary>Whether its chart covers the next texel, in a direction counted in eighths of a turn from +X toward +Y.</summary>
+    public bool HasNeighbor(int direction) => (details >> (2 + direction) & 1) != 0;
+
     /// <summary>How far around the position the baker looks for walls.</summary>
     public float ReachMeters => Kind == TexelKind.Probe
         ? 0

@@ -10,6 +10,7 @@ internal enum Kernel
     Gather,
     Cache,
     Measure,
+    Steer,
     Load,
 
     /// <summary>The same pipeline as <see cref="Load"/>, straight into the scratch buffer that <see cref="Store"/> reads.</summary>
@@ -48,9 +49,10 @@ internal sealed class BakeKernels
         [
             ("place", "main", Layout()),
             ("direct", "main", Layout(write)),
-            ("gather", "main", Layout(write, read, read)),
+            ("gather", "main", Layout(write, read, read, write)),
             ("cache", "main", Layout(read, read, write)),
             ("measure", "main", Layout(read, read)),
+            ("steer", "main", Layout(write)),
             ("denoise", "load", denoise),
             ("denoise", "load", denoise),
             ("denoise", "blur", denoise),

@@ -12,6 +12,9 @@ internal struct PageTile
     /// <summary>The texels that take samples.</summary>
     public byte LitCount;
 
+    /// <summary>A bit for each of +X, +Y, -X and -Y where a chart runs on into the next tile along at least half the side.</summary>
+    public byte Joins;
+
     public bool IsVisible, AreSurfacesStale, NeedsPlace, NeedsResolve, NeedsPublish;
 }
 
@@ -176,6 +179,9 @@ internal sealed class BakePage : ISurfaceRows, IDisposable
 
     public (int X, int Y) CornerOf(int tile) => (tile % TileColumns * TileJob.Side, tile / TileColumns * TileJob.Side);
 
+    /// <summary>The tile on a side of another, in the order of <see cref="PageTile.Joins"/>.</summary>
+    public int Beside(int tile, int side) => tile + (side < 2 ? 1 : -1) * (side % 2 == 0 ? 1 : TileColumns);
+
     /// <summary>A tile and those around it.</summary>
     public Span<int> Neighborhood(int tile, Span<int> nine)
     {
@@ -235,9 +241,29 @@ internal sealed class BakePage : ISurfaceRows, IDisposable
             }
         }
 
+        surveyed.Joins = FindJoins(x, y);
         (Tiles[tile], Bounds) = (surveyed, Bounds.Union(surveyed.Bounds));
         TileVersions[tile] = ++Version;
         Replace(tile);
+    }
+
+    private byte FindJoins(int x, int y)
+    {
+        const int Last = TileJob.Side - 1;
+        int joins = 0;
+        for (int side = 0; side < 4; side++)
+        {
+            int count = 0;
+            for (int along = 0; along <= Last; along++)
+            {
+                (int column, int row) = side switch { 0 => (Last, along), 1 => (along, Last), 2 => (0, along), _ => (along, 0) };
+                count += surfaces[(y + row) * Width + x + column] is { Kind: TexelKind.Surface } surface && surface.HasNeighbor(2 * side) ? 1 : 0;
+            }
+
+            joins |= count >= TileJob.Side / 2 ? 1 << side : 0;
+        }
+
+        return (byte)joins;
     }
 
     private void Replace(int tile)

@@ -344,19 +344,7 @@ internal sealed class Baker : IDisposable
     {
         for (int layer = 0; layer < layers.Count; layer++)
         {
-            (double lux, double count, int litTexels) = (0, 0, 0);
-            foreach (BakePage page in pages)
-            {
-                TileState[] tiles = page.Sheets[layer].Tiles;
-                for (int tile = 0; tile < tiles.Length; tile++)
-                {
-                    int litCount = tiles[tile].DirectSamples > 0 ? page.Tiles[tile].LitCount : 0;
-                    (lux, count) = (lux + (tiles[tile].DirectLux + tiles[tile].IndirectLux) * litCount, count + litCount);
-                    litTexels += page.Tiles[tile].LitCount;
-                }
-            }
-
-            (layers[layer].MeanLux, layers[layer].LitTexels) = ((float)(lux / Math.Max(count, 1)), litTexels);
+            layers[layer].Light = LayerLight.Measure(pages, layer);
         }
     }
 

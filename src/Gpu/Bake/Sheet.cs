@@ -11,14 +11,7 @@ internal sealed class BakeLayer(GpuDevice device, TraceScene scene, int group, i
 
     public Vector3 Tint { get; set; } = Vector3.One;
 
-    /// <summary>Over all its lit texels, as last measured.</summary>
-    public float MeanLux { get; set; }
-
-    /// <summary>The texels that take samples, over all pages.</summary>
-    public int LitTexels { get; set; }
-
-    /// <summary>Light too faint beside the mean to tell from none.</summary>
-    public float FaintLux => 1e-4f * MeanLux;
+    public LayerLight Light { get; set; }
 
     /// <summary>The light that gather rays read, over all pages.</summary>
     public GpuBuffer Cache { get; set; } = new(device, "light cache", 8L * Math.Max(texelCount, 1), BufferUsage.Storage);
@@ -40,7 +33,7 @@ internal readonly record struct SharedBuffers(GpuBuffer Jobs, GpuBuffer Resolved
 /// <summary>One page as lit by one layer: its running means (see <c>bake/texels/records.wgsl</c>) and how far each tile has come.</summary>
 internal sealed class Sheet(GpuDevice device, BakePage page, BakeLayer layer) : IDisposable
 {
-    private readonly GpuBuffer uniform = new(device, "sheet", 48, BufferUsage.Uniform);
+    private readonly GpuBuffer uniform = new(device, "sheet", 64, BufferUsage.Uniform);
     private readonly GpuBindGroup?[] groups = new GpuBindGroup?[BakeKernels.Count + 1];
     private SheetUniform uploaded;
 
@@ -56,12 +49,18 @@ internal sealed class Sheet(GpuDevice device, BakePage page, BakeLayer layer) : 
 
     public GpuBuffer Filtered { get; } = page.CreateBuffer(device, "denoised light", 16);
 
+    /// <summary>One <c>Guide</c> of <c>bake/texels/guide.wgsl</c> for each tile.</summary>
+    public GpuBuffer Guides { get; } = new(device, "ray guides", 328L * page.Tiles.Length, BufferUsage.Storage);
+
     public bool IsAllLit =>
         Enumerable.Range(0, Tiles.Length).All(tile => page.Tiles[tile].Bounds.IsEmpty || Tiles[tile] is { IsLoaded: true } or { DirectSamples: > 0, HasIndirect: true });
 
     public void UploadUniform()
     {
-        SheetUniform current = new(page.Width, page.Height, page.FirstTexel, layer.Group == 0 ? 1 : 0, layer.Sources.Uniform, layer.Tint, layer.FaintLux);
+        // What a group spills into other rooms is drowned there by their own lamps, or is dark beside its own room.
+        float spillLux = layer.Group == 0 ? 0 : 0.25f * layer.Light.MeanLux;
+        SheetUniform current = new(
+            page.Width, page.Height, page.FirstTexel, layer.Group == 0 ? 1 : 0, layer.Sources.Uniform, layer.Tint, layer.Light.FaintLux, spillLux);
         if (current != uploaded)
         {
             uniform.WriteValue(uploaded = current);
@@ -78,9 +77,10 @@ internal sealed class Sheet(GpuDevice device, BakePage page, BakeLayer layer) : 
         {
             Kernel.Place => layout.Bind(),
             Kernel.Direct => layout.Bind(Directs),
-            Kernel.Gather => layout.Bind(Indirects, layer.Cache, Directs),
+            Kernel.Gather => layout.Bind(Indirects, layer.Cache, Directs, Guides),
             Kernel.Cache => layout.Bind(Directs, Indirects, layer.Cache),
             Kernel.Measure => layout.Bind(Directs, Indirects),
+            Kernel.Steer => layout.Bind(Guides),
             Kernel.Load or Kernel.BlurBack or Kernel.Store => layout.Bind(Directs, Indirects, shared.OtherScratch, shared.Scratch, Filtered),
             Kernel.LoadRaw or Kernel.Blur => layout.Bind(Directs, Indirects, shared.Scratch, shared.OtherScratch, Filtered),
             Kernel.Compose => layout.Bind(Filtered, page.Composed!),
@@ -106,7 +106,9 @@ internal sealed class Sheet(GpuDevice device, BakePage page, BakeLayer layer) : 
         Directs.Dispose();
         Indirects.Dispose();
         Filtered.Dispose();
+        Guides.Dispose();
     }
 
-    private readonly record struct SheetUniform(int Width, int Height, int FirstTexel, int IsBaseLayer, SourcesUniform Sources, Vector3 Tint, float FaintLux);
+    private readonly record struct SheetUniform(
+        int Width, int Height, int FirstTexel, int IsBaseLayer, SourcesUniform Sources, Vector3 Tint, float FaintLux, float SpillLux);
 }

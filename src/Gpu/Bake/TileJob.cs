@@ -38,6 +38,9 @@ internal struct TileJob
     /// <summary><see cref="Drift"/> counts in parts of this, since atomics are whole numbers.</summary>
     public const float DriftScale = 4096;
 
+    /// <summary>Where <see cref="Options"/> holds the tile's <see cref="PageTile.Joins"/>, for the kernel that steers.</summary>
+    public const int JoinsShift = 8;
+
     public int X, Y;
     public int FirstSample, SampleCount;
     public JobOptions Options;
@@ -49,4 +52,8 @@ internal struct TileJob
     public float BackShare;
     public float MeanDirectLux, MeanIndirectLux;
     public float DirectError, IndirectError;
+    public float MeanError, RoomTexels;
+
+    /// <summary>Whether at least a row's worth of its texels look into open space.</summary>
+    public readonly bool IsInRoom => RoomTexels >= Side;
 }

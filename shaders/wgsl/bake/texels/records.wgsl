@@ -20,8 +20,10 @@ const VIEWING_METERS = 0.75;
 struct Indirect {
     irradiance: vec3f,
     squaredLuminance: f32,
-    // The mean direction weighted by luminance; then the share of rays that met a back face.
-    directionAndBackShare: vec2u,
+    // The mean direction weighted by luminance. Then the backness: the share of rays that met the back of a single-sided
+    // face, less the share that met the back of a two-sided one.
+    directionAndBackness: vec2u,
+    // As many samples of equal weight would have the same noise.
     sampleCount: f32,
     // Two halves: the share of VIEWING_METERS that rays travel, and the witness of one fixed ray as the last audit found it.
     opennessAndWitness: u32,
@@ -35,11 +37,16 @@ struct Filtered {
     shadowmask: u32,
 }
 
-// Nearly every ray met a back face, as inside a solid.
+// It looks shut in, but so might a real place, such as a room whose two-sided faces point outward.
 const FILTERED_ENCLOSED = 1u;
 // It came from a saved bake, and so is final, gutters included.
 const FILTERED_LOADED = 2u;
 const FILTERED_LOADED_BICUBIC = 4u;
+// It is inside a solid, or just behind a single-sided sheet.
+const FILTERED_BURIED = 8u;
+const FILTERED_SEES_LAMP = 16u;
+// Some or all of its square lies under a rug or the like, which no ray along the surface meets.
+const FILTERED_UNDER_RUG = 32u;
 
 // The tags of the cache, from which gather rays read the light that a texel already has.
 const CACHE_UNUSABLE = 0u;

@@ -16,6 +16,8 @@ struct Sheet {
     tint: vec3f,
     // Light below this is too faint, beside the level's usual light, to be worth any rays.
     faintLux: f32,
+    // Noise in light below this is forgiven. See Sheet.cs.
+    spillLux: f32,
 }
 
 // See JobOptions in TileJob.cs.
@@ -25,6 +27,7 @@ const JOB_HAS_DIRECT = 4u;
 const JOB_HAS_INDIRECT = 8u;
 const JOB_TAKE_WITNESS = 16u;
 const JOB_CHANGES_ARE_LOCAL = 32u;
+const JOB_JOINS_SHIFT = 8u;
 
 // See TileJob.DriftScale.
 const DRIFT_SCALE = 4096.0;
@@ -47,7 +50,10 @@ struct Job {
     // For the direct and the indirect light: the mean luminance in lux, and the relative error.
     means: vec2f,
     errors: vec2f,
-    padding: vec2f,
+    // The relative standard error of the tile's mean light.
+    meanError: f32,
+    // How many of its texels look into open space.
+    roomTexels: f32,
 }
 
 // Where a texel's rays start, and what stands around it. The place kernel writes it.
@@ -62,6 +68,10 @@ struct Placement {
 const PLACED = 0x10000u;
 const PLACED_PUSHED = 0x20000u;
 const PLACED_STRADDLES = 0x40000u;
+// Something lies low over it; has the back of a single-sided face to it; lies so low that nobody can see in.
+const PLACED_COVERED = 0x10000000u;
+const PLACED_BURIED = 0x20000000u;
+const PLACED_IN_SLIT = 0x40000000u;
 
 @group(0) @binding(0) var<uniform> sheet: Sheet;
 @group(0) @binding(1) var<storage, read_write> jobs: array<Job>;

@@ -3,10 +3,13 @@
 #include "bake/texels/tile.wgsl"
 #include "bake/texels/records.wgsl"
 
-// Inside a solid: its light is never seen, and says nothing about the light next to it.
+// Inside a solid or a cavity: its light is never seen, and says nothing about the light next to it.
 fn isHollow(index: u32) -> bool {
     let irradiance = light[index].irradiance;
-    return (tagOf(irradiance) & FILTERED_ENCLOSED) != 0u && luminance(unpackLux(irradiance).rgb) <= sheet.faintLux;
+    let tag = tagOf(irradiance);
+    return (tag & FILTERED_UNDER_RUG) != 0u
+        || (tag & (FILTERED_BURIED | FILTERED_SEES_LAMP)) == FILTERED_BURIED
+        || ((tag & FILTERED_ENCLOSED) != 0u && luminance(unpackLux(irradiance).rgb) <= 10.0 * sheet.faintLux);
 }
 
 fn isPushed(index: u32) -> bool {
@@ -51,37 +54,52 @@ fn withoutCornerLeak(index: u32, irradiance: vec3f) -> vec3f {
     return mix(least, irradiance, smoothstep(vec3f(0.01), vec3f(0.05), least / max(irradiance, vec3f(1e-20))));
 }
 
-// A texel that both sides of a wall read gets the darker side's light, channel by channel: a dark line along a lit
-// wall passes for a contact shadow, and a bright one in a dark room does not. A hollow texel takes its neighbours'.
-fn sealedShade(index: u32) -> Shade {
-    var own = shadeOf(index);
-    let neighbors = surfaceNeighbors(surfaces[index].details);
-    let hollow = isHollow(index);
-    if !hollow {
-        own.irradiance = withoutCornerLeak(index, own.irradiance);
-    }
+fn darker(one: Shade, other: Shade) -> Shade {
+    return Shade(min(one.irradiance, other.irradiance), min(one.shadowmask, other.shadowmask));
+}
 
+// Reads from the open reach a hollow texel too, so it takes the light there: the darkest, in case there are two rooms.
+fn filledShade(index: u32) -> Shade {
+    let isUnderRug = (tagOf(light[index].irradiance) & FILTERED_UNDER_RUG) != 0u;
     var darkest = Shade(vec3f(FAR), vec4f(1.0));
-    for (var rest = select(neighbors & ~placements[index].bits, neighbors, hollow); rest != 0u; rest &= rest - 1u) {
+    var isOpen = false;
+    for (var rest = surfaceNeighbors(surfaces[index].details); rest != 0u; rest &= rest - 1u) {
         let direction = firstTrailingBit(rest);
         var other = neighborIndex(index, direction, 1u);
-        if !hollow {
-            other = acrossWall(index, direction);
+        if (tagOf(light[other].irradiance) & FILTERED_UNDER_RUG) != 0u && hasBit(linksOf(other), direction) {
+            other = neighborIndex(other, direction, 1u);
         }
-        if other != NONE && !isHollow(other) {
-            let shade = shadeOf(other);
-            darkest = Shade(min(darkest.irradiance, shade.irradiance), min(darkest.shadowmask, shade.shadowmask));
+        if !isHollow(other) {
+            darkest = darker(darkest, shadeOf(other));
+            isOpen |= hasBit(linksOf(index), direction) && !isPushed(other);
         }
     }
 
-    if darkest.irradiance.x == FAR {
-        return own;
+    // With no wall between it and the open, it is only the shadow of a shelf or a leaf.
+    if darkest.irradiance.x == FAR || (isOpen && !isUnderRug && !isPushed(index)) {
+        return shadeOf(index);
     }
-    if hollow {
-        return darkest;
+    return darkest;
+}
+
+// A texel that both sides of a wall read gets the darker side's light, channel by channel: a dark line along a lit
+// wall passes for a contact shadow, and a bright one in a dark room does not.
+fn sealedShade(index: u32) -> Shade {
+    if isHollow(index) {
+        return filledShade(index);
+    }
+
+    var own = shadeOf(index);
+    own.irradiance = withoutCornerLeak(index, own.irradiance);
+    var darkest = own;
+    for (var rest = surfaceNeighbors(surfaces[index].details) & ~placements[index].bits; rest != 0u; rest &= rest - 1u) {
+        let other = acrossWall(index, firstTrailingBit(rest));
+        if other != NONE {
+            darkest = darker(darkest, shadeOf(other));
+        }
     }
 
     // Sides that nearly agree are left alone, or every chair leg would spread its shadow.
     let agree = smoothstep(vec3f(0.25), vec3f(0.6), darkest.irradiance / max(own.irradiance, vec3f(1e-20)));
-    return Shade(mix(darkest.irradiance, own.irradiance, agree), min(darkest.shadowmask, own.shadowmask));
+    return Shade(mix(darkest.irradiance, own.irradiance, agree), darkest.shadowmask);
 }

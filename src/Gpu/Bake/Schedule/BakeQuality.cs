@@ -18,14 +18,33 @@ internal readonly record struct BakeQuality(float Tolerance, int MaxSamples, boo
     /// <summary>The direct light's error is measured along shadow edges, where the eye forgives more.</summary>
     private const float DirectLeniency = 2;
 
+    /// <summary>Bounces multiply an error that all tiles share by about this.</summary>
+    private const float SharedErrorGain = 3;
+
     public bool IsDirectSettled(in TileState tile, float error, float meanLux) =>
         tile.DirectSamples >= SampleLimit(tile, 0, meanLux) || error < DirectLeniency * Tolerance;
 
-    public bool IsIndirectSettled(in TileState tile, int litCount, float error, float backShare, float meanLux) =>
-        tile.IndirectSamples >= SampleLimit(tile, backShare, meanLux)
-        || (tile.IndirectSamples >= FirstSamples
-            && (tile.IndirectSamples * litCount >= LeastRaysPerTile || tile.IndirectSamples >= LeastSamplesForAnyTile || litCount == 0)
-            && error * (Denoise ? 1 : DenoiserGain) < Tolerance * Leniency(tile.IndirectSamples));
+    public bool IsIndirectSettled(in TileState tile, int litCount, float error, in TileJob report, in LayerLight layer)
+    {
+        int samples = tile.IndirectSamples;
+        if (samples < tile.LeastIndirectSamples)
+        {
+            return false;
+        }
+
+        // A room can be a thousand times darker than the yard outside, and still be where the player is.
+        if (samples >= SampleLimit(tile, report.BackShare, report.IsInRoom ? 0.02f * layer.MeanLux : layer.MeanLux))
+        {
+            return true;
+        }
+
+        // The smooth light in a back room is only as right as that of the noisy room which it comes from.
+        bool inheritsError = report.IsInRoom && error > 0.1f * Tolerance && tile.IndirectLux > 0.1f * tile.DirectLux;
+        return samples >= FirstSamples
+            && (samples * litCount >= LeastRaysPerTile || samples >= LeastSamplesForAnyTile || litCount == 0)
+            && !(inheritsError && SharedErrorGain * layer.SharedError > Tolerance)
+            && error * (Denoise ? 1 : DenoiserGain) < Tolerance * Leniency(samples);
+    }
 
     /// <summary>
     /// The next doubling costs as much as all the samples so far. Stopping where a ray buys the same everywhere gives the
@@ -35,8 +54,7 @@ internal readonly record struct BakeQuality(float Tolerance, int MaxSamples, boo
 
     /// <summary>
     /// Errors are relative, so the inside of a cupboard would take the most samples of all. Tiles far darker than the
-    /// level get a lower limit. It stays high enough for a lamplit room under a midday sun, unless the tile also looks
-    /// mostly at back faces, as the inside of a two-sided wall does.
+    /// level get a lower limit, and lower still if they look mostly at back faces, as the inside of a wall does.
     /// </summary>
     private int SampleLimit(in TileState tile, float backShare, float meanLux)
     {

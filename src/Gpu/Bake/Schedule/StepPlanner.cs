@@ -14,6 +14,9 @@ internal sealed class StepPlanner(CostModel costs)
     /// </summary>
     private const int LeastColdPaths = 1 << 16;
 
+    /// <summary><c>GUIDE_FIRST_SAMPLE</c> in <c>bake/texels/guide.wgsl</c>.</summary>
+    private const int FirstGuidedSample = 8;
+
     /// <summary>The most jobs that one task can add, as a shown tile does with its halo.</summary>
     private const int MaxJobsPerTask = 10;
 
@@ -114,7 +117,7 @@ internal sealed class StepPlanner(CostModel costs)
             _ => 1,
         };
 
-        int ColdSamples(BakeLayer layer) => Math.Min((int)BitOperations.RoundUpToPowerOf2((uint)(LeastColdPaths / (layer.LitTexels + 1))), quality.MaxSamples);
+        int ColdSamples(BakeLayer layer) => Math.Min((int)BitOperations.RoundUpToPowerOf2((uint)(LeastColdPaths / (layer.Light.LitTexels + 1))), quality.MaxSamples);
 
         int ToCheckpoint(int taken) => Math.Max(Math.Min((int)BitOperations.RoundUpToPowerOf2((uint)taken + 1), quality.MaxSamples) - taken, 1);
     }
@@ -142,6 +145,7 @@ internal sealed class StepPlanner(CostModel costs)
         if (work <= Work.Cache)
         {
             Sample(step, sheet, work, run);
+            Steer(step, sheet, work);
         }
         else
         {
@@ -183,6 +187,21 @@ internal sealed class StepPlanner(CostModel costs)
         {
             step.Run(work, Kernel.Measure, sheet, run);
         }
+    }
+
+    private void Steer(BakeStep step, Sheet sheet, Work work)
+    {
+        int start = step.BeginRun();
+        foreach ((TileTask task, _) in chosen[(int)work])
+        {
+            int samples = sheet.Tiles[task.Tile].IndirectSamples;
+            if (work is Work.FirstGather or Work.Gather && samples >= FirstGuidedSample && BitOperations.IsPow2(samples))
+            {
+                step.Add(JobAt(sheet.Page, task.Tile) with { Options = (JobOptions)(sheet.Page.Tiles[task.Tile].Joins << TileJob.JoinsShift) });
+            }
+        }
+
+        step.Run(work, Kernel.Steer, sheet, step.EndRun(start));
     }
 
     private void Show(BakeStep step, Sheet sheet, Work work, Range run, bool denoises)

@@ -25,6 +25,7 @@ internal static class TileReports
             case Work.FirstGather or Work.Gather:
                 (job.FirstSample, tile.IndirectVersion) = (tile.IndirectSamples, task.Work == Work.FirstGather ? version : tile.IndirectVersion);
                 (tile.IndirectSamples, tile.HasIndirect, tile.IsLoaded) = (tile.IndirectSamples + samples, true, false);
+                tile.HasWitness = false;
                 break;
             case Work.AuditDirect:
                 job.Options = JobOptions.Audit | (tile.DirectVersion >= scheduler.LocalSinceVersion ? JobOptions.ChangesAreLocal : 0);
@@ -66,7 +67,7 @@ internal static class TileReports
         }
 
         tile.IsAwaitingReport = false;
-        BakeLayer layer = task.Sheet.Layer;
+        LayerLight layer = task.Sheet.Layer.Light;
         int litCount = task.Sheet.Page.Tiles[task.Tile].LitCount;
         bool isCheckpoint = (report.Options & JobOptions.Checkpoint) != 0;
         switch (task.Work)
@@ -90,8 +91,25 @@ internal static class TileReports
             case Work.FirstGather or Work.Gather:
                 tile.IndirectLux = report.MeanIndirectLux;
                 float error = isCheckpoint ? report.IndirectError : float.PositiveInfinity;
-                tile.IsIndirectSettled = quality.IsIndirectSettled(tile, litCount, error, report.BackShare, layer.MeanLux);
+                tile.IsIndirectSettled = quality.IsIndirectSettled(tile, litCount, error, report, layer);
+                tile.MeanError = report.IsInRoom ? report.MeanError : 0;
+                if (isCheckpoint && !tile.IsIndirectSettled)
+                {
+                    UnsettleNeighbors(task, tile.IndirectSamples / 2);
+                }
+
                 break;
+        }
+    }
+
+    /// <summary>A tile whose rays have all missed the window looks steady, and too dark. Its neighbours know better.</summary>
+    private static void UnsettleNeighbors(TileTask task, int leastSamples)
+    {
+        for (uint sides = task.Sheet.Page.Tiles[task.Tile].Joins; sides != 0; sides &= sides - 1)
+        {
+            ref TileState neighbor = ref task.Sheet.Tiles[task.Sheet.Page.Beside(task.Tile, BitOperations.TrailingZeroCount(sides))];
+            neighbor.LeastIndirectSamples = Math.Max(neighbor.LeastIndirectSamples, leastSamples);
+            neighbor.IsIndirectSettled &= neighbor.IsLoaded || neighbor.IndirectSamples >= leastSamples;
         }
     }
 }

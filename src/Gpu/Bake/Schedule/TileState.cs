@@ -5,6 +5,9 @@ internal struct TileState
 {
     public int DirectSamples, IndirectSamples;
 
+    /// <summary>The indirect samples that it must take because its neighbours needed many.</summary>
+    public int LeastIndirectSamples;
+
     /// <summary>The versions of the level for which the direct light is known to hold, and in which the indirect light was begun.</summary>
     public int DirectVersion, IndirectVersion;
 
@@ -15,6 +18,9 @@ internal struct TileState
     public int Epoch;
 
     public float DirectLux, IndirectLux;
+
+    /// <summary>The relative standard error of its mean light, or 0 if it does not look into a room.</summary>
+    public float MeanError;
 
     /// <summary>Whether each texel has stored what one fixed gather ray found when the indirect light settled.</summary>
     public bool HasWitness;
@@ -35,6 +41,7 @@ internal struct TileState
     public void RestartIndirect()
     {
         NeedsCache |= IndirectSamples > 0;
+        LeastIndirectSamples = 0;
         (IndirectSamples, IsIndirectSettled, HasWitness, NeedsAudit, IsAwaitingReport, Epoch) = (0, false, false, false, false, Epoch + 1);
     }
 }

@@ -1,0 +1,32 @@
+// Gathers the evidence from which `walls.wgsl` tells the inside of a solid, whose light nobody sees, from a dark room.
+// The including kernel binds `directs` and `indirects`.
+#include "bake/texels/tile.wgsl"
+#include "bake/texels/records.wgsl"
+
+fn backnessOf(index: u32) -> f32 {
+    return unpackHalves(indirects[index].directionAndBackness).w;
+}
+
+// Returns FILTERED_ bits.
+fn seclusionOf(index: u32) -> u32 {
+    let bits = placements[index].bits;
+    let isPushed = (bits & PLACED_PUSHED) != 0u;
+    let backness = backnessOf(index);
+    var nearBits = bits;
+    var nearBackness = backness;
+    for (var rest = select(linksOf(index), 0u, isPushed); rest != 0u; rest &= rest - 1u) {
+        let direction = firstTrailingBit(rest);
+        let other = neighborIndex(index, direction, 1u);
+        nearBits |= select(placements[other].bits, 0u, hasBit(direction, 0u));
+        nearBackness = max(nearBackness, backnessOf(other));
+    }
+
+    // Up to half of what a texel sees can be the back of a lone sheet: less beside a wall, and none once it is pushed
+    // through. Within a solid, half can be the front of another that runs through it, but then its neighbours see more.
+    let limit = select(select(0.7, 0.5, (bits & 0xffu) != 0xffu), 0.3, isPushed || nearBackness > 0.7);
+    let isBuried = backness > limit || (bits & PLACED_BURIED) != 0u;
+    return select(0u, FILTERED_BURIED, isBuried)
+        | select(0u, FILTERED_ENCLOSED, backness < -0.75 || (bits & PLACED_COVERED) != 0u)
+        | select(0u, FILTERED_SEES_LAMP, directLuminance(directs[index]) > sheet.faintLux)
+        | select(0u, FILTERED_UNDER_RUG, (nearBits & PLACED_IN_SLIT) != 0u);
+}
