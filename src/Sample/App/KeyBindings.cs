@@ -51,14 +51,16 @@ internal sealed class KeyBindings(Window window, Gui gui, Session session, Panel
             RunCommands();
         }
 
+        bool isOverPanel = gui.WantsMouse || panel.Covers(input.MousePosition / gui.PixelsPerUnit);
+
         // The frame in which the pointer is taken has the motion that led up to the click.
-        bool wasSteering = window.RelativeMouse, steers = holdsMouse || (input.IsDown(MouseButton.Right) && (wasSteering || !gui.WantsMouse));
+        bool wasSteering = window.RelativeMouse, steers = holdsMouse || (input.IsDown(MouseButton.Right) && (wasSteering || !isOverPanel));
         if (steers != wasSteering)
         {
             window.RelativeMouse = steers;
         }
 
-        bool hasMouse = steers || !gui.WantsMouse;
+        bool hasMouse = steers || !isOverPanel;
         Vector2 size = new(window.Width, window.Height);
         Controls controls = new()
         {

@@ -12,6 +12,7 @@ internal sealed class Panel
     private readonly TimingTab timings;
     private readonly Inspector inspector;
     private readonly (string Name, Action Show)[] tabs;
+    private readonly List<(Vector2 Min, Vector2 Max)> covered = [];
 
     public Panel(Session session, Gui gui, FramePacer pacer)
     {
@@ -36,8 +37,12 @@ internal sealed class Panel
 
     public bool SavesOnExit { get; private set; } = true;
 
+    /// <summary>Whether one of its windows lay over a point in the last frame. ImGui's own answer lags while it works through quick clicks.</summary>
+    public bool Covers(Vector2 point) => covered.Exists(area => Vector2.Clamp(point, area.Min, area.Max) == point);
+
     public void Show(float elapsedSeconds, bool isSteering)
     {
+        covered.Clear();
         timings.Record(elapsedSeconds);
         Hud.Show(session, isSteering, IsVisible);
         if (!IsVisible)
@@ -64,13 +69,14 @@ internal sealed class Panel
     }
 
     /// <summary>A window in a top corner that is as tall as its contents, and scrolls when the screen is shorter.</summary>
-    private static bool Begin(string title, bool atRight)
+    private bool Begin(string title, bool atRight)
     {
         Vector2 screen = ImGui.GetIO().DisplaySize;
         float width = atRight ? InspectorWidth : Width;
         ImGui.SetNextWindowPos(new Vector2(atRight ? screen.X - width - Margin : Margin, Margin));
         ImGui.SetNextWindowSizeConstraints(new Vector2(width, 0), new Vector2(width, MathF.Max(screen.Y - 2 * Margin, 40)));
         bool isOpen = ImGui.Begin(title, ImGuiWindowFlags.AlwaysAutoResize | ImGuiWindowFlags.NoMove | ImGuiWindowFlags.NoFocusOnAppearing);
+        covered.Add((ImGui.GetWindowPos(), ImGui.GetWindowPos() + ImGui.GetWindowSize()));
         ImGui.PushItemWidth(-LabelWidth);
         return isOpen;
     }

@@ -13,8 +13,8 @@ internal static class Hall
         lamps.AddSwitch(room, room.East, 3.5f, East);
         foreach (float z in (float[])[-4.1f, -3, -0.6f, 0.5f])
         {
-            lamps.AddDownlight(room.West + 0.34f, z, 0, 110);
-            lamps.AddDownlight(room.East - 0.34f, z, 0, 110);
+            lamps.AddDownlight(room.West + 0.34f, z, 0, 90);
+            lamps.AddDownlight(room.East - 0.34f, z, 0, 90);
         }
 
         lamps.AddDownlight(1.6f, 2.6f, 0, 110);
@@ -54,7 +54,7 @@ internal static class Hall
     {
         const int Keys = 96;
         const float LapSeconds = 48;
-        Mesh mesh = new Shape(Paint.Plain("balloon", 0xE8E4E0, 0.3f))
+        Mesh mesh = new Shape(Paint.Plain("balloon", 0xF06A58, 0.3f))
             .Turned(default, [0, -0.19f, 0.015f, -0.19f, 0.01f, -0.17f, 0.06f, -0.13f, 0.11f, -0.07f, 0.138f, 0, 0.14f, 0.05f, 0.12f, 0.105f, 0.08f,
                 0.145f, 0.04f, 0.162f, 0, 0.166f])
             .Rod(new(0, -0.36f, 0), new(0, -0.19f, 0), 0.002f, segments: 3).Build("%*balloon");

@@ -48,7 +48,7 @@ internal static class Kitchen
         }
 
         ornaments.AddPlant(new(6.45f, 0, 3.45f), 1);
-        ornaments.AddPicture(new(room.East, 1.6f, 0.5f), East, 0.5f, 0.62f);
+        ornaments.AddPicture(new(3.45f, 1.6f, room.South), South, 0.5f, 0.62f);
     }
 
     /// <summary>Four rings, a pan, and the hood over them.</summary>

@@ -17,8 +17,8 @@ internal static class Patterns
 
     public static Relief Grain(Vector2 uv)
     {
-        float rings = 0.5f + 0.5f * float.SinPi(40 * uv.Y + 7 * Smooth(uv, 2, 5));
-        return new Relief(new Vector3(0.76f + 0.07f * rings + 0.17f * Cloud(uv, 3, 48)));
+        float rings = 0.5f + 0.5f * float.SinPi(40 * uv.Y + 3 * Smooth(uv, 1, 5));
+        return new Relief(new Vector3(0.78f + 0.035f * rings + 0.18f * Cloud(uv, 2, 48)));
     }
 
     public static Relief Weave(Vector2 uv)
