@@ -23,6 +23,34 @@ public sealed class TreeTests
     }
 
     [Fact]
+    public void ATreeFollowsMovesInPlaceUntilANewOneWouldBeFaster()
+    {
+        RandomScene scene = new(5, 300, 4);
+        SceneTree tree = new([.. scene.Instances]);
+        MovingTree moving = new(tree);
+        for (int instance = 0; instance < 300; instance += 17)
+        {
+            moving.ChangedNodes.Clear();
+            Assert.True(Move(instance, scene.Point(1)));
+            Assert.InRange(moving.ChangedNodes.Count, 1, WideTree.MaxDepth);
+        }
+
+        Assert.False(Move(1, new Vector3(100)));
+        for (int ray = 0; ray < 300; ray++)
+        {
+            (Vector3 origin, Vector3 direction) = scene.Ray();
+            Assert.Equal(scene.BruteForce(origin, direction).Instance, tree.Raycast(origin, direction, float.MaxValue, out _));
+        }
+
+        bool Move(int instance, Vector3 step)
+        {
+            ref PlacedTree placed = ref scene.Instances[instance];
+            placed = new PlacedTree(placed.Tree, placed.WorldFromLocal * Matrix4x4.CreateTranslation(step));
+            return moving.TryMove(instance, placed);
+        }
+    }
+
+    [Fact]
     public void NoRaySlipsBetweenTheTrianglesOfAClosedMesh()
     {
         Mesh sphere = new MeshBuilder().AddSphere(new Vector3(1000, 0, 1000), 1, 24).Build();

@@ -36,7 +36,7 @@ internal readonly struct PlacedTree
     }
 }
 
-/// <summary>The upper level of the two-level hierarchy: a tree over placed meshes. Moving one rebuilds this, and no mesh's tree.</summary>
+/// <summary>The upper level of the two-level hierarchy: a tree over placed meshes. Changing one never touches a mesh's tree.</summary>
 internal sealed class SceneTree
 {
     private readonly PlacedTree[] instances;
@@ -66,7 +66,8 @@ internal sealed class SceneTree
     /// <summary>Its primitives are indices of <see cref="Instances"/>.</summary>
     public WideTree Tree { get; }
 
-    public ReadOnlySpan<PlacedTree> Instances => instances;
+    /// <summary>Only a <see cref="MovingTree"/> may write to it.</summary>
+    public Span<PlacedTree> Instances => instances;
 
     /// <summary>Finds the nearest triangle, from either side, and returns its instance, or -1.</summary>
     public int Raycast(Vector3 origin, Vector3 direction, float maxDistance, out TriangleHit hit, int ignoredInstance = -1)

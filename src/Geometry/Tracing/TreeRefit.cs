@@ -25,19 +25,7 @@ internal static class TreeRefit
             all = all.Union(slots[slot] = box);
         }
 
-        if (!all.IsEmpty)
-        {
-            node.SetBounds(all);
-        }
-
-        for (int slot = 0; slot < WideNode.Width; slot++)
-        {
-            if (!slots[slot].IsEmpty)
-            {
-                node.SetSlotBounds(slot, slots[slot]);
-            }
-        }
-
+        node.Fit(all, slots);
         return all;
     }
 }

@@ -7,7 +7,7 @@ namespace Kiln.Geometry;
 /// <summary>
 /// Eight children in 80 bytes, after Ylitie, Karras and Laine's compressed wide trees. Memory reads dominate a walk on
 /// any adapter, so each child box is six bytes on a grid over the node, and children are found by counting bits.
-/// <c>bake/trace.wgsl</c> reads the same bytes.
+/// <c>bake/scene/walk.wgsl</c> reads the same bytes.
 /// </summary>
 [StructLayout(LayoutKind.Sequential, Size = 80)]
 internal struct WideNode
@@ -55,6 +55,23 @@ internal struct WideNode
         {
             Grid[axis * Width + slot] = (byte)Math.Clamp(MathF.Floor(least[axis] - 0.01f), 0, 255);
             Grid[(axis + 3) * Width + slot] = (byte)Math.Clamp(MathF.Ceiling(greatest[axis] + 0.01f), 0, 255);
+        }
+    }
+
+    /// <summary>Gives the node and its filled slots new boxes.</summary>
+    public void Fit(Box bounds, ReadOnlySpan<Box> slots)
+    {
+        if (!bounds.IsEmpty)
+        {
+            SetBounds(bounds);
+        }
+
+        for (int slot = 0; slot < Width; slot++)
+        {
+            if (!slots[slot].IsEmpty)
+            {
+                SetSlotBounds(slot, slots[slot]);
+            }
         }
     }
 

@@ -19,10 +19,9 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
     private readonly Dictionary<Entity, PlacedProbe> probes = [];
     private readonly List<(Entity Entity, ProbeSite Site)> stale = [];
     private readonly HashSet<int> unlit = [];
-    private SceneTree? seenLevel;
     private long seenVersion, seenStructure;
     private int seenGeneration, seenMaterials, slotsInUse;
-    private bool isFieldStale, wasLevelLit;
+    private bool isFieldStale, wasLevelLit, hasSeenLevel;
 
     public LevelWalls Walls { get; } = new(baker.Scene);
 
@@ -109,7 +108,7 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
 
         if (slot >= 0 || texels is null)
         {
-            (probes[entity], seenLevel, isFieldStale) = (new PlacedProbe(site, slot), null, true);
+            (probes[entity], hasSeenLevel, isFieldStale) = (new PlacedProbe(site, slot), false, true);
         }
     }
 
@@ -127,24 +126,10 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
 
     private Box FindLevelChange()
     {
-        (SceneTree? before, seenLevel) = (seenLevel, baker.Scene.Tree);
-        (int materials, seenMaterials) = (seenMaterials, baker.Scene.GlobalVersion);
-        if (before is null || probes.Count == 0)
-        {
-            return Box.Empty;
-        }
-
-        Box change = materials == seenMaterials ? Box.Empty : seenLevel.Tree.Bounds;
-        for (int slot = 0; before != seenLevel && slot < seenLevel.Instances.Length; slot++)
-        {
-            PlacedTree old = slot < before.Instances.Length ? before.Instances[slot] : default, now = seenLevel.Instances[slot];
-            if (old.Tree != now.Tree || old.WorldFromLocal != now.WorldFromLocal)
-            {
-                change = change.Union(old.Tree is null ? Box.Empty : old.Bounds).Union(now.Tree is null ? Box.Empty : now.Bounds);
-            }
-        }
-
-        return change;
+        Box change = seenMaterials == baker.Scene.GlobalVersion ? baker.Scene.MovedBounds : baker.Scene.MovedBounds.Union(baker.Scene.Tree.Tree.Bounds);
+        bool matters = hasSeenLevel && probes.Count > 0;
+        (baker.Scene.MovedBounds, seenMaterials, hasSeenLevel) = (Box.Empty, baker.Scene.GlobalVersion, true);
+        return matters ? change : Box.Empty;
     }
 
     private void RemoveDeparted()

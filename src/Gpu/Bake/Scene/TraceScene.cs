@@ -24,7 +24,7 @@ internal sealed class TraceScene : IDisposable
     /// <summary>Emitters past this many triangles are found by gather rays alone, which is noisier but as right.</summary>
     public const int MaxSampledEmitters = 1 << 18;
 
-    private const int RecordSize = 7, UniformBytes = 64;
+    private const int RecordSize = 7, NodeSize = 5, UniformBytes = 64;
 
     private readonly GpuBuffer uniform;
     private readonly List<TraceMesh> meshes = [];
@@ -34,6 +34,7 @@ internal sealed class TraceScene : IDisposable
     private HeapRange records, rootNodes, instanceOrder;
     private (int First, int End) staleSlots = (int.MaxValue, 0);
     private bool isTreeStale = true, areEmittersStale, isUniformStale = true;
+    private MovingTree? moving;
     private GpuTexture? boundHeap;
     private GpuBindGroup? bindGroup;
 
@@ -54,7 +55,7 @@ internal sealed class TraceScene : IDisposable
 
     public GpuBindGroupLayout Layout { get; }
 
-    /// <summary>As of the last commit. Its instances are slots.</summary>
+    /// <summary>Up to date after a commit. Its instances are slots.</summary>
     public SceneTree Tree { get; private set; } = new([]);
 
     /// <summary>Grows with each commit that changes what rays find.</summary>
@@ -62,6 +63,9 @@ internal sealed class TraceScene : IDisposable
 
     /// <summary>Where instances have changed since it was last cleared.</summary>
     public ChangedBoxes Changes { get; } = new();
+
+    /// <summary>Around the instances that have come, gone or moved since it was last emptied.</summary>
+    public Box MovedBounds { get; set; } = Box.Empty;
 
     /// <summary>Grows with each change that <see cref="Changes"/> does not hold: the sky's, or a material's.</summary>
     public int GlobalVersion { get; private set; }
@@ -121,11 +125,19 @@ internal sealed class TraceScene : IDisposable
         ref TraceInstance old = ref instances[slot];
         if (old != instance)
         {
-            isTreeStale |= old.Mesh != instance.Mesh || old.WorldFromLocal != instance.WorldFromLocal;
+            bool hasMoved = old.Mesh != instance.Mesh || old.WorldFromLocal != instance.WorldFromLocal;
             areEmittersStale |= old.Mesh?.EmissiveTriangleCount > 0 || instance.Mesh?.EmissiveTriangleCount > 0;
-            Changes.Add(old.Mesh is null ? Box.Empty : placed[slot].Bounds);
+            Box before = old.Mesh is null ? Box.Empty : placed[slot].Bounds;
             placed[slot] = instance.Mesh is null ? default : new PlacedTree(instance.Mesh.Tree, instance.WorldFromLocal);
-            Changes.Add(instance.Mesh is null ? Box.Empty : placed[slot].Bounds);
+            Box after = instance.Mesh is null ? Box.Empty : placed[slot].Bounds;
+            Changes.Add(before);
+            Changes.Add(after);
+            if (hasMoved)
+            {
+                MovedBounds = MovedBounds.Union(before).Union(after);
+                isTreeStale = isTreeStale || before.IsEmpty || !(moving ??= new MovingTree(Tree)).TryMove(slot, placed[slot]);
+            }
+
             staleSlots = (Math.Min(staleSlots.First, slot), Math.Max(staleSlots.End, slot + 1));
             old = instance;
         }
@@ -168,8 +180,10 @@ internal sealed class TraceScene : IDisposable
             Tree = new SceneTree([.. placed]);
             Heap.Replace<WideNode>(ref rootNodes, Tree.Tree.Nodes);
             Heap.Replace<int>(ref instanceOrder, Tree.Tree.Order);
+            moving = null;
         }
 
+        UploadMovedNodes();
         UploadRecords();
         uniform.WriteValue(new SceneUniform(rootNodes.Start, instanceOrder.Start, records.Start, Sky.Uniform));
         Changes.Write(uniform, UniformBytes);
@@ -198,6 +212,19 @@ internal sealed class TraceScene : IDisposable
 
         staleSlots = (0, instances.Length);
         EmittersVersion++;
+    }
+
+    private void UploadMovedNodes()
+    {
+        if (moving is not null)
+        {
+            foreach (int node in moving.ChangedNodes)
+            {
+                Heap.Write<WideNode>(rootNodes.Start + node * NodeSize, Tree.Tree.Nodes.AsSpan(node, 1));
+            }
+
+            moving.ChangedNodes.Clear();
+        }
     }
 
     private void UploadRecords()
