@@ -129,6 +129,9 @@ internal sealed class Scheduler(List<BakePage> pages)
     /// <summary>A loaded tile keeps its saved light until it has bounce light of its own.</summary>
     private static bool CanShow(in TileState tile) => !tile.IsLoaded;
 
+    /// <summary>While the level keeps changing, noisy light is the best that there will be.</summary>
+    private bool CanPreview(in TileState tile) => ShowsPreview && CanShow(tile) && !(tile.IsWorseThanBefore && cycleVersion == version);
+
     private static int Doublings(int samples) => samples == 0 ? 0 : BitOperations.Log2((uint)samples) + 1;
 
     private void Advance()
@@ -254,7 +257,7 @@ internal sealed class Scheduler(List<BakePage> pages)
             return (isUrgent ? Work.Begin : Work.None, 1, isOwed);
         }
 
-        if (tile.NeedsShow && ShowsPreview && place.IsVisible && CanShow(tile))
+        if (tile.NeedsShow && place.IsVisible && CanPreview(tile))
         {
             return (Work.Show, 0, true);
         }
@@ -282,7 +285,7 @@ internal sealed class Scheduler(List<BakePage> pages)
     private (Work Work, int Rank, bool IsOwed) ChooseRefinement(in TileState tile)
     {
         // Tiles out of sight are shown too, but only once they have something to show.
-        if (tile.NeedsShow && ShowsPreview && CanShow(tile) && tile.IndirectSamples >= BakeQuality.FirstSamples)
+        if (tile.NeedsShow && CanPreview(tile) && tile.IndirectSamples >= BakeQuality.FirstSamples)
         {
             return (Work.Show, 2 + 2 * Doublings(tile.IndirectSamples), true);
         }

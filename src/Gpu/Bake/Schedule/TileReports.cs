@@ -9,6 +9,9 @@ internal static class TileReports
     /// <summary>So does the bounce light, when a ray that brought this share has gone dark, or one that was dark now brings it.</summary>
     private const float SingleRayChange = 0.4f;
 
+    /// <summary>New light replaces old once its error is below this, or it has had this many samples.</summary>
+    private const float VisibleError = 0.02f, MostSamplesUnshown = 16;
+
     /// <summary>Makes the job, and counts its samples as taken.</summary>
     public static TileJob Issue(TileTask task, int samples, Scheduler scheduler)
     {
@@ -24,6 +27,7 @@ internal static class TileReports
                 break;
             case Work.FirstGather or Work.Gather:
                 (job.FirstSample, tile.IndirectVersion) = (tile.IndirectSamples, task.Work == Work.FirstGather ? version : tile.IndirectVersion);
+                tile.IsWorseThanBefore |= task.Work == Work.FirstGather && (tile.HasIndirect || tile.IsLoaded);
                 (tile.IndirectSamples, tile.HasIndirect, tile.IsLoaded) = (tile.IndirectSamples + samples, true, false);
                 tile.HasWitness = false;
                 break;
@@ -93,6 +97,7 @@ internal static class TileReports
                 float error = isCheckpoint ? report.IndirectError : float.PositiveInfinity;
                 tile.IsIndirectSettled = quality.IsIndirectSettled(tile, litCount, error, report, layer);
                 tile.MeanError = report.IsInRoom ? report.MeanError : 0;
+                tile.IsWorseThanBefore &= !tile.IsIndirectSettled && error > VisibleError && tile.IndirectSamples < MostSamplesUnshown;
                 if (isCheckpoint && !tile.IsIndirectSettled)
                 {
                     UnsettleNeighbors(task, tile.IndirectSamples / 2);

@@ -30,6 +30,9 @@ internal struct TileState
     /// <summary>Its buffers hold indirect light, if only from before a restart. That light is shown until better is ready.</summary>
     public bool HasIndirect;
 
+    /// <summary>It has started over, and its new indirect light is still too noisy to take the old light's place.</summary>
+    public bool IsWorseThanBefore;
+
     /// <summary>Its light came from a saved bake, and no samples stand behind it.</summary>
     public bool IsLoaded;
 
@@ -42,6 +45,7 @@ internal struct TileState
     {
         NeedsCache |= IndirectSamples > 0;
         LeastIndirectSamples = 0;
+        IsWorseThanBefore = false;
         (IndirectSamples, IsIndirectSettled, HasWitness, NeedsAudit, IsAwaitingReport, Epoch) = (0, false, false, false, false, Epoch + 1);
     }
 }
