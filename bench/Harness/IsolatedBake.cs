@@ -13,18 +13,18 @@ internal sealed record BakeShape(int Rooms, int Triangles, float TexelsPerMeter,
 /// <param name="IdleBytes">The resident memory before the level was made: the runtime, the driver and the shaders.</param>
 internal sealed record BakeCost(
     long Vertices, long Triangles, long Texels, int Instances, double LoadSeconds, double BakeSeconds, double DrawSeconds,
-    long PeakBytes, long IdleBytes, long GpuBytes, long LargestBufferBytes)
+    double CpuSeconds, long Rays, long PeakBytes, long IdleBytes, long GpuBytes, long LargestBufferBytes)
 {
     public double Seconds => LoadSeconds + BakeSeconds + DrawSeconds;
 
     public long LevelBytes => PeakBytes - IdleBytes;
 
     public static void Print(IEnumerable<BakeCost> costs) => Table.Print(
-        ["Vertices", "Triangles", "Texels", "Instances", "Load", "Bake", "Draw", "Peak memory", "Of it, idle", "GPU memory"],
+        ["Vertices", "Triangles", "Texels", "Instances", "Load", "Bake", "Draw", "CPU time", "Rays", "Peak memory", "Of it, idle", "GPU memory"],
         costs.Select(static cost => (string[])
         [
             $"{cost.Vertices:N0}", $"{cost.Triangles:N0}", $"{cost.Texels:N0}", $"{cost.Instances:N0}",
-            $"{cost.LoadSeconds:F2} s", $"{cost.BakeSeconds:F2} s", $"{cost.DrawSeconds:F2} s",
+            $"{cost.LoadSeconds:F2} s", $"{cost.BakeSeconds:F2} s", $"{cost.DrawSeconds:F2} s", $"{cost.CpuSeconds:F2} s", $"{cost.Rays:N0}",
             $"{cost.PeakBytes / 1e6:N0} MB", $"{cost.IdleBytes / 1e6:N0} MB", $"{cost.GpuBytes / 1e6:N0} MB",
         ]));
 }
@@ -62,6 +62,7 @@ internal static class IsolatedBake
         engine.BakeSettings.TexelsPerMeter = shape.TexelsPerMeter;
         engine.BakeSettings.BudgetMilliseconds = 0;
 
+        TimeSpan cpuBefore = Environment.CpuUsage.TotalTime;
         double load = Timing.Seconds(() =>
         {
             house.AddTo(engine);
@@ -74,6 +75,7 @@ internal static class IsolatedBake
         using Process self = Process.GetCurrentProcess();
         return new BakeCost(
             house.Meshes.Sum(static mesh => mesh.VertexCount), house.Meshes.Sum(static mesh => mesh.TriangleCount), engine.Atlas.UsedTexels,
-            house.Meshes.Count + shape.Props, load, bake, draw, self.PeakWorkingSet64, idleBytes, device.LiveBytes, device.LargestBufferBytes);
+            house.Meshes.Count + shape.Props, load, bake, draw, (Environment.CpuUsage.TotalTime - cpuBefore).TotalSeconds, engine.Progress.Rays,
+            self.PeakWorkingSet64, idleBytes, device.LiveBytes, device.LargestBufferBytes);
     }
 }

@@ -31,8 +31,8 @@ internal static class Suite
         string[] levels = [.. arguments.Skip(1)];
         if (chosen is [] || (levels is not [] && chosen is not [ILevelMeasurement]))
         {
-            Console.Error.WriteLine(chosen is [] ? $"bench: there is no benchmark named \"{arguments[0]}\"." : $"bench: {arguments[0]} takes no level.");
-            Console.Error.WriteLine(Usage());
+            string fault = chosen is [] ? $"there is no benchmark named \"{arguments[0]}\"" : $"{arguments[0]} takes no level";
+            Console.Error.WriteLine($"bench: {fault}.\n{Usage()}");
             return 2;
         }
 

@@ -54,7 +54,10 @@ public abstract class SystemBenchmark : IMeasurement
     protected Figure TimeGrowth(string things, string method, int small) =>
         new($"Time at ten times the {things}", Nanoseconds(method, 10 * small) / Nanoseconds(method, small), AtMost: 15);
 
-    protected double AllocatedBytes(string method, int size)
+    protected Figure AllocationGrowth(string things, string method, int small) =>
+        new($"Allocation at ten times the {things}", AllocatedBytes(method, 10 * small) / AllocatedBytes(method, small), AtMost: 12);
+
+    private double AllocatedBytes(string method, int size)
     {
         BenchmarkReport report = ReportOf(method, size);
         return report.GcStats.GetBytesAllocatedPerOperation(report.BenchmarkCase) ?? double.NaN;

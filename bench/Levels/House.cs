@@ -7,12 +7,12 @@ namespace Kiln.Bench;
 /// <summary>One storey of furnished rooms with doors between them, windows, a lamp in each and a sky. No two instances share a mesh.</summary>
 internal sealed class House
 {
-    public const float RoomMeters = 4, HeightMeters = 2.6f;
-
-    private const float HalfWallMeters = 0.1f;
+    private const float RoomMeters = 4, HeightMeters = 2.6f, HalfWallMeters = 0.1f;
 
     /// <summary>A room's furniture has about this many triangles, times the square of the detail.</summary>
     private const int TrianglesPerDetail = 150;
+
+    private static readonly Vector3 RoomSize = new(RoomMeters, HeightMeters, RoomMeters), Clearance = new(0.3f);
 
     private readonly int rooms, columns;
 
@@ -31,8 +31,8 @@ internal sealed class House
     public static Mesh Prop() => new MeshBuilder { Material = Matte(0.6f, 0.5f, 0.3f) }.AddBox(new Vector3(-0.03f), new Vector3(0.03f)).Build();
 
     /// <summary>A point in one of the rooms, clear of its walls.</summary>
-    public Vector3 PointInside(Random random) => CornerOf(random.Next(rooms)) + new Vector3(0.3f)
-        + new Vector3(random.NextSingle(), random.NextSingle(), random.NextSingle()) * (new Vector3(RoomMeters, HeightMeters, RoomMeters) - new Vector3(0.6f));
+    public Vector3 PointInside(Random random) =>
+        CornerOf(random.Next(rooms)) + Shapes.PointBetween(random, Clearance, RoomSize - Clearance);
 
     /// <summary>Also adds a camera, which looks from the first room through its doors.</summary>
     public void AddTo(Engine engine, bool isLit = true)
@@ -74,10 +74,13 @@ internal sealed class House
 
         // A room builds the walls on its two low sides, and those on the others where it has no neighbour to do so.
         (bool IsBuilt, bool IsOuter)[] sides =
-            [(true, room < columns), (room % columns == columns - 1 || room == rooms - 1, true), (room + columns >= rooms, true), (true, room % columns == 0)];
+        [
+            (true, room < columns), (room % columns == columns - 1 || room == rooms - 1, true),
+            (room + columns >= rooms, true), (true, room % columns == 0),
+        ];
         for (int side = 0; side < sides.Length; side++)
         {
-            shell.Transform = Matrix4x4.CreateRotationY(-side * MathF.PI / 2, new Vector3(RoomMeters / 2, 0, RoomMeters / 2)) * place;
+            shell.Transform = Matrix4x4.CreateRotationY(-side * MathF.PI / 2, RoomSize / 2) * place;
             if (sides[side].IsBuilt)
             {
                 AddWall(shell, sillMeters: sides[side].IsOuter ? 0.9f : 0);
@@ -104,7 +107,7 @@ internal sealed class House
 
     private Mesh[] Furniture(int room, float detail)
     {
-        Matrix4x4 place = Matrix4x4.CreateRotationY(room * 1.7f, new Vector3(RoomMeters / 2, 0, RoomMeters / 2)) * Matrix4x4.CreateTranslation(CornerOf(room));
+        Matrix4x4 place = Matrix4x4.CreateRotationY(room * 1.7f, RoomSize / 2) * Matrix4x4.CreateTranslation(CornerOf(room));
         MeshBuilder table = Piece(0.45f, 0.3f, 0.15f).AddBox(new Vector3(1.4f, 0.7f, 1.6f), new Vector3(2.6f, 0.75f, 2.4f));
         for (int leg = 0; leg < 4; leg++)
         {

@@ -25,7 +25,7 @@ internal static class Shapes
         for (int piece = 0; piece < triangles / 1000; piece++)
         {
             pile.Transform = Matrix4x4.CreateFromAxisAngle(Direction(random), 6 * random.NextSingle())
-                * Matrix4x4.CreateTranslation(side * random.NextSingle(), side * random.NextSingle(), side * random.NextSingle());
+                * Matrix4x4.CreateTranslation(PointBetween(random, Vector3.Zero, new Vector3(side)));
             _ = (piece % 3) switch
             {
                 0 => pile.AddTorus(Vector3.Zero, 0.3f, 0.1f, 32, 16),
@@ -36,6 +36,9 @@ internal static class Shapes
 
         return pile.Build();
     }
+
+    public static Vector3 PointBetween(Random random, Vector3 min, Vector3 max) =>
+        Vector3.Lerp(min, max, new Vector3(random.NextSingle(), random.NextSingle(), random.NextSingle()));
 
     /// <summary>Uniform over the sphere.</summary>
     public static Vector3 Direction(Random random)

@@ -7,6 +7,8 @@ internal sealed class Budget : ILevelMeasurement
 {
     private const double SecondsPerStage = 15;
 
+    private static readonly int[] Percentiles = [50, 95, 99, 100];
+
     public string Description => "Updates while a house, or each LEVEL, converges and then follows a lamp, GPU included. Baseline: the budget.";
 
     public IEnumerable<Figure> Measure() => Measure("generated house", static engine => new House(4, 20_000).AddTo(engine));
@@ -33,10 +35,11 @@ internal sealed class Budget : ILevelMeasurement
             Timing.Seconds(() => engine.Update());
             engine.BakeSettings.BudgetMilliseconds = budget;
             List<double> first = Converge(engine);
-            engine.World.Create(new Transform(engine.Baker.Scene.Tree.Tree.Bounds.Center + new Vector3(0.7f, 0, 0.7f)), new Light { Intensity = 100 });
+            Vector3 nearMiddle = engine.Baker.Scene.Tree.Tree.Bounds.Center + new Vector3(0.7f, 0, 0.7f);
+            engine.World.Create(new Transform(nearMiddle), new Light { Intensity = 100 });
             foreach ((string stage, List<double> frames) in new[] { ("from nothing", first), ("after a new lamp", Converge(engine)) })
             {
-                rows.Add([$"{budget} ms", stage, $"{frames.Count:N0}", .. ((int[])[50, 95, 99, 100]).Select(share => $"{frames.Percentile(share):F1} ms")]);
+                rows.Add([$"{budget} ms", stage, $"{frames.Count:N0}", .. Percentiles.Select(share => $"{frames.Percentile(share):F1} ms")]);
                 figures.Add(new($"{name}, {stage}: 95th percentile over {budget} ms", frames.Percentile(95) / budget, AtMost: 1.25));
             }
         }

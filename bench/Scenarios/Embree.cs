@@ -45,7 +45,8 @@ internal sealed unsafe partial class Embree : IDisposable
         Context context = new() { Instance = -1 };
         for (int ray = job * RaysPerJob; ray < (job + 1) * RaysPerJob; ray++)
         {
-            *record = new RayHit { Origin = rays[ray].Origin, Direction = rays[ray].Direction, Far = float.PositiveInfinity, Mask = -1, Geometry = -1 };
+            (Vector4 origin, Vector4 direction) = rays[ray];
+            *record = new RayHit { Origin = origin, Direction = direction, Far = float.PositiveInfinity, Mask = -1, Geometry = -1 };
             rtcIntersect1(scene, &context, record);
             distances[ray] = record->Far;
         }

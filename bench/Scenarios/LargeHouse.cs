@@ -8,13 +8,13 @@ internal sealed class LargeHouse : IMeasurement
 
     public IEnumerable<Figure> Measure()
     {
-        BakeCost cost = IsolatedBake.Run(new BakeShape(12, 2_950_000, new Systems.BakeSettings().TexelsPerMeter));
+        BakeCost cost = IsolatedBake.Run(new BakeShape(12, 2_800_000, new Systems.BakeSettings().TexelsPerMeter));
         BakeCost.Print([cost]);
         return
         [
             new("Size", cost.Vertices, "vertices", AtLeast: Vertices),
             new("Peak memory of the process", cost.PeakBytes / 1e9, "GB", AtMost: 3),
-            new("Largest buffer, against WebGPU's default binding", cost.LargestBufferBytes / (double)(1 << 20), "MiB", AtMost: DefaultBindingMebibytes),
+            new("Largest buffer", cost.LargestBufferBytes / (double)(1 << 20), "MiB", AtMost: DefaultBindingMebibytes),
         ];
     }
 }

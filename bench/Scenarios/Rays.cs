@@ -66,7 +66,8 @@ internal sealed class Rays : ILevelMeasurement
         .. tree.Instances.ToArray().Where(static placed => placed.Tree is not null && !placed.Bounds.IsEmpty).SelectMany(static placed =>
         {
             (Mesh mesh, bool isMirrored) = (placed.Tree.Mesh, placed.WorldFromLocal.GetDeterminant() < 0);
-            IEnumerable<Vector3> corners = mesh.Indices.ToArray().Select(index => Vector3.Transform(mesh.Positions.Span[index], placed.WorldFromLocal));
+            IEnumerable<Vector3> corners = mesh.Indices.ToArray().Select(index => mesh.Positions.Span[index])
+                .Select(corner => Vector3.Transform(corner, placed.WorldFromLocal));
             return isMirrored ? corners.Reverse() : corners;
         }),
     ];

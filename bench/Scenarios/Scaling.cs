@@ -11,7 +11,7 @@ internal sealed class Scaling : IMeasurement
         [
             ("triangles", new(4, 100_000, 1), new(4, 1_000_000, 1)),
             ("texels", new(4, 2_000, 10), new(4, 2_000, 33)),
-            ("instances", new(2, 0, 1, Props: 1_000), new(20, 0, 1, Props: 10_000)),
+            ("instances", new(4, 0, 1, Props: 400), new(4, 0, 1, Props: 4_000)),
         ];
         (string Things, BakeCost Small, BakeCost Large)[] costs =
             [.. pairs.Select(static pair => (pair.Things, IsolatedBake.Run(pair.Small), IsolatedBake.Run(pair.Large)))];

@@ -21,14 +21,15 @@ public class Culling : SystemBenchmark
     [Params(100_000, 1_000_000)]
     public int Instances { get; set; }
 
-    public override string Description => "Fade and frustum culling. Baselines: only reading the same bytes on all cores, and a scalar loop over objects.";
+    public override string Description =>
+        "Fade and frustum culling. Baselines: only reading the same bytes on all cores, and a scalar loop over objects.";
 
     [GlobalSetup]
     public void Populate()
     {
         Random random = new(5);
         spheres = [.. Enumerable.Range(0, Instances).Select(_ =>
-            new WorldSphere(new Vector3(400 * random.NextSingle() - 200, 20 * random.NextSingle() - 10, 400 * random.NextSingle() - 200), 0.2f + 3 * random.NextSingle()))];
+            new WorldSphere(Shapes.PointBetween(random, new(-200, -10, -200), new(200, 10, 200)), 0.2f + 3 * random.NextSingle()))];
         fades = [.. spheres.Select(_ => new Fade(30 + 20 * random.NextSingle(), 25))];
         objects = [.. spheres.Zip(fades, static (sphere, fade) => new SceneObject(sphere, fade))];
         Entity[] entities = [.. spheres.Zip(fades, (sphere, fade) => world.Create(default(Instance), sphere, fade, default(Visibility)))];
@@ -36,7 +37,8 @@ public class Culling : SystemBenchmark
 
         ScalarObjects();
         CullingSystem();
-        if (entities.Where((entity, index) => Math.Abs(world.Read<Visibility>(entity).Opacity - objects[index].Opacity) > 1).Count() > Instances / 10_000)
+        int disagreements = entities.Zip(objects).Count(pair => Math.Abs(world.Read<Visibility>(pair.First).Opacity - pair.Second.Opacity) > 1);
+        if (disagreements > Instances / 10_000)
         {
             throw new InvalidOperationException("The scalar baseline no longer computes what the culling system does.");
         }

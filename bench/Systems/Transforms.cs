@@ -26,7 +26,8 @@ public class Transforms : SystemBenchmark
         Entity[] entities = new Entity[Entities];
         for (int index = 0; index < Entities; index++)
         {
-            entities[index] = ParentOf(index) is >= 0 and int parent ? world.Create(plain[index], new Parent(entities[parent])) : world.Create(plain[index]);
+            int parent = ParentOf(index);
+            entities[index] = parent >= 0 ? world.Create(plain[index], new Parent(entities[parent])) : world.Create(plain[index]);
         }
 
         (system, movers) = (new TransformSystem(world), new Scattered(entities));

@@ -36,6 +36,6 @@ public class TreeBuild : SystemBenchmark
     [
         new("A tree over 1,000,000 triangles, over a sort", Ratio(nameof(Build), nameof(Sort), 1_000_000)),
         TimeGrowth("triangles", nameof(Build), 100_000),
-        new("Allocation at ten times the triangles", AllocatedBytes(nameof(Build), 1_000_000) / AllocatedBytes(nameof(Build), 100_000), AtMost: 12),
+        AllocationGrowth("triangles", nameof(Build), 100_000),
     ];
 }

@@ -26,6 +26,6 @@ public class Unwrap : SystemBenchmark
     [
         new("Unwrapping 500,000 triangles, over their tree", Ratio(nameof(CutAndPack), nameof(Tree), 500_000)),
         TimeGrowth("triangles", nameof(CutAndPack), 50_000),
-        new("Allocation at ten times the triangles", AllocatedBytes(nameof(CutAndPack), 500_000) / AllocatedBytes(nameof(CutAndPack), 50_000), AtMost: 12),
+        AllocationGrowth("triangles", nameof(CutAndPack), 50_000),
     ];
 }

@@ -4,7 +4,9 @@ namespace Kiln.Ecs;
 internal sealed class Archetype
 {
     public const int Absent = -1, Tag = -2;
-    public const int MaxChunkCapacity = 4096;
+
+    /// <summary>Reaching a cold chunk's columns takes a chain of cache misses, which costs about as much as 800 rows of a light loop.</summary>
+    public const int MaxChunkCapacity = 16_384;
 
     // Chunks double in size up to the maximum: a rare archetype stays small, and no value ever moves because another entity came.
     private const int FirstChunkCapacity = 32;
