@@ -4,6 +4,7 @@
 #include "bake/scene/heap.wgsl"
 
 struct Scene {
+    // 0 where the level is one instance, which needs no tree over it.
     rootNode: u32,
     // These and all other places in the heap count in its elements.
     instanceOrder: u32,

@@ -84,6 +84,10 @@ fn trace(ray: Ray) -> Hit {
     raysTraced++;
     var hit = Hit(NONE, 0u, ray.maxDistance, vec2f(), false, 1.0);
     var walk = beginWalk(scene.rootNode, ray.origin, ray.direction, 0u);
+    if scene.rootNode == 0u {
+        walk.children = vec2u();
+        walk.waitingPrimitives = 1u;
+    }
     loop {
         // Every thread finds its next instance first, so that they walk their meshes together.
         while walk.waitingPrimitives == 0u && hasNodes(&walk) {

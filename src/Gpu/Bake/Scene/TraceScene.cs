@@ -185,7 +185,8 @@ internal sealed class TraceScene : IDisposable
 
         UploadMovedNodes();
         UploadRecords();
-        uniform.WriteValue(new SceneUniform(rootNodes.Start, instanceOrder.Start, records.Start, Sky.Uniform));
+        bool hasOneInstance = Tree.Tree.Order is [int only] && !placed[only].Bounds.IsEmpty;
+        uniform.WriteValue(new SceneUniform(hasOneInstance ? 0 : rootNodes.Start, instanceOrder.Start, records.Start, Sky.Uniform));
         Changes.Write(uniform, UniformBytes);
         (isTreeStale, isUniformStale, areEmittersStale, staleSlots) = (false, false, false, (int.MaxValue, 0));
         Version++;
