@@ -11,7 +11,7 @@ namespace Kiln.Tests.Baking;
 public sealed class CavityTests(GpuFixture gpu)
 {
     public static IEnumerable<object[]> Cases =>
-        from piece in (string[])["rug", "framed picture", "cornice", "crossed boxes", "crossed walls", "two-sided frame"]
+        from piece in (string[])["rug", "framed picture", "cornice", "crossed boxes", "crossed walls", "cupboard", "stacked boxes", "two-sided frame"]
         from turnRadians in (float[])[0, 0.4f]
         select new object[] { piece, turnRadians };
 
@@ -46,6 +46,10 @@ public sealed class CavityTests(GpuFixture gpu)
             .AddBox(new Vector3(-2, -0.1f, -1.1f), new Vector3(-0.001f, 0.3f, -0.7f)),
         "crossed walls" => shapes.AddBox(new Vector3(-0.4f, -0.05f, -2), new Vector3(0, 2, 2))
             .AddBox(new Vector3(-2, -0.05f, -0.2f), new Vector3(-0.1f, 2, 0.2f)),
+        "cupboard" => shapes.AddBox(new Vector3(-1.5f, 0, -1), new Vector3(0, 0.33f, 1))
+            .AddBox(new Vector3(-1.5f, 0.33f, -1), new Vector3(0, 0.35f, 1)),
+        "stacked boxes" => shapes.AddBox(new Vector3(-0.06f, 0, -1), new Vector3(0, 0.6f, 1))
+            .AddBox(new Vector3(-1, 0, -1), new Vector3(-0.07f, 0.6f, 1)),
         _ => shapes.AddPlane(new Vector3(-0.5f, 0.022f, 0), new Vector2(0.96f, 1.96f))
             .AddBox(new Vector3(-0.025f, 0, -1), new Vector3(0, 0.035f, 1))
             .AddBox(new Vector3(-1, 0, -1), new Vector3(-0.975f, 0.035f, 1))

@@ -49,7 +49,7 @@ fn noiseOf(index: u32, meanLux: vec2f) -> Noise {
     let isInRoom = openness > 0.5 && abs(backness) < 0.25;
     let lux = floorLux + directLux + select(meanLux.y, min(meanLux.y, 4.0 * luminance(indirect.irradiance)), isInRoom);
     let variance = indirectVariance(indirect) / (lux * lux);
-    let isInDoubt = backness > 0.4 && backness < 0.9 && indirect.sampleCount < 12.0 && directLux <= floorLux && sheet.isBaseLayer != 0u;
+    let isInDoubt = backness > 0.2 && backness < 0.9 && indirect.sampleCount < 12.0 && directLux <= floorLux && sheet.isBaseLayer != 0u;
     return Noise(
         vec2f(directError * directError, varianceWeight(index, openness) * variance),
         select(vec2f(), vec2f(1.0, variance), isInRoom),

@@ -12,15 +12,22 @@ struct Ring {
     clearance: f32,
     // To just past the nearest back face, or zero if there is none.
     escape: vec3f,
+    // Whether it lies between two walls that nearly touch, such as the bevels of two stacked boxes.
+    isInCrevice: bool,
 }
+
+const CREVICE_METERS = 0.04;
 
 fn shortRay(origin: vec3f, reach: vec3f) -> Hit {
     return trace(Ray(origin, reach, 1.0, NONE, false, bitcast<u32>(origin.x + origin.y + origin.z)));
 }
 
 fn lookAround(origin: vec3f, steps: mat2x3f, face: vec3f) -> Ring {
-    var ring = Ring(0xffu, 0u, 1.0, vec3f());
+    var ring = Ring(0xffu, 0u, 1.0, vec3f(), false);
     var nearestEscape = FAR;
+
+    // The way that each of the first four walls faces along the surface, and its distance.
+    var walls = array<vec4f, 4>();
     for (var direction = 0u; direction < 8u; direction++) {
         let reach = steps * vec2f(neighborOffset(direction));
         let hit = shortRay(origin, reach);
@@ -30,14 +37,18 @@ fn lookAround(origin: vec3f, steps: mat2x3f, face: vec3f) -> Ring {
         ring.clearance = min(ring.clearance, 1.9 * hit.rank);
 
         // The next facet of a bowl is in the way too, but it is no wall.
-        let wall = normalize(triangleAreaNormal(hit.instance, hit.triangle));
+        let wall = normalize(triangleAreaNormal(hit.instance, hit.triangle)) * select(1.0, -1.0, hit.isBack);
         let surface = surfaceAt(hit.instance, hit.triangle, hit.weights);
-        if dot(select(wall, -wall, hit.isBack), face) > 0.7 && (surface.isTwoSided || !hit.isBack) {
+        if dot(wall, face) > 0.7 && (surface.isTwoSided || !hit.isBack) {
             continue;
         }
         ring.open &= ~(1u << direction);
         ring.close |= select(0u, 1u << direction, hit.rank < 0.55);
         let distance = hit.rank * length(reach);
+        let facing = normalize(wall - face * dot(face, wall) - 1e-6 * reach);
+        let opposite = walls[direction & 3u];
+        ring.isInCrevice |= dot(opposite.xyz, facing) < -0.9 && opposite.w + distance < CREVICE_METERS;
+        walls[direction & 3u] = vec4f(facing, distance);
         if hit.isBack && !surface.isTwoSided && distance < nearestEscape {
             nearestEscape = distance;
             ring.escape = reach * hit.rank + normalize(reach) * (0.05 * texelSize(steps) + 4.0 * roundingMargin(origin));
@@ -60,8 +71,10 @@ const COVER_METERS = 0.15;
 const SLIT_METERS = 0.02;
 
 fn coverOf(hit: Hit, meters: f32) -> u32 {
-    let isBehind = hit.isBack && meters < SOLID_METERS && !surfaceAt(hit.instance, hit.triangle, hit.weights).isTwoSided;
-    return select(0u, PLACED_BURIED, isBehind) | select(0u, PLACED_COVERED, meters < COVER_METERS) | select(0u, PLACED_IN_SLIT, meters < SLIT_METERS);
+    let isBehind = hit.isBack && !surfaceAt(hit.instance, hit.triangle, hit.weights).isTwoSided;
+    return select(0u, PLACED_LOW | select(0u, PLACED_BURIED, isBehind), meters < SOLID_METERS)
+        | select(0u, PLACED_COVERED, meters < COVER_METERS)
+        | select(0u, PLACED_IN_SLIT, meters < SLIT_METERS);
 }
 
 // The rays that most texels need. They share one loop so that the tracer is compiled once for them.
@@ -129,7 +142,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
         }
     }
 
-    var ring = Ring(0xffu, 0u, 1.0, vec3f());
+    var ring = Ring(0xffu, 0u, 1.0, vec3f(), false);
     var bits = PLACED | select(0xff00u, 0u, isCrowded);
     while isCrowded {
         ring = lookAround(origin, steps, face);
@@ -148,6 +161,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     let overChart = neighbors | (((neighbors >> 1u) | (neighbors >> 7u)) & 0xaau);
     let isPushed = (bits & PLACED_PUSHED) != 0u;
     bits |= ring.open | select(0u, PLACED_STRADDLES, (ring.close & overChart) != 0u) | cover;
+    bits |= select(0u, PLACED_BURIED, ring.isInCrevice);
     bits |= (u32(15.0 * ring.clearance) << 20u) | (u32(select(15.0 * headroom, 0.0, isPushed)) << 24u);
     placements[index] = Placement(array(origin.x, origin.y, origin.z), bits, select(seam, vec2u(NONE), isPushed));
     atomicAdd(&jobs[job.x].rays, raysTraced);

@@ -24,7 +24,9 @@ fn seclusionOf(index: u32) -> u32 {
     // Up to half of what a texel sees can be the back of a lone sheet: less beside a wall, and none once it is pushed
     // through. Within a solid, half can be the front of another that runs through it, but then its neighbours see more.
     let limit = select(select(0.7, 0.5, (bits & 0xffu) != 0xffu), 0.3, isPushed || nearBackness > 0.7);
-    let isBuried = backness > limit || (bits & PLACED_BURIED) != 0u;
+
+    // A cupboard's inside sees mostly the fronts of the doors that lie against it, but it is too low for a room.
+    let isBuried = backness > limit || ((bits & PLACED_LOW) != 0u && nearBackness > 0.2) || (bits & PLACED_BURIED) != 0u;
     return select(0u, FILTERED_BURIED, isBuried)
         | select(0u, FILTERED_ENCLOSED, backness < -0.75 || (bits & PLACED_COVERED) != 0u)
         | select(0u, FILTERED_SEES_LAMP, directLuminance(directs[index]) > sheet.faintLux)

@@ -68,10 +68,12 @@ struct Placement {
 const PLACED = 0x10000u;
 const PLACED_PUSHED = 0x20000u;
 const PLACED_STRADDLES = 0x40000u;
-// Something lies low over it; has the back of a single-sided face to it; lies so low that nobody can see in.
+// What lies over it is too low to stand under; to look under; to see any gap at all. See `coverOf`.
+const PLACED_LOW = 0x80000u;
 const PLACED_COVERED = 0x10000000u;
-const PLACED_BURIED = 0x20000000u;
 const PLACED_IN_SLIT = 0x40000000u;
+// It is behind a single-sided face, or in a crevice.
+const PLACED_BURIED = 0x20000000u;
 
 @group(0) @binding(0) var<uniform> sheet: Sheet;
 @group(0) @binding(1) var<storage, read_write> jobs: array<Job>;
