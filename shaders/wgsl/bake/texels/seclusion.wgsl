@@ -7,6 +7,13 @@ fn backnessOf(index: u32) -> f32 {
     return unpackHalves(indirects[index].directionAndBackness).w;
 }
 
+fn opennessOf(index: u32) -> f32 {
+    return unpack2x16float(indirects[index].opennessAndWitness).x;
+}
+
+// Even from the corner of a room, a quarter of the rays get away.
+const CRAMPED_OPENNESS = 0.18;
+
 // Returns FILTERED_ bits.
 fn seclusionOf(index: u32) -> u32 {
     let bits = placements[index].bits;
@@ -14,20 +21,25 @@ fn seclusionOf(index: u32) -> u32 {
     let backness = backnessOf(index);
     var nearBits = bits;
     var nearBackness = backness;
+    var nearOpenness = opennessOf(index);
+    var nearSamples = indirects[index].sampleCount;
     for (var rest = select(linksOf(index), 0u, isPushed); rest != 0u; rest &= rest - 1u) {
         let direction = firstTrailingBit(rest);
         let other = neighborIndex(index, direction, 1u);
         nearBits |= select(placements[other].bits, 0u, hasBit(direction, 0u));
         nearBackness = max(nearBackness, backnessOf(other));
+        nearOpenness = max(nearOpenness, opennessOf(other));
+        nearSamples += indirects[other].sampleCount;
     }
 
     // Up to half of what a texel sees can be the back of a lone sheet: less beside a wall, and none once it is pushed
     // through. Within a solid, half can be the front of another that runs through it, but then its neighbours see more.
-    let limit = select(select(0.7, 0.5, (bits & 0xffu) != 0xffu), 0.3, isPushed || nearBackness > 0.7);
+    let limit = select(select(0.7, 0.5, (bits & 0xffu) != 0xffu), 0.3, isPushed || nearBackness > 0.7 || (nearBits & PLACED_BURIED) != 0u);
 
     // A cupboard's inside sees mostly the fronts of the doors that lie against it, but it is too low for a room.
     let isBuried = backness > limit || ((bits & PLACED_LOW) != 0u && nearBackness > 0.2) || (bits & PLACED_BURIED) != 0u;
-    return select(0u, FILTERED_BURIED, isBuried)
+    let isCramped = nearOpenness < CRAMPED_OPENNESS && nearSamples >= 12.0;
+    return select(0u, FILTERED_BURIED, isBuried || isCramped)
         | select(0u, FILTERED_ENCLOSED, backness < -0.75 || (bits & PLACED_COVERED) != 0u)
         | select(0u, FILTERED_SEES_LAMP, directLuminance(directs[index]) > sheet.faintLux)
         | select(0u, FILTERED_UNDER_RUG, (nearBits & PLACED_IN_SLIT) != 0u);
