@@ -53,6 +53,16 @@ public class GltfTests : ScratchFolder
         float Next() => random.NextSingle() * 4 - 2;
     }
 
+    [Theory]
+    [InlineData("[2, 2, 0]", true)]
+    [InlineData("[0, 0, 0]", false)]
+    public void APlaneWithNoDepthIsStillThere(string scale, bool isHit)
+    {
+        LevelNode node = Load($$""" "nodes": [{"mesh": 0, "scale": {{scale}}}], {{OneMesh}}""").Nodes[0];
+        SceneTree scene = new([new PlacedTree(new MeshTree(node.Mesh!), node.ComputeWorldFromLocal())]);
+        Assert.Equal(isHit, scene.Raycast(new Vector3(1.5f, 1, 1), -Vector3.UnitZ, 2, out TriangleHit hit) == 0 && !hit.IsBack);
+    }
+
     [Fact]
     public void GpuInstancesBecomeChildren()
     {

@@ -64,6 +64,19 @@ public sealed class ProfileTests(GpuFixture gpu)
         Stage.AssertNear(225, stage.Bake().Sample(Vector3.Zero, aside)!.Value.X, 0.03);
     }
 
+    [Theory]
+    [InlineData(-1, 1)]
+    [InlineData(1, -1)]
+    public void AMirroredLampHasAMirroredProfile(float x, float y)
+    {
+        using Stage stage = Sphere(out Entity lamp);
+        stage.World.Get<Light>(lamp).Profile = stage.Engine.AddProfile(Table("0 90 180 270", 1, 0, 100, 0, 0, 200, 0, 0, 300, 0, 0, 400, 0));
+        stage.World.Get<Transform>(lamp).Scale = new Vector3(x, y, 1);
+        BakeSampler light = stage.Bake();
+        Stage.AssertNear(100, light.Sample(Vector3.Zero, x * Vector3.UnitX)!.Value.X, 0.1);
+        Stage.AssertNear(200, light.Sample(Vector3.Zero, y * Vector3.UnitY)!.Value.X, 0.1);
+    }
+
     /// <summary>A type C table with values at the nadir, the horizon and the zenith of each plane.</summary>
     private static IesProfile Table(string planes, float multiplier, params float[] candela)
     {

@@ -20,6 +20,17 @@ internal static class GltfExtras
         }
     }
 
+    public static void Write(Utf8JsonWriter json, Mesh mesh)
+    {
+        if (mesh.IsUnwrapped)
+        {
+            using JsonWriting.Scope scope = json.Open("extras", "kiln");
+            json.WriteBoolean("unwrapped", true);
+        }
+    }
+
+    public static bool IsUnwrapped(JsonNode? extras) => extras is JsonObject all && all["kiln"] is JsonObject kiln && (bool?)kiln["unwrapped"] == true;
+
     public static void Read(JsonNode extras, Material material)
     {
         if (extras is JsonObject all && all["kiln"] is JsonObject kiln)

@@ -68,6 +68,7 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
 
         Mesh? mesh = triangles == 0 ? null : Finish(source.Name ?? "", runs, partIndices, parts[..partIndices.Count]);
         mesh?.DroppedTriangleCount = Warnings.DegenerateTriangles - droppedBefore;
+        mesh?.IsUnwrapped = verbatim && GltfExtras.IsUnwrapped(source.Extras);
         return mesh;
     }
 

@@ -245,6 +245,7 @@ internal sealed class GltfReader
             throw new InvalidDataException(TransformFactors.UnusableMessage);
         }
 
+        transform.Scale = TransformFactors.Thicken(transform.Scale);
         return MathF.Abs(squared - 1) < 1e-6f
             ? transform
             : transform with { Rotation = squared > 1e-12f ? Quaternion.Normalize(transform.Rotation) : Quaternion.Identity };

@@ -162,6 +162,7 @@ internal sealed class GltfWriter
         Add<Vector4>("WEIGHTS_0", Array.ConvertAll(joints, vertex => vertex.Weights), "VEC4");
 
         json.WriteName(mesh.Name);
+        GltfExtras.Write(json, mesh);
         json.WriteObjects("primitives", [.. mesh.Parts.Where(part => part.TriangleCount > 0)], part =>
         {
             json.WriteNumber(

@@ -12,6 +12,11 @@ internal static class TransformFactors
     public static bool IsUsable(Transform transform) => float.IsFinite(transform.Rotation.LengthSquared())
         && Vector3.LessThanOrEqualAll(Vector3.Abs(transform.Position) + Vector3.Abs(transform.Scale), new Vector3(Limits.Coordinate));
 
+    /// <summary>A mesh that is flattened along one axis still has area, but rays need an inverse to meet it. It gets a hair's thickness.</summary>
+    public static Vector3 Thicken(Vector3 scale) => Vector3.Count(scale, 0) == 1
+        ? Vector3.ConditionalSelect(Vector3.IsZero(scale), new Vector3(1e-6f * scale.Length()), scale)
+        : scale;
+
     /// <summary>Returns the transform, and for a shear also the transform of a parent to put above it.</summary>
     public static Transform Split(Matrix4x4 matrix, out Transform? parent)
     {

@@ -35,6 +35,12 @@ public sealed class IesProfile
     /// <summary>Where that file was, so that a level's settings can name it.</summary>
     internal string? SourcePath { get; init; }
 
+    /// <summary>The same lamp with +Y and -Y exchanged.</summary>
+    internal IesProfile Mirrored => field ??= AzimuthCount == 1 ? this : new IesProfile(
+        Name, PolarCount, AzimuthCount,
+        [.. Candela.Select((_, index) => Candela[(AzimuthCount - index / PolarCount) % AzimuthCount * PolarCount + index % PolarCount])],
+        PeakCandela, Lumens);
+
     /// <summary>The intensity toward a unit direction in the lamp's space.</summary>
     public float CandelaToward(Vector3 direction)
     {

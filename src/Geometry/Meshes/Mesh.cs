@@ -65,6 +65,9 @@ public sealed class Mesh
     /// <summary>How many more triangles its file had, which were dropped for having no area.</summary>
     public int DroppedTriangleCount { get; internal set; }
 
+    /// <summary>Whether Kiln made <see cref="SecondUvs"/>. They are packed for one size, so a new layout starts from the triangles again.</summary>
+    internal bool IsUnwrapped { get; set; }
+
     /// <summary>The mesh that this is a <see cref="PosedMesh"/> of, or null.</summary>
     internal Mesh? Rest { get; init; }
 

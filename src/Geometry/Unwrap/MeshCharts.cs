@@ -12,11 +12,10 @@ namespace Kiln.Geometry;
 internal sealed class MeshCharts
 {
     private readonly Unwrapping? unwrapping;
-    private readonly AuthoredLayout? authored;
 
     private MeshCharts(Mesh mesh, AuthoredLayout authored)
     {
-        this.authored = authored;
+        Authored = authored;
         SplitMesh = mesh;
         SourceVertex = [.. Enumerable.Range(0, mesh.VertexCount)];
         (ChartOfTriangle, ChartCount) = (authored.ChartOfTriangle, authored.ChartCount);
@@ -35,7 +34,8 @@ internal sealed class MeshCharts
             Positions = Gather(mesh.Positions.Span),
             Normals = Gather(mesh.Normals.Span),
             Uvs = Gather(mesh.Uvs.Span),
-            SecondUvs = Gather(mesh.SecondUvs.Span),
+            SecondUvs = mesh.IsUnwrapped ? default : Gather(mesh.SecondUvs.Span),
+            MaterialSecondUvs = Gather(mesh.MaterialSecondUvs.Span),
             Colors = Gather(mesh.Colors.Span),
             Tangents = Gather(mesh.Tangents.Span),
             Joints = Gather(mesh.Joints.Span),
@@ -43,7 +43,10 @@ internal sealed class MeshCharts
     }
 
     /// <summary>Whether the layout is the mesh's own <see cref="Mesh.SecondUvs"/>.</summary>
-    public bool IsAuthored => authored is not null;
+    public bool IsAuthored => Authored is not null;
+
+    /// <summary>Null if the mesh was unwrapped.</summary>
+    public AuthoredLayout? Authored { get; }
 
     /// <summary>Why the mesh's second UVs were not kept, if it has any.</summary>
     public string? AuthoredProblem { get; private init; }
@@ -59,11 +62,13 @@ internal sealed class MeshCharts
     public int ChartCount { get; }
 
     /// <summary>Keeps the mesh's second UVs if they are a valid layout, and otherwise unwraps it.</summary>
-    public static MeshCharts Build(Mesh mesh)
-    {
-        string? problem = mesh.SecondUvs.IsEmpty ? null : AuthoredLayout.FindProblem([mesh]);
-        return mesh.SecondUvs.IsEmpty || problem is not null ? new MeshCharts(mesh, Unwrapper.Unwrap(mesh)) { AuthoredProblem = problem } : Adopt(mesh);
-    }
+    public static MeshCharts Build(Mesh mesh) =>
+        mesh.SecondUvs.IsEmpty || mesh.IsUnwrapped ? Unwrap(mesh, null)
+        : AuthoredLayout.FindProblem([mesh]) is { } problem ? Unwrap(mesh, problem)
+        : Adopt(mesh);
+
+    /// <summary>Unwraps the mesh whatever UVs it has.</summary>
+    public static MeshCharts Unwrap(Mesh mesh, string? authoredProblem) => new(mesh, Unwrapper.Unwrap(mesh)) { AuthoredProblem = authoredProblem };
 
     /// <summary>Takes the mesh's second UVs on trust, as from a saved bake.</summary>
     public static MeshCharts Adopt(Mesh mesh) => mesh.SecondUvs.Length == mesh.VertexCount
@@ -80,7 +85,7 @@ internal sealed class MeshCharts
         var layouts = new (AuthoredLayout Layout, Vector3 TexelsPerUnit)[members.Length];
         for (int index = 0; index < members.Length; index++)
         {
-            if (members[index].Charts.authored is not { } layout)
+            if (members[index].Charts.Authored is not { } layout)
             {
                 return false;
             }
@@ -109,7 +114,7 @@ internal sealed class MeshCharts
             throw new ArgumentOutOfRangeException(nameof(texelsPerUnit), $"Mesh '{SplitMesh.Name}' cannot have {texelsPerUnit} texels per unit.");
         }
 
-        return authored?.Pack(texelsPerUnit, maxSize) ?? ChartPacker.Pack(unwrapping!, texelsPerUnit, maxSize) ?? throw new InvalidOperationException(
+        return Authored?.Pack(texelsPerUnit, maxSize) ?? ChartPacker.Pack(unwrapping!, texelsPerUnit, maxSize) ?? throw new InvalidOperationException(
             $"Mesh '{SplitMesh.Name}' has {ChartCount} lightmap charts, too many for {maxSize} by {maxSize} texels. "
             + "Use larger pages, split the mesh, or light it by vertex.");
     }

@@ -60,14 +60,51 @@ internal sealed class AtlasPlanner(MeshLibrary meshes, BakeSettings settings, Ac
             .Sum(item => (double)meshes.EntryOf(item.Request.Mesh).EstimateArea(item.Request.Stretch) * (item.Request.HasBack ? 2 : 1));
         double room = Math.Max(settings.MaximumTexels - usedTexels, settings.MaximumTexels / 16);
         float fitting = (float)Math.Sqrt(room / (PackingOverhead * area));
+        string advice = "If the level is not that large, check that it is modelled in metres.";
+        if (FitAuthored(batch, MathF.Min(fitting, settings.TexelsPerMeter), room) is { } lower)
+        {
+            (fitting, advice) = (lower, "Authored lightmap UVs with narrow gaps or much empty room take the most; 'kiln inspect' lists them.");
+        }
+
         if (fitting >= settings.TexelsPerMeter)
         {
             return settings.TexelsPerMeter;
         }
 
         warn($"{area:N0} square metres at {settings.TexelsPerMeter:G3} texels a metre would pass the limit of {settings.MaximumTexels:N0} texels, "
-            + $"so the density is lowered to {fitting:G3}. If the level is not that large, check that it is modelled in metres.");
+            + $"so the density is lowered to {fitting:G3}. {advice}");
         return fitting;
+    }
+
+    /// <summary>An authored layout can take many times its area. Returns a density at which they all fit, or null if they fit at this one.</summary>
+    private float? FitAuthored(List<(Entity Entity, AtlasRequest Request)> batch, float density, double room)
+    {
+        const int MostRounds = 12;
+        KeyValuePair<AtlasRequest, int>[] counts =
+        [
+            .. batch.Select(static item => item.Request)
+                .Where(request => request is { Policy: LightingPolicy.Pixel, Group: 0 } && !meshes[request.Mesh].SecondUvs.IsEmpty)
+                .CountBy(static request => request),
+        ];
+        double[] texels = new double[counts.Length];
+        float? lowered = null;
+        for (int round = 0; counts.Length > 0 && round < MostRounds; round++)
+        {
+            ParallelWork.For(counts.Length, index =>
+            {
+                (AtlasRequest request, int count) = counts[index];
+                LightmapLayout? packing = meshes.EntryOf(request.Mesh).Charts.Authored?.Pack(request.Stretch * density, MaxSide(request.HasBack));
+                texels[index] = packing is null ? 0 : (double)count * (packing.Width - 2) * (packing.Height - 2) * (request.HasBack ? 2 : 1);
+            });
+            if (texels.Sum() <= room)
+            {
+                break;
+            }
+
+            lowered = density *= 0.95f * (float)Math.Sqrt(room / texels.Sum());
+        }
+
+        return lowered;
     }
 
     private void PackNewLayouts(IEnumerable<AtlasRequest> requests, float density)

@@ -78,6 +78,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
             if (entry.Layout is not null)
             {
                 meshes.Release(entry.Layout);
+                entry.Layout.Entry.ForgetSavedLayout();
             }
         }
 

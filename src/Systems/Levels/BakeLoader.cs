@@ -17,6 +17,11 @@ internal static class BakeLoader
             engine.Atlas.AddFixedPage(isKilns ? new LightmapPage(engine.Baker.AddPage(page.Color.Width, page.Color.Height)) : Upload(engine, page));
         }
 
+        if (!isKilns && bake.Pages.Any(static page => page.Groups.Count > 0))
+        {
+            engine.Warn("These lightmaps are not laid out as Kiln bakes them, so their light groups are added in at the saved tints, and cannot change.");
+        }
+
         // A group whose lights are all hidden has a layer too, which the saved samples count on.
         foreach (int group in bake.Pages.SelectMany(page => isKilns ? page.Groups.Keys : []))
         {
@@ -124,6 +129,16 @@ internal static class BakeLoader
     private static LightmapPage Upload(Engine engine, SavedPage page)
     {
         Vector4[] texels = page.Color.Pixels.ToArray();
+        foreach ((int group, SavedLayer layer) in page.Groups)
+        {
+            Vector4 tint = new(engine.GetLightGroupTint(group), 0);
+            for (int texel = 0; texel < texels.Length; texel++)
+            {
+                Vector2 uv = new((texel % page.Color.Width + 0.5f) / page.Color.Width, (texel / page.Color.Width + 0.5f) / page.Color.Height);
+                texels[texel] += layer.Color.SampleBilinear(uv) * tint;
+            }
+        }
+
         for (int texel = 0; texel < texels.Length; texel++)
         {
             texels[texel] = new Vector4(texels[texel].AsVector3() / Baker.LuxPerUnit, 0);

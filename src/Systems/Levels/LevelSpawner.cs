@@ -1,15 +1,11 @@
 using Kiln.Assets;
 using Kiln.Ecs;
-using Kiln.Geometry;
 
 namespace Kiln.Systems;
 
 /// <summary>Turns a level's nodes into entities, with a component for each choice that its names and settings make.</summary>
 internal sealed class LevelSpawner(Engine engine, Permutations permutations)
 {
-    /// <summary>More siblings than this are a scatter of props, not one room split by material.</summary>
-    private const int MaxDetectedGroupSize = 256;
-
     /// <summary>For a fade that a level ends at 0, which in the component would mean the level's value.</summary>
     public const float NoPixels = 1e-6f;
 
@@ -55,7 +51,7 @@ internal sealed class LevelSpawner(Engine engine, Permutations permutations)
             }
         }
 
-        foreach (IEnumerable<ResolvedInstance> group in isBaked ? BakedGroups(instances) : LightmapGroups(instances, engine.Meshes))
+        foreach (IEnumerable<ResolvedInstance> group in isBaked ? BakedGroups(instances) : LightmapGrouping.Resolve(instances, engine.Meshes))
         {
             lastGroup--;
             foreach (ResolvedInstance member in group)
@@ -72,20 +68,6 @@ internal sealed class LevelSpawner(Engine engine, Permutations permutations)
         .Where(static instance => instance.Node.Placement is { Policy: LightingPolicy.Pixel })
         .GroupBy(static instance => (instance.Node.Placement!.Value.Page, instance.Node.Placement.Value.Rectangle))
         .Where(static group => group.Count() > 1);
-
-    /// <summary>
-    /// Those that the settings name, and siblings whose authored layouts interlock. Separate layouts each fill the square, and so never do.
-    /// </summary>
-    internal static IEnumerable<IEnumerable<ResolvedInstance>> LightmapGroups(IReadOnlyList<ResolvedInstance> instances, MeshLibrary meshes)
-    {
-        ResolvedInstance[] lit = [.. instances.Where(static instance => instance is { Lighting.Policy: LightingPolicy.Pixel, IsDynamic: false })];
-        IEnumerable<IEnumerable<ResolvedInstance>> detected = lit
-            .Where(static instance => instance.LightmapGroup is null && !instance.Node.Mesh!.SecondUvs.IsEmpty)
-            .GroupBy(static instance => instance.Node.Parent)
-            .Where(siblings => siblings.Count() is > 1 and <= MaxDetectedGroupSize && MeshCharts.TryShareLayout(
-                [.. siblings.Select(sibling => (meshes.EntryOf(meshes.Add(sibling.Node.Mesh!)).Charts, Vector3.One))], 256, out _, out _));
-        return lit.Where(static instance => instance.LightmapGroup is not null).GroupBy(static instance => instance.LightmapGroup).Concat(detected);
-    }
 
     private void AddIf<T>(bool condition, Entity entity, T component)
         where T : unmanaged

@@ -15,7 +15,9 @@ internal static class LampConversion
         (float inner, float outer) = ConeCosines(light);
         float coneScale = light.Type == LightType.Spot ? 1 / MathF.Max(inner - outer, 0.001f) : 0;
         Vector3 color = light.TemperatureKelvin > 0 ? light.Color * ColorTemperature.ToLinearRgb(light.TemperatureKelvin) : light.Color;
-        profile = light.Type == LightType.Sun ? null : profile;
+
+        // The record's axes are right-handed, so a mirrored lamp's +Y comes out reversed.
+        profile = light.Type == LightType.Sun ? null : worldFromLocal.GetDeterminant() < 0 ? profile?.Mirrored : profile;
         LightRecord record = new()
         {
             Position = light.Type == LightType.Sun ? Vector3.Zero : worldFromLocal.Translation,

@@ -59,6 +59,7 @@ internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float 
             Parts = split.Parts,
             Uvs = split.Uvs,
             SecondUvs = packing.Uvs,
+            IsUnwrapped = true,
             MaterialSecondUvs = split.MaterialSecondUvs.IsEmpty ? split.SecondUvs : split.MaterialSecondUvs,
             Colors = split.Colors,
             Tangents = split.Tangents,

@@ -87,6 +87,23 @@ internal sealed class MeshEntry
         charts = charts.IsValueCreated && charts.Value.IsAuthored ? charts : new(() => MeshCharts.Adopt(Mesh));
     }
 
+    /// <summary>Unwraps the mesh, although its second UVs are a valid layout.</summary>
+    public void RejectSecondUvs(string problem)
+    {
+        charts = new(() => MeshCharts.Unwrap(Mesh, problem));
+        ChartVersion++;
+    }
+
+    /// <summary>Lets go of a layout that Kiln packed for a saved bake, whose gaps suit no other density.</summary>
+    public void ForgetSavedLayout()
+    {
+        if (Mesh.IsUnwrapped && (!charts.IsValueCreated || Charts.IsAuthored))
+        {
+            charts = new(BuildCharts);
+            ChartVersion++;
+        }
+    }
+
     /// <summary>Drops the charts if a part that they leave out has come to need light, and says whether it did.</summary>
     public bool FollowMaterials()
     {

@@ -34,7 +34,7 @@ public sealed class AtlasUsage
         World world = new();
         Dictionary<LevelNode, Entity> entities = instances.ToDictionary(static instance => instance.Node, instance => world.Create(
             new Instance(meshes.Add(instance.Node.Mesh!)), instance.Lighting, new WorldTransform { WorldFromLocal = instance.WorldFromLocal }));
-        foreach ((int index, IEnumerable<ResolvedInstance> group) in LevelSpawner.LightmapGroups(instances, meshes).Index())
+        foreach ((int index, IEnumerable<ResolvedInstance> group) in LightmapGrouping.Resolve(instances, meshes).Index())
         {
             group.ToList().ForEach(member => world.Add(entities[member.Node], new LightmapGroup(index + 1)));
         }

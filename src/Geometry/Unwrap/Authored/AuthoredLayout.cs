@@ -14,6 +14,9 @@ internal sealed class AuthoredLayout
 
     private readonly Vector2[] uvs;
     private readonly ChartShape shape;
+
+    /// <summary>The surface's area, shared among the axes that it faces.</summary>
+    private readonly Vector3 areaByAxis;
     private readonly float edgeDistance = 0.5f;
     private readonly Lazy<ChartGaps> gaps;
 
@@ -33,6 +36,8 @@ internal sealed class AuthoredLayout
             ReadOnlySpan<int> corners = indices.Slice(triangle * 3, 3);
             var flat = new FlatTriangle(uvs[corners[0]], uvs[corners[1]], uvs[corners[2]]);
             meter.Add(flat, positions[corners[0]], positions[corners[1]], positions[corners[2]]);
+            Vector3 normal = Vector3.Cross(positions[corners[1]] - positions[corners[0]], positions[corners[2]] - positions[corners[0]]);
+            areaByAxis += normal * normal / MathF.Max(2 * normal.Length(), 1e-30f);
             foreach (int vertex in corners)
             {
                 ref int first = ref triangleOfPoint[welded[vertex]];
@@ -55,6 +60,9 @@ internal sealed class AuthoredLayout
     public int[] ChartOfTriangle { get; }
 
     public int ChartCount { get; }
+
+    /// <summary>The share of the square that triangles cover.</summary>
+    public float Fill => shape.Fill;
 
     private Lazy<ChartBorder[]> Borders { get; }
 
@@ -110,26 +118,29 @@ internal sealed class AuthoredLayout
     {
         List<ChartBorder> borders = [];
         Vector2 squares = default;
-        float fill = 0;
+        float fill = 0, surfaceTexels = 0;
         int firstChart = 0;
         foreach ((AuthoredLayout layout, Vector3 texelsPerUnit) in members)
         {
             Vector2 size = layout.shape.SizeInTexels(texelsPerUnit);
             squares += size * size * layout.shape.Fill;
             fill += layout.shape.Fill;
+            surfaceTexels += layout.SurfaceTexels(texelsPerUnit);
             borders.AddRange(layout.Borders.Value.Select(border => border with { Chart = border.Chart + firstChart }));
             firstChart += layout.ChartCount;
         }
 
-        return ChooseSize(fill > 0 ? Vector2.SquareRoot(squares / fill) : default, ChartGaps.Measure([.. borders]), maxSize - 2);
+        Vector2 asked = fill > 0 ? Vector2.SquareRoot(squares / fill) : default;
+        return ChooseSize(asked, RaiseLimit(asked, fill, surfaceTexels), ChartGaps.Measure([.. borders]), maxSize - 2);
     }
 
     public LightmapLayout Pack(Vector3 texelsPerUnit, int maxSize)
     {
         Vector2 asked = shape.SizeInTexels(texelsPerUnit);
-        (int width, int height) = ChooseSize(asked, gaps.Value, maxSize);
+        float raise = RaiseLimit(asked, Fill, SurfaceTexels(texelsPerUnit));
+        (int width, int height) = ChooseSize(asked, raise, gaps.Value, maxSize);
         int margin = edgeDistance * Math.Min(width, height) < 0.5f ? 1 : 0;
-        (width, height) = ChooseSize(asked, gaps.Value, maxSize - 2 * margin);
+        (width, height) = ChooseSize(asked, raise, gaps.Value, maxSize - 2 * margin);
         return new LightmapLayout
         {
             Uvs = uvs,
@@ -141,11 +152,21 @@ internal sealed class AuthoredLayout
         };
     }
 
-    private static (int Width, int Height) ChooseSize(Vector2 asked, ChartGaps gaps, int maxSize)
+    private float SurfaceTexels(Vector3 texelsPerUnit) => Vector3.Dot(
+        areaByAxis, new Vector3(texelsPerUnit.Y * texelsPerUnit.Z, texelsPerUnit.X * texelsPerUnit.Z, texelsPerUnit.X * texelsPerUnit.Y));
+
+    /// <summary>
+    /// How far the density may be raised to open the gaps. A layout that gives every face the same square, whatever its size,
+    /// has spent part of that allowance on its small faces already.
+    /// </summary>
+    private static float RaiseLimit(Vector2 asked, float fill, float surfaceTexels) =>
+        Math.Clamp(MaxRaise * MathF.Sqrt(1.05f * surfaceTexels / MathF.Max(asked.X * asked.Y * fill, 1e-20f)), 1, MaxRaise);
+
+    private static (int Width, int Height) ChooseSize(Vector2 asked, float raise, ChartGaps gaps, int maxSize)
     {
         asked = Vector2.Max(asked, new Vector2(2));
         asked *= MathF.Min(1, maxSize / MathF.Max(asked.X, asked.Y));
-        Vector2 size = Vector2.Clamp(new Vector2(GapTexels / gaps.Narrowest), asked, asked * MaxRaise);
+        Vector2 size = Vector2.Clamp(new Vector2(GapTexels / gaps.Narrowest), asked, asked * raise);
         return (Round(size.X), Round(size.Y));
 
         int Round(float side) => (int)Math.Clamp(MathF.Ceiling(side - 0.01f), 2, Math.Max(2, maxSize));
