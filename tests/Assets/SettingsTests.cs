@@ -40,7 +40,8 @@ public class SettingsTests : ScratchFolder
     [InlineData("{\"reflectionProbes\": [{\"boxMni\": [0, 0, 0]}]}", "Did you mean 'boxMin'?")]
     [InlineData("{\"holograms\": 1, \"version\": 2}", "version 2, from a newer Kiln")]
     [InlineData("{\"exposure\": NaN}", "'NaN'")]
-    [InlineData("{\"exposure\": 1,5}", "decimal comma")]
+    [InlineData("{\"exposure\": 1,500}", "decimal comma or a thousands separator")]
+    [InlineData("{\"lights\": {\"a\": {\"kelvin\": 38}}}", "at least 1000")]
     [InlineData("{\"exposure\": 1,\n\"Exposure\": 2}", "line 2: 'Exposure' is given twice")]
     [InlineData("{\"sky\": {\"color\": [0,5, 1, 1]}}", "3 numbers with decimal points")]
     [InlineData("{\"sky\": {\"file\": \"skies\\day.hdr\"}}", "forward slashes")]
@@ -50,6 +51,35 @@ public class SettingsTests : ScratchFolder
     [InlineData("{\"bake\": {", "cut short")]
     public void MistakesAreNamed(string text, string message) =>
         AssertRefused(() => LevelSettings.Load(Write("a.kiln.json", text)), "a.kiln.json", message);
+
+    [Fact]
+    public void DecimalCommasAreReadWhereTheyArePlain()
+    {
+        LevelSettings settings = LevelSettings.Load(Write("a.json", """{"exposure": -1,5,"sky": {"color": [1; 0,5;0,125]}}"""));
+        Assert.Equal((-1.5f, new Vector3(1, 0.5f, 0.125f)), (settings.ExposureEv100, settings.Sky!.Color));
+        settings.ExposureEv100 = 2.25f;
+        settings.Save(In("a.json"));
+        Assert.Equal(2.25f, LevelSettings.Load(In("a.json")).ExposureEv100);
+    }
+
+    [Theory]
+    [InlineData("Caf\u00E9", "CAFE\u0301")]
+    [InlineData("\u1EC7\u0439", "e\u0323\u0302\u0438\u0306")]
+    [InlineData("\u30C9\u30A2", "\u30C8\u3099\u30A2")]
+    [InlineData("\uBB38\uAC00", "\u1106\u116E\u11AB\u1100\u1161")]
+    public void NamesMatchInEitherUnicodeForm(string composed, string decomposed)
+    {
+        foreach ((string own, string typed) in new[] { (composed, decomposed), (decomposed, composed) })
+        {
+            Level level = new() { Nodes = { new LevelNode { Name = own }, new LevelNode { Name = "cafe" } }, Materials = { new() { Name = own } } };
+            Assert.Same(level.Nodes[0], Assert.Single(level.FindNodes(typed)));
+            Assert.Single(level.FindMaterials(typed));
+        }
+
+        Directory.CreateDirectory(In(composed));
+        Write($"{composed}/{decomposed}.ies", "found");
+        Assert.Equal("found", File.ReadAllText(InputFile.Beside(In("level.glb"), $"{decomposed}\\{composed}.IES")));
+    }
 
     [Fact]
     public void DeepNestingIsRefused() => AssertRefused(() => LevelSettings.Load(Write("a.json", "{\"a\":" + new string('[', 100_000))), "nesting");

@@ -29,14 +29,18 @@ internal static class InputFile
     public static string Beside(string path, string reference)
     {
         string exact = Path.Combine(Path.GetDirectoryName(path) ?? "", reference.Replace('\\', '/'));
-        if (File.Exists(exact))
-        {
-            return exact;
-        }
+        return File.Exists(exact) ? exact : FindLoosely(exact, isFolder: false) ?? exact;
+    }
 
-        string folder = Path.GetDirectoryName(exact) is { Length: > 0 } named ? named : ".", name = Path.GetFileName(exact);
-        IEnumerable<string> siblings = Directory.Exists(folder) ? Directory.EnumerateFiles(folder, "*", new EnumerationOptions()) : [];
-        return siblings.FirstOrDefault(file => Path.GetFileName(file).Equals(name, StringComparison.OrdinalIgnoreCase)) ?? exact;
+    private static string? FindLoosely(string path, bool isFolder)
+    {
+        const int LongestPath = 4096;
+        string? folder = path.Length > LongestPath ? null : Path.GetDirectoryName(path);
+        folder = folder is "" ? "." : folder is null || Directory.Exists(folder) ? folder : FindLoosely(folder, isFolder: true);
+        IEnumerable<string> siblings = folder is null ? []
+            : isFolder ? Directory.EnumerateDirectories(folder, "*", new EnumerationOptions())
+            : Directory.EnumerateFiles(folder, "*", new EnumerationOptions());
+        return siblings.FirstOrDefault(sibling => NameComparer.Same(Path.GetFileName(sibling), Path.GetFileName(path)));
     }
 
     private static byte[] ReadPipe(string path, Stream stream, int limit)

@@ -19,13 +19,8 @@ internal static class Spelling
             (best, least) = distance < least ? (word, distance) : (best, least);
         }
 
-        return best is null ? ""
-            : HasLooseAccents(typed) == HasLooseAccents(best) ? $" Did you mean '{best}'?"
-            : $" Did you mean '{best}'? Only one of the two stores its accents as separate characters, as macOS does. Copy this one.";
+        return best is null ? "" : $" Did you mean '{best}'?";
     }
-
-    private static bool HasLooseAccents(string word) =>
-        word.Any(static letter => char.GetUnicodeCategory(letter) == System.Globalization.UnicodeCategory.NonSpacingMark);
 
     /// <summary>Levenshtein's, ignoring case.</summary>
     private static int Distance(string first, string second)

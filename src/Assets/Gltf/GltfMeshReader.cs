@@ -27,6 +27,11 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
         int triangles = 0, vertices = 0, droppedBefore = Warnings.DegenerateTriangles;
         foreach (Schema.MeshPrimitive primitive in source.Primitives)
         {
+            if (primitive.DrawPrimitiveType > Schema.PrimitiveType.TRIANGLE_FAN)
+            {
+                throw new InvalidDataException($"a primitive has mode {(int)primitive.DrawPrimitiveType}, and glTF's run from 0 to 6");
+            }
+
             if (primitive.DrawPrimitiveType < Schema.PrimitiveType.TRIANGLES || primitive.GetVertexAccessor("POSITION") is null)
             {
                 Warnings.NoTriangles.Add(meshName);

@@ -52,7 +52,8 @@ internal sealed class GltfReader
         }
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
         {
-            throw new InputException(path, Describe(reader?.place) + Describe(error), error);
+            string? fault = error is InvalidDataException ? null : GltfFaultFinder.Find(bytes);
+            throw new InputException(path, fault ?? Describe(reader?.place) + Describe(error), error);
         }
 
         void Attempt(byte[] file)

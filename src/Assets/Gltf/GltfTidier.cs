@@ -18,9 +18,16 @@ internal static class GltfTidier
 
     public static byte[] Tidy(byte[] bytes)
     {
-        bool binary = bytes.AsSpan().StartsWith("glTF"u8);
-        Range range = binary ? 20..(20 + BitConverter.ToInt32(bytes, 12)) : ..;
-        JsonObject root = JsonNode.Parse(Encoding.UTF8.GetString(bytes.AsSpan(range)).Trim('\uFEFF', '\0'))!.AsObject();
+        byte[] json = Encoding.UTF8.GetBytes(ParseTidied(bytes).ToJsonString());
+        json = [.. json, .. "   "u8[..(-json.Length & 3)]];
+        ReadOnlySpan<byte> rest = bytes.AsSpan(JsonRange(bytes).End);
+        uint[] header = [GltfFile.Magic, 2, (uint)(20 + json.Length + rest.Length), (uint)json.Length, GltfFile.JsonChunk];
+        return bytes.AsSpan().StartsWith("glTF"u8) ? [.. MemoryMarshal.AsBytes<uint>(header), .. json, .. rest] : json;
+    }
+
+    public static JsonObject ParseTidied(byte[] bytes)
+    {
+        JsonObject root = JsonNode.Parse(Encoding.UTF8.GetString(bytes.AsSpan(JsonRange(bytes))).Trim('\uFEFF', '\0'))!.AsObject();
         HashSet<string> extensions = [Quantization];
         Tidy(root, extensions);
         root["extensionsUsed"] = new JsonArray([.. extensions.Select(name => JsonValue.Create(name))]);
@@ -29,18 +36,16 @@ internal static class GltfTidier
         root["extensionsRequired"] = new JsonArray(JsonValue.Create(Quantization));
         foreach ((int index, JsonNode? image) in (root["images"]?.AsArray() ?? []).Index())
         {
-            if (image!["bufferView"] is null && !IsUsable((string?)image["uri"]))
+            if (image is JsonObject && image["bufferView"] is null && !IsUsable((string?)image["uri"]))
             {
                 image["uri"] = BrokenImage + index;
             }
         }
 
-        byte[] json = Encoding.UTF8.GetBytes(root.ToJsonString());
-        json = [.. json, .. "   "u8[..(-json.Length & 3)]];
-        ReadOnlySpan<byte> rest = bytes.AsSpan(range.End);
-        uint[] header = [GltfFile.Magic, 2, (uint)(20 + json.Length + rest.Length), (uint)json.Length, GltfFile.JsonChunk];
-        return binary ? [.. MemoryMarshal.AsBytes<uint>(header), .. json, .. rest] : json;
+        return root;
     }
+
+    private static Range JsonRange(byte[] bytes) => bytes.AsSpan().StartsWith("glTF"u8) ? 20..(20 + BitConverter.ToInt32(bytes, 12)) : ..;
 
     /// <summary>Embedded data must start as a PNG or a JPEG does.</summary>
     private static bool IsUsable(string? uri) => uri is { Length: > 0 } && (!uri.StartsWith("data:", StringComparison.OrdinalIgnoreCase)
@@ -83,6 +88,6 @@ internal static class GltfTidier
         _ => false,
     };
 
-    private static double? Number(JsonNode? node) =>
+    public static double? Number(JsonNode? node) =>
         node?.GetValueKind() == JsonValueKind.Number && TextNumber.TryParse(node.ToJsonString(), out double value) ? value : null;
 }

@@ -106,13 +106,13 @@ internal sealed class InstanceResolver
     private void ChoosePermutations(List<ResolvedInstance> instances)
     {
         Dictionary<string, string?> active = instances.Where(instance => instance.Region is not null)
-            .GroupBy(instance => instance.Region!, instance => instance.Permutation, StringComparer.OrdinalIgnoreCase)
+            .GroupBy(instance => instance.Region!, instance => instance.Permutation, NameComparer.Instance)
             .ToDictionary(region => region.Key, region =>
             {
                 string? asked = settings.Permutations.FirstOrDefault(pair => Same(pair.Key, region.Key)).Value;
                 return region.FirstOrDefault(name => Same(name, asked))
                     ?? region.FirstOrDefault(name => Same(name, "default") || Same(name, "base")) ?? region.First();
-            }, StringComparer.OrdinalIgnoreCase);
+            }, NameComparer.Instance);
         for (int i = 0; i < instances.Count; i++)
         {
             if (instances[i].Region is { } region && !Same(active[region], instances[i].Permutation))
@@ -121,7 +121,7 @@ internal sealed class InstanceResolver
             }
         }
 
-        static bool Same(string? first, string? second) => string.Equals(first, second, StringComparison.OrdinalIgnoreCase);
+        static bool Same(string? first, string? second) => NameComparer.Same(first, second);
     }
 
     private sealed class Shape

@@ -4,7 +4,7 @@ using System.Text;
 namespace Kiln.Assets;
 
 /// <summary>
-/// Parses JSON as people type it: with comments, trailing commas, a title above it, and true, false and null in any case.
+/// Parses JSON as people type it: with comments, trailing commas, a title, decimal commas where they are plain, and words in any case.
 /// System.Text.Json keeps no places in its trees, which both the messages and <see cref="JsonPatch"/> need.
 /// </summary>
 internal sealed class JsonSource
@@ -17,7 +17,7 @@ internal sealed class JsonSource
     {
         (Path, Text) = (path, text);
         SkipTitle();
-        Root = ReadValue(0);
+        Root = ReadValue(0, isMember: false);
         if (Peek() != '\0' || at < text.Length)
         {
             throw Unexpected("the end of the file");
@@ -72,7 +72,7 @@ internal sealed class JsonSource
         return '\0';
     }
 
-    private JsonItem ReadValue(int depth)
+    private JsonItem ReadValue(int depth, bool isMember)
     {
         char first = depth <= Limits.JsonDepth ? Peek() : throw Error(at, $"the nesting is more than {Limits.JsonDepth} deep");
         int start = at;
@@ -84,7 +84,7 @@ internal sealed class JsonSource
             _ when Take("true") => new JsonItem(JsonKind.Boolean) { Number = 1 },
             _ when Take("false") => new JsonItem(JsonKind.Boolean),
             _ when Take("null") => new JsonItem(JsonKind.Null),
-            _ => new JsonItem(JsonKind.Number) { Number = ReadNumber() },
+            _ => new JsonItem(JsonKind.Number) { Number = ReadNumber(commaIsDecimal: isMember) },
         };
         (item.EntryStart, item.Start, item.End) = (start, start, at);
         return item;
@@ -95,18 +95,19 @@ internal sealed class JsonSource
         at++;
         List<JsonItem>? children = kind == JsonKind.List && Peek() is '-' or '+' or '.' or (>= '0' and <= '9') ? null : [];
         numbers.Clear();
+        char separator = children is null && HasSemicolon() ? ';' : ',';
         while (Peek() != close)
         {
             if (children is null)
             {
-                numbers.Add(ReadNumber());
+                numbers.Add(ReadNumber(commaIsDecimal: separator == ';'));
             }
             else
             {
-                children.Add(kind == JsonKind.List ? ReadValue(depth + 1) : ReadMember(depth + 1));
+                children.Add(kind == JsonKind.List ? ReadValue(depth + 1, isMember: false) : ReadMember(depth + 1));
             }
 
-            at += Peek() == ',' ? 1 : Peek() == close ? 0 : throw Unexpected($"',' or '{close}'");
+            at += Peek() == separator ? 1 : Peek() == close ? 0 : throw Unexpected($"'{separator}' or '{close}'");
         }
 
         at++;
@@ -118,9 +119,7 @@ internal sealed class JsonSource
         int start = at;
         if (Peek() != '"')
         {
-            throw char.IsAsciiDigit(Peek()) && Text[at - 1] == ','
-                ? Error(at, "a number has a decimal comma; JSON needs a decimal point")
-                : Unexpected("a key in straight double quotes");
+            throw Unexpected("a key in straight double quotes");
         }
 
         // A manifest repeats a few keys for every instance, so they are shared.
@@ -131,14 +130,28 @@ internal sealed class JsonSource
         }
 
         at += Peek() == ':' ? 1 : throw Unexpected("':'");
-        JsonItem item = ReadValue(depth);
+        JsonItem item = ReadValue(depth, isMember: true);
         (item.Key, item.EntryStart) = (key, start);
         return item;
     }
 
-    private double ReadNumber()
+    /// <summary>Whether the list of numbers that starts here is separated by semicolons, before any comment.</summary>
+    private bool HasSemicolon() => Text.AsSpan(at).IndexOfAny(';', ']', '/') is >= 0 and int end && Text[at + end] == ';';
+
+    private double ReadNumber(bool commaIsDecimal)
     {
-        ReadOnlySpan<char> word = Word();
+        ReadOnlySpan<char> word = Word(at);
+        if (commaIsDecimal && Text.AsSpan(at + word.Length) is [',', >= '0' and <= '9', ..])
+        {
+            int decimals = Word(at + word.Length + 1).Length;
+            bool couldBeThousands = decimals == 3 && word.TrimStart("+-") is [not '0', ..] and { Length: <= 3 };
+            word = Text.AsSpan(at, word.Length + 1 + decimals);
+            if (couldBeThousands)
+            {
+                throw Error(at, $"{TextFile.Quote(word)} could have a decimal comma or a thousands separator; use a decimal point, or neither");
+            }
+        }
+
         double value = TextNumber.TryParse(word, out double number) ? number : throw Unexpected("a finite number or another value");
         at += word.Length;
         return value;
@@ -182,18 +195,18 @@ internal sealed class JsonSource
         return taken;
     }
 
-    private ReadOnlySpan<char> Word()
+    private ReadOnlySpan<char> Word(int start)
     {
-        int end = at;
+        int end = start;
         while (end < Text.Length && !char.IsWhiteSpace(Text[end]) && Text[end] is not (',' or ';' or ']' or '}' or '/'))
         {
             end++;
         }
 
-        return Text.AsSpan(at..end);
+        return Text.AsSpan(start..end);
     }
 
     private InputException Unexpected(string expected) => Error(at, Peek() == '\0' && at >= Text.Length
         ? $"the file is empty or cut short: expected {expected}"
-        : $"expected {expected}, but found {TextFile.Quote(Text.AsSpan(at, Math.Max(Word().Length, 1)))}");
+        : $"expected {expected}, but found {TextFile.Quote(Text.AsSpan(at, Math.Max(Word(at).Length, 1)))}");
 }

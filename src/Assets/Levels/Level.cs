@@ -65,7 +65,7 @@ public sealed partial class Level
     /// <summary>The materials that a name in the settings means: those of that name, or else in another letter case.</summary>
     public IReadOnlyList<Material> FindMaterials(string name)
     {
-        List<Material> found = [.. AllMaterials().Where(material => material.Name.Equals(name, StringComparison.OrdinalIgnoreCase))];
+        List<Material> found = [.. AllMaterials().Where(material => NameComparer.Same(material.Name, name))];
         return found.Exists(material => material.Name == name) ? found.FindAll(material => material.Name == name) : found;
     }
 

@@ -143,7 +143,7 @@ public sealed class LevelSettings : IJsonMapped
         LightEntry light = map.AsObject<LightEntry>(item);
         if (item.Find("group") is { Kind: JsonKind.Text } group)
         {
-            int index = LightGroups.ToList().FindIndex(entry => entry.Name.Equals(group.Text, StringComparison.OrdinalIgnoreCase));
+            int index = LightGroups.ToList().FindIndex(entry => NameComparer.Same(entry.Name, group.Text));
             light.Group = index >= 0
                 ? index + 1
                 : throw map.Error(group,

@@ -75,7 +75,7 @@ public sealed class LightEntry : IJsonMapped
             || (light.InnerConeRadians, light.OuterConeRadians) != (plain.InnerConeRadians, plain.OuterConeRadians);
         (InnerConeRadians, OuterConeRadians) = cone ? (light.InnerConeRadians, light.OuterConeRadians) : ((float?)null, (float?)null);
         Mode = Unless(light.Mode, plain.Mode);
-        TemperatureKelvin = Unless(light.TemperatureKelvin, plain.TemperatureKelvin);
+        TemperatureKelvin = light.TemperatureKelvin > 0 ? MathF.Max(light.TemperatureKelvin, ColorTemperature.MinimumKelvin) : null;
         Falloff = Unless(light.Falloff, plain.Falloff);
         FalloffSizeMeters = Unless(light.FalloffSizeMeters, plain.FalloffSizeMeters);
         RadiusMeters = Unless(light.RadiusMeters, plain.RadiusMeters);
@@ -119,6 +119,7 @@ public sealed class LightEntry : IJsonMapped
         Mode = map.Choice("mode", Mode);
         Color = map.Vector("color", Color, 0);
         TemperatureKelvin = map.Number("kelvin", TemperatureKelvin, 0, ColorTemperature.MaximumKelvin);
+        map.Require(TemperatureKelvin is not (> 0 and < ColorTemperature.MinimumKelvin), "kelvin", "'kelvin' must be at least 1000, or 0 for none");
         Intensity = map.Number("intensity", Intensity, 0, 1e20);
         Unit = map.Choice("unit", Unit);
         IesFile = map.Text("ies", IesFile);

@@ -111,7 +111,7 @@ internal sealed class SettingsApplier(Level level, string path)
     private void CheckPermutations()
     {
         HashSet<string> known =
-            new(level.ResolveInstances().Select(instance => $"{instance.Permutation} {instance.Region}"), StringComparer.OrdinalIgnoreCase);
+            new(level.ResolveInstances().Select(instance => $"{instance.Permutation} {instance.Region}"), NameComparer.Instance);
         foreach ((string region, string permutation) in level.Settings.Permutations)
         {
             if (!known.Contains($"{permutation} {region}"))

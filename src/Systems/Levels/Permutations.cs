@@ -1,3 +1,4 @@
+using Kiln.Assets;
 using Kiln.Ecs;
 
 namespace Kiln.Systems;
@@ -59,7 +60,7 @@ public sealed class Region
 
     internal bool Shows(Permutation permutation) => permutation.Variant == active;
 
-    private int IndexOf(string permutation) => permutations.FindIndex(known => known.Equals(permutation, StringComparison.OrdinalIgnoreCase));
+    private int IndexOf(string permutation) => permutations.FindIndex(known => NameComparer.Same(known, permutation));
 }
 
 /// <summary>Numbers the regions' names, since a component cannot hold a string, and hides or shows what is given another permutation.</summary>
@@ -72,7 +73,7 @@ internal sealed class Permutations(World world)
     private readonly List<(Entity Entity, Permutation Permutation)> changed = [];
     private long seenVersion;
 
-    public OrderedDictionary<string, Region> Regions { get; } = new(StringComparer.OrdinalIgnoreCase);
+    public OrderedDictionary<string, Region> Regions { get; } = new(NameComparer.Instance);
 
     public Permutation Register(string region, string permutation, bool isActive)
     {
