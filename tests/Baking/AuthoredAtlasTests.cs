@@ -95,6 +95,7 @@ public sealed class AuthoredAtlasTests(GpuFixture gpu) : ScratchFolder
         Stage.AssertNear(bake.Level.Nodes.Sum(new AtlasUsage(bake).TexelsOf), again.Nodes.Sum(new AtlasUsage(again).TexelsOf), 0.05);
 
         after.Engine.Load(Folder);
+        after.Engine.Camera = after.World.Create(new Transform(4 * Vector3.UnitZ), new Camera());
         after.Engine.Picture(8, 8);
         before.Engine.BakeSettings.TexelsPerMeter = after.Engine.BakeSettings.TexelsPerMeter = 4;
         Stage.AssertNear(Math.PI, after.Bake().At(Vector3.UnitY).X, 0.01);
