@@ -36,11 +36,16 @@ fn seclusionOf(index: u32) -> u32 {
     // through. Within a solid, half can be the front of another that runs through it, but then its neighbours see more.
     let limit = select(select(0.7, 0.5, (bits & 0xffu) != 0xffu), 0.3, isPushed || nearBackness > 0.7 || (nearBits & PLACED_BURIED) != 0u);
 
-    // A cupboard's inside sees mostly the fronts of the doors that lie against it, but it is too low for a room.
-    let isBuried = backness > limit || ((bits & PLACED_LOW) != 0u && nearBackness > 0.2) || (bits & PLACED_BURIED) != 0u;
+    // Where it is too low for a room, less will do: a cupboard's inside sees mostly the fronts of the doors that lie
+    // against it, and the inside of a two-sided solid looks like a room whose faces point outward.
+    let isInLowSolid = (bits & PLACED_LOW) != 0u && (nearBackness > 0.2 || backness < -0.7);
+    let isBuried = backness > limit || isInLowSolid || (bits & PLACED_BURIED) != 0u;
     let isCramped = nearOpenness < CRAMPED_OPENNESS && nearSamples >= 12.0;
+
+    // Beside a rug there is nothing overhead. Beside the foot of a ball there is, and its shadow is real.
+    let isUnderRug = (select(nearBits, bits, (bits & PLACED_COVERED) != 0u) & PLACED_IN_SLIT) != 0u;
     return select(0u, FILTERED_BURIED, isBuried || isCramped)
         | select(0u, FILTERED_ENCLOSED, backness < -0.75 || (bits & PLACED_COVERED) != 0u)
         | select(0u, FILTERED_SEES_LAMP, directLuminance(directs[index]) > sheet.faintLux)
-        | select(0u, FILTERED_UNDER_RUG, (nearBits & PLACED_IN_SLIT) != 0u);
+        | select(0u, FILTERED_UNDER_RUG, isUnderRug);
 }
