@@ -51,7 +51,6 @@ public sealed class RuntimeLightTests(GpuFixture gpu) : IDisposable
             new() { Profile = lit.Engine.AddProfile(new IesProfile("lopsided", 7, 4, candela, 24, 100)) },
         ];
         lit.Engine.BakeSettings.TexelsPerMeter = 12;
-        lit.Engine.BakeSettings.Tolerance = 0;
         lit.Stage.AddFloor(2, 1);
         Entity lamp = lit.World.Create(Transform.LookAt(new Vector3(0, 1.2f, 0), new Vector3(0.3f, 0, 0.2f)), new Light());
         Vector3[] points = [new(0.1f, 0, 0.1f), new(0.7f, 0, -0.3f), new(-0.3f, 0, 0.5f)];

@@ -54,7 +54,9 @@ public sealed class TransferTests(GpuFixture gpu) : IDisposable
         Entity entity =
             lit.Stage.Add((isConcave ? builder.AddTorus(Vector3.Zero, 0.55f, 0.35f, 24, 24) : builder.AddSphere(Vector3.Zero, 0.9f, 16)).Build());
         lit.Engine.Sky = new Sky(new Vector3(10));
-        lit.Engine.BakeSettings.Tolerance = 0;
+
+        // At the default tolerance one texel in the hole can be 10% off in its dimmest colour, which is no measure for the others.
+        lit.Engine.BakeSettings.Tolerance = isConcave ? 0 : lit.Engine.BakeSettings.Tolerance;
         (Vector3 From, Vector3 Toward)[] rays =
         [
             (new(2, 0.1f, 0.3f), -Vector3.UnitX), (new(0.5f, 2, 0.1f), -Vector3.UnitY), (new(0.05f, 2, -0.3f), -Vector3.UnitY),

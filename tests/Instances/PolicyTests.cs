@@ -65,6 +65,27 @@ public sealed class PolicyTests(GpuFixture gpu)
         }
     }
 
+    [Theory]
+    [InlineData(0, 1)]
+    [InlineData(-0.3f, 0.7f)]
+    [InlineData(-0.95f, 0.05f)]
+    [InlineData(0, 0.02f)]
+    public void AProbeDoesNotTakeTheBlackOfTheFloorUnderItsBody(float bottom, float top)
+    {
+        using Stage stage = new(gpu.Device, 8);
+        stage.Engine.Sky = new Sky(new Vector3(10));
+        stage.AddFloor(3, 0.6f);
+        Entity box = stage.Add(Stage.Matte(0.6f), shapes => shapes.AddBox(new Vector3(-0.5f, bottom, -0.5f), new Vector3(0.5f, top, 0.5f)));
+        BakeSampler texels = stage.Bake();
+        stage.World.Add(box, new Lighting(LightingPolicy.Probe));
+        BakeSampler probe = stage.Bake();
+
+        Stage.AssertNear(10 * Math.PI, probe.At(top * Vector3.UnitY).X, 0.05);
+        Vector3[] sides = top > 0.5f ? [Vector3.UnitX, -Vector3.UnitX, Vector3.UnitZ, -Vector3.UnitZ] : [];
+        float Sum(BakeSampler light) => sides.Sum(side => light.At((side + top * Vector3.UnitY) / 2, side).X);
+        Stage.AssertNear(Sum(texels), Sum(probe), 0.05);
+    }
+
     [Fact]
     public void ALitVertexTakesAtMost20Bytes()
     {

@@ -27,7 +27,10 @@ internal static class SurfaceWriter
             }
             else
             {
-                WriteRun(entry.Request.Policy == LightingPolicy.Vertex ? Vertices(placed, side == 1) : Probe(placed, entry.Entity.Id, level), page, x, entry.Region);
+                TexelSurface[] run = entry.Request.Policy == LightingPolicy.Vertex
+                    ? Vertices(placed, side == 1)
+                    : new InstanceProbe(placed, entry.Entity.Id, level).Sample();
+                WriteRun(run, page, x, entry.Region);
             }
         }
     }
@@ -53,39 +56,5 @@ internal static class SurfaceWriter
         TexelSurface[] surfaces = new TexelSurface[placed.Tree.Mesh.VertexCount];
         new SurfaceSampler(placed.Tree.Mesh, placed).SampleVertices(isBack, surfaces);
         return surfaces;
-    }
-
-    private static TexelSurface[] Probe(PlacedTree placed, int slot, SceneTree level)
-    {
-        Vector3 position = FindAir(placed.Bounds, slot, level);
-        TexelSurface[] surfaces = new TexelSurface[ProbeBasis.Count];
-        for (int normal = 0; normal < surfaces.Length; normal++)
-        {
-            surfaces[normal] = new TexelSurface(position, ProbeBasis.Normals[normal], slot);
-        }
-
-        return surfaces;
-    }
-
-    /// <summary>The centre of the bounds, unless that is buried, as in a rock sunk into the ground. Then the freest point toward a side.</summary>
-    private static Vector3 FindAir(Box bounds, int slot, SceneTree level)
-    {
-        ReadOnlySpan<Vector3> axes = [Vector3.UnitY, Vector3.UnitX, -Vector3.UnitX, Vector3.UnitZ, -Vector3.UnitZ, -Vector3.UnitY];
-        float size = bounds.Size.Length();
-        (Vector3 Position, int Blocked) best = (bounds.Center, int.MaxValue);
-        for (int candidate = -1; candidate < axes.Length && best.Blocked > 0; candidate++)
-        {
-            Vector3 position = bounds.Center + (candidate < 0 ? Vector3.Zero : axes[candidate] * Vector3.Max(0.4f * bounds.Size, new Vector3(0.02f * size)));
-            int blocked = 0;
-            foreach (Vector3 axis in axes)
-            {
-                bool isHit = level.Raycast(position, axis, size, out TriangleHit hit, slot) >= 0;
-                blocked += isHit && (hit.IsBack || hit.Distance < 0.002f * size) ? 1 : 0;
-            }
-
-            best = blocked < best.Blocked ? (position, blocked) : best;
-        }
-
-        return best.Position;
     }
 }
