@@ -50,6 +50,27 @@ public class InstanceNameTests
     }
 
     [Theory]
+    [InlineData(12, LightingPolicy.Probe)]
+    [InlineData(12.3f, LightingPolicy.Pixel)]
+    public void ABallIsAsLargeAsItsDiameter(float radius, LightingPolicy policy) => Assert.Equal(
+        policy, Resolve(new LevelNode { Name = "%ball", Mesh = new MeshBuilder().AddSphere(Vector3.One, radius, 8).Build() }).Lighting.Policy);
+
+    [Fact]
+    public void AMarkersShapeInAGltfFileIsNotLevelGeometry()
+    {
+        using var folder = new Support.TempFolder();
+        string path = Path.Combine(folder.Path, "level.gltf");
+        string corners = Convert.ToBase64String(System.Runtime.InteropServices.MemoryMarshal.AsBytes(Tetrahedron(1).Positions.Span));
+        File.WriteAllText(path, $$"""
+            { "asset": { "version": "2.0" }, "nodes": [{ "name": "#socket", "mesh": 0 }, { "name": "wall", "mesh": 0 }],
+              "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0 } }] }], "bufferViews": [{ "buffer": 0, "byteLength": 36 }],
+              "accessors": [{ "bufferView": 0, "componentType": 5126, "count": 3, "type": "VEC3" }],
+              "buffers": [{ "byteLength": 36, "uri": "data:application/octet-stream;base64,{{corners}}" }] }
+            """);
+        Assert.Equal([("#socket", false), ("wall", true)], Level.Load(path).Nodes.Select(static node => (node.Name, node.Mesh is not null)));
+    }
+
+    [Theory]
     [InlineData("%closed", 4, true, 0)]
     [InlineData("%*ghost", 4, false, 0)]
     [InlineData("%open", 3, false, 3)]

@@ -174,6 +174,24 @@ public sealed class RuntimeLightTests(GpuFixture gpu) : IDisposable
         Assert.Contains(lit.Engine.Warnings, warning => warning.Contains("shadow maps", StringComparison.Ordinal));
     }
 
+    [Fact]
+    public void MoreLampsThanAViewHoldsAreWarnedOf()
+    {
+        lit.Settings.ShadowMapSize = 64;
+        AddDynamic(new MeshBuilder().AddPlane(Vector3.Zero, new Vector2(2)).Build(), new Transform());
+        for (int lamp = 0; lamp < 256; lamp++)
+        {
+            lit.Stage.AddLight(new Vector3(0, 10, 0), RealTime);
+        }
+
+        bool IsWarned() => lit.Engine.Warnings.Any(static warning => warning.Contains("in view", StringComparison.Ordinal));
+        lit.Lux(Vector3.Zero);
+        Assert.False(IsWarned());
+        lit.Stage.AddLight(new Vector3(0, 20, 0), RealTime);
+        lit.Lux(Vector3.Zero);
+        Assert.True(IsWarned());
+    }
+
     private Entity AddDynamic(Mesh mesh, Transform transform)
     {
         Entity entity = lit.Stage.Add(mesh, transform);

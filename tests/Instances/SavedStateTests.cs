@@ -109,6 +109,20 @@ public sealed class SavedStateTests(GpuFixture gpu) : ScratchFolder
     }
 
     [Fact]
+    public void HiddenDecalsAndReflectionProbesComeBackHidden()
+    {
+        using Stage before = new(gpu.Device, 1), after = new(gpu.Device);
+        before.AddFloor(2);
+        before.World.Create(new Transform(), new ReflectionProbe(-Vector3.One, Vector3.One), default(Hidden));
+        before.World.Add<Hidden>(before.Engine.PlacedDecals.Place(Transform.LookAt(Vector3.Zero, -Vector3.UnitY), Stage.Matte(1), "stain"));
+        before.Engine.Bake();
+        before.Engine.CaptureBake().Save(Folder);
+        after.Engine.Load(Folder);
+        Assert.Equal(1, after.World.CountEntities(new QueryDescription().WithAll<ReflectionProbe, Hidden>()));
+        Assert.Equal(1, after.World.CountEntities(new QueryDescription().WithAll<PlacedDecal, Hidden>()));
+    }
+
+    [Fact]
     public void AGlowingDecalNeedsNoRaysAndNoPageWhenLoaded()
     {
         Mesh room = new MeshBuilder { Material = Stage.Matte(0) }.AddBox(-Vector3.One, Vector3.One, inward: true).Build();

@@ -107,6 +107,18 @@ public sealed class DynamicLightTests(GpuFixture gpu)
     }
 
     [Fact]
+    public void ProbesJustOverASingleSidedCeilingComeIntoTheRoom()
+    {
+        // The lattice has layers at 1.5 m, under the lamp, and at 2.5 m, outside.
+        using Stage stage = new(gpu.Device, 1);
+        stage.Add(Stage.Matte(0), shapes => shapes.AddBox(new Vector3(-2, 0, -2), new Vector3(2, 2.4f, 2), inward: true));
+        stage.AddLight(new Vector3(0, 2, 0), new Light { Intensity = 100 });
+        Entity ball = stage.AddBall(new Vector3(0.5f, 2.3f, 0.5f), 0.02f);
+        stage.Engine.Bake();
+        Assert.True(stage.LuxOn(ball, -Vector3.UnitY).X > stage.LuxOn(ball).X, "The lamp is below the ball.");
+    }
+
+    [Fact]
     public void ProbesFollowALidThatClosesAndOneThatIsMovedByHand()
     {
         using Stage stage = new(gpu.Device, 1);

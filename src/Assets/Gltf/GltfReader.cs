@@ -165,7 +165,9 @@ internal sealed class GltfReader
 
     private LevelNode ReadNode(Schema.Node source, LevelNode? parent)
     {
-        Mesh? mesh = source.Mesh is { } sourceMesh ? ReadMesh(sourceMesh, source) : null;
+        // A marker's shape is a handle for the artist. In a saved bake it is an instance that a game made a marker.
+        bool isHandle = source.Name is ['#', ..] && model.Asset.Generator != Generator;
+        Mesh? mesh = source.Mesh is { } sourceMesh && !isHandle ? ReadMesh(sourceMesh, source) : null;
         place = source;
         var node = new LevelNode { Name = source.Name ?? "", Parent = parent };
         AffineTransform local = source.LocalTransform;

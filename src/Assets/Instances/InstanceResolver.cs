@@ -128,6 +128,7 @@ internal sealed class InstanceResolver
     {
         private readonly Mesh mesh;
         private Box? bounds;
+        private float? radius;
 
         public Shape(Mesh mesh)
         {
@@ -150,8 +151,22 @@ internal sealed class InstanceResolver
 
         private Box Bounds => bounds ??= mesh.ComputeBounds();
 
-        /// <summary>The diagonal of its own box, scaled, so that turning an instance never changes its policy.</summary>
-        public float DiameterMeters(in Matrix4x4 worldFromLocal) =>
-            (Bounds.Size * new Vector3(worldFromLocal.X.Length(), worldFromLocal.Y.Length(), worldFromLocal.Z.Length())).Length();
+        /// <summary>Of a sphere about the middle of its own box, so that turning an instance never changes its policy.</summary>
+        public float DiameterMeters(in Matrix4x4 worldFromLocal)
+        {
+            Vector3 scale = new(worldFromLocal.X.Length(), worldFromLocal.Y.Length(), worldFromLocal.Z.Length());
+            return MathF.Min((Bounds.Size * scale).Length(), 2 * (radius ??= MeasureRadius()) * MathF.Max(scale.X, MathF.Max(scale.Y, scale.Z)));
+        }
+
+        private float MeasureRadius()
+        {
+            (Vector3 center, float squared) = (Bounds.Center, 0);
+            foreach (Vector3 position in mesh.Positions.Span)
+            {
+                squared = MathF.Max(squared, Vector3.DistanceSquared(position, center));
+            }
+
+            return MathF.Sqrt(squared);
+        }
     }
 }

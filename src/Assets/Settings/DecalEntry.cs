@@ -69,6 +69,9 @@ public sealed class DecalEntry : IJsonMapped
     /// <summary>Whether the vertex order is optimised.</summary>
     public bool Optimize { get; set; }
 
+    /// <summary>Whether it starts hidden.</summary>
+    public bool Hidden { get; set; }
+
     internal DecalEntry Copy() => (DecalEntry)MemberwiseClone();
 
     void IJsonMapped.Map(JsonMap map)
@@ -99,6 +102,7 @@ public sealed class DecalEntry : IJsonMapped
         Link = map.Flag("link", Link)!.Value;
         Weld = map.Flag("weld", Weld)!.Value;
         Optimize = map.Flag("optimize", Optimize)!.Value;
+        Hidden = map.Flag("hidden", Hidden)!.Value;
         map.Require(!Vector3.EqualsAny(Transform.Scale, Vector3.Zero), "transform", "a decal's scale must not be zero");
         map.Require(ForwardMeters + BackwardMeters > 0, "forwardDistance", "a decal needs a forward or a backward distance");
     }

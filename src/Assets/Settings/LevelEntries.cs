@@ -228,12 +228,16 @@ public sealed class ReflectionProbeEntry : IJsonMapped
     /// <summary>How far from the box's faces it blends with its neighbours.</summary>
     public float BlendMeters { get; set; } = 0.5f;
 
+    /// <summary>Whether it starts hidden.</summary>
+    public bool Hidden { get; set; }
+
     void IJsonMapped.Map(JsonMap map)
     {
         Vector3? position = map.Vector("position", map.IsReading ? null : (Vector3?)Position);
         Box = new Box(map.Vector("boxMin", Box.Min)!.Value, map.Vector("boxMax", Box.Max)!.Value);
         Position = position ?? Box.Center;
         BlendMeters = map.Number("blendDistance", BlendMeters)!.Value;
+        Hidden = map.Flag("hidden", Hidden)!.Value;
         map.Require(
             Vector3.LessThanAll(Box.Min, Box.Max), "boxMax", "a reflection probe needs a 'boxMin' that is less than its 'boxMax' on every axis");
     }

@@ -51,8 +51,11 @@ public sealed partial class Engine
         RuntimeLights.Update(Lights.RuntimeLamps, ViewOf(frame).Position, coversSky: Sky.Image is not null && Drawing.Renderer.Scene.HasGloss);
     }
 
-    private void DrawFrame(Frame frame) =>
+    private void DrawFrame(Frame frame)
+    {
         Drawing.Draw(ViewOf(frame), frame.Target!, DrawnPages(), Sky, frame.ElapsedSeconds > 0 ? frame.ElapsedSeconds : float.PositiveInfinity);
+        RuntimeLights.WarnOfOverflow();
+    }
 
     private PageBinding[] CurrentPages()
     {

@@ -17,7 +17,7 @@ internal sealed class RuntimeLightSystem(World world, DrawSystem drawing, Func<i
     private WorldSphere level;
     private ShadowRun skyCover;
     private int seenMaterials;
-    private bool isLevelStale = true, hasWarned;
+    private bool isLevelStale = true, hasWarned, hasWarnedOfOverflow;
 
     /// <summary>How many maps it has drawn in all.</summary>
     public int MapsDrawn { get; private set; }
@@ -53,6 +53,17 @@ internal sealed class RuntimeLightSystem(World world, DrawSystem drawing, Func<i
         foreach ((Lamp lamp, ShadowRun maps) in lamps)
         {
             Redraw(lamp.Record.Intensity == Vector3.Zero ? default : maps, staticOnly: false);
+        }
+    }
+
+    /// <summary>Call after drawing, since only a view tells how many lamps reach into it.</summary>
+    public void WarnOfOverflow()
+    {
+        if (Bindings.Lamps.HasOverflowed && !hasWarnedOfOverflow)
+        {
+            hasWarnedOfOverflow = true;
+            warn($"More than {LampList.Capacity} mixed and real-time lights are in view, so the farthest give no direct light. "
+                + "Shorten their ranges, or make them baked.");
         }
     }
 

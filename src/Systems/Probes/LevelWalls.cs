@@ -9,6 +9,9 @@ internal sealed class LevelWalls(TraceScene scene) : IProbeOccluder
     /// <summary>A point that sees the back of this many of the 14 directions is inside something, or under the ground.</summary>
     private const int BuriedBacks = 6;
 
+    /// <summary>One that sees this many is behind a single-sided wall or over a ceiling, and is of more use in front of it.</summary>
+    private const int BehindBacks = 5;
+
     /// <summary>In reaches: the room that a moved probe keeps from a wall, and the farthest that it moves.</summary>
     private const float Clearance = 0.1f, MostMove = 0.8f;
 
@@ -27,23 +30,24 @@ internal sealed class LevelWalls(TraceScene scene) : IProbeOccluder
     public Vector3? FindAir(Vector3 point, float reachMeters)
     {
         Span<Wall> around = stackalloc Wall[Directions.Length];
-        if (!LookAround(point, around))
+        int backs = CountBacks(point, around);
+        if (backs < BehindBacks)
         {
             return AwayFromWalls(point, around, Clearance * reachMeters);
         }
 
         Span<Wall> there = stackalloc Wall[Directions.Length];
-        (Vector3? best, float least) = (null, MostMove * reachMeters);
+        (Vector3? best, float least) = (null, (backs < BuriedBacks ? 0.5f : MostMove) * reachMeters);
         for (int index = 0; index < Directions.Length; index++)
         {
             Vector3 outside = point + Directions[index] * (around[index].Distance + Clearance * reachMeters);
-            if (around[index].IsInside && around[index].Distance < least && !LookAround(outside, there))
+            if (around[index].IsInside && around[index].Distance < least && CountBacks(outside, there) < Math.Min(backs, BuriedBacks))
             {
                 (best, least) = (outside, around[index].Distance);
             }
         }
 
-        return best;
+        return best ?? (backs < BuriedBacks ? AwayFromWalls(point, around, Clearance * reachMeters) : null);
     }
 
     /// <summary>A probe that touches a wall would be seen from both sides of it.</summary>
@@ -67,8 +71,7 @@ internal sealed class LevelWalls(TraceScene scene) : IProbeOccluder
         return point;
     }
 
-    /// <summary>Says whether the point is buried.</summary>
-    private bool LookAround(Vector3 point, Span<Wall> around)
+    private int CountBacks(Vector3 point, Span<Wall> around)
     {
         int backs = 0;
         for (int index = 0; index < Directions.Length; index++)
@@ -77,7 +80,7 @@ internal sealed class LevelWalls(TraceScene scene) : IProbeOccluder
             backs += around[index].IsInside ? 1 : 0;
         }
 
-        return backs >= BuriedBacks;
+        return backs;
     }
 
     private Wall Cast(Vector3 origin, Vector3 direction, float maxDistance, bool wantsNearest)

@@ -25,7 +25,7 @@ public sealed partial class Engine
     internal void RecordReflectionProbes(LevelSettings settings)
     {
         settings.ReflectionProbes.Clear();
-        foreach (Chunk chunk in World.Query(new QueryDescription().WithAll<ReflectionProbe, WorldTransform>().WithNone<Hidden>()))
+        foreach (Chunk chunk in World.Query(new QueryDescription().WithAll<ReflectionProbe, WorldTransform>()))
         {
             for (int row = 0; row < chunk.Count; row++)
             {
@@ -38,6 +38,7 @@ public sealed partial class Engine
                         Position = position,
                         Box = new Box(position + probe.BoxMin, position + probe.BoxMax),
                         BlendMeters = probe.BlendMeters,
+                        Hidden = chunk.Has<Hidden>(),
                     });
                 }
             }
@@ -49,7 +50,11 @@ public sealed partial class Engine
         foreach (ReflectionProbeEntry entry in level.Level.Settings.ReflectionProbes)
         {
             var probe = new ReflectionProbe(entry.Box.Min - entry.Position, entry.Box.Max - entry.Position, entry.BlendMeters);
-            World.Create(new Transform(entry.Position), probe, default(Generated));
+            Entity entity = World.Create(new Transform(entry.Position), probe, default(Generated));
+            if (entry.Hidden)
+            {
+                World.Add<Hidden>(entity);
+            }
         }
     }
 

@@ -26,6 +26,9 @@ internal sealed class LampList(GpuDevice device) : IDisposable
     /// <summary>Grows when the light that they give changes.</summary>
     public int Version { get; private set; }
 
+    /// <summary>Whether some view has had more lamps than it can hold.</summary>
+    public bool HasOverflowed { get; private set; }
+
     public void Set(ReadOnlySpan<(Lamp Lamp, ShadowRun Maps)> lamps)
     {
         bool hasChanged = all.Count != lamps.Length;
@@ -67,6 +70,7 @@ internal sealed class LampList(GpuDevice device) : IDisposable
         {
             CollectionsMarshal.AsSpan(distances).Sort(chosen);
             chosen = chosen[..Capacity];
+            HasOverflowed = true;
         }
 
         inView.Set(0, chosen);

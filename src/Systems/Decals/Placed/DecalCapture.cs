@@ -20,7 +20,7 @@ internal sealed class DecalCapture(Engine engine, Level level, Dictionary<Entity
         foreach (PlacedProjection projection in engine.PlacedDecals.All)
         {
             PlacedDecal decal = world.Read<PlacedDecal>(projection.Entity);
-            if (!world.Has<Hidden>(projection.Entity) && world.Has<Transform>(projection.Entity)
+            if (world.Has<Transform>(projection.Entity)
                 && engine.PlacedDecals.ProblemOf(decal, world.Read<WorldTransform>(projection.Entity).WorldFromLocal) is null)
             {
                 saved.Add((projection, decal, decal.Projector == default ? null : ProjectorNode(projection, decal.Projector)));

@@ -41,6 +41,10 @@ internal static class DecalEntries
                     loaded.EntityOf(node), receiver.Material is { } name && level.FindMaterials(name) is [var own, ..] ? own : null))
                 .DistinctBy(static receiver => receiver.Entity)];
             projection.Source = new DecalSource(loaded, entry, material.BaseColorTexture?.Image, projection.Listed);
+            if (entry.Hidden)
+            {
+                engine.World.Add<Hidden>(projection.Entity);
+            }
         }
     }
 
@@ -121,6 +125,7 @@ internal static class DecalEntries
             Link = decal.Link,
             Weld = decal.Weld,
             Optimize = decal.Optimize,
+            Hidden = world.Has<Hidden>(entity),
         };
     }
 
