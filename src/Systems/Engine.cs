@@ -73,9 +73,12 @@ public sealed partial class Engine : IDisposable
     /// <param name="elapsedSeconds">Since the last update.</param>
     public void Update(float elapsedSeconds = 0) => Run(new Frame(lastElapsedSeconds = elapsedSeconds), draws: false);
 
-    /// <summary>Frees all that it holds on the GPU. Textures and devices that the caller gave it stay the caller's.</summary>
+    /// <summary>
+    /// Frees all that it holds on the GPU, and takes its automatic probes out of the world. What the caller gave it stays the caller's.
+    /// </summary>
     public void Dispose()
     {
+        LightProbes.Lattice.Clear();
         isDisposed = true;
         lightQueries.ToList().ForEach(static query => query.Dispose());
         while (owned.TryPop(out IDisposable? resource))
@@ -99,6 +102,13 @@ public sealed partial class Engine : IDisposable
         return resource;
     }
 
+    /// <summary>For a public part, which a game must not be able to dispose by itself.</summary>
+    private T Own<T>(T part, Action<T> release)
+    {
+        owned.Push(new Release(() => release(part)));
+        return part;
+    }
+
     private void AddSystem(string name, Action<Frame> run, Func<double>? gpuMilliseconds = null, bool draws = false) =>
         systems.Add(new EngineSystem(name, draws, run, gpuMilliseconds));
 
@@ -112,5 +122,10 @@ public sealed partial class Engine : IDisposable
                 system.Run(frame);
             }
         }
+    }
+
+    private sealed class Release(Action release) : IDisposable
+    {
+        public void Dispose() => release();
     }
 }

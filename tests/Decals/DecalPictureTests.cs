@@ -188,6 +188,44 @@ public sealed class DecalPictureTests(GpuFixture gpu)
         AssertNear(Green, stage.Look(Transform.LookAt(new Vector3(0.1f, -2, 0), Vector3.Zero), new Camera()).At(), 0.02f);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void ItLeavesTheHolesOfACutOutOpenAndFollowsItsMaterial(bool isPlaced)
+    {
+        using Stage stage = Unlit(gpu.Device);
+        Material fence = Glow(Red);
+        fence.AlphaMode = AlphaMode.Mask;
+        fence.BaseColorTexture = new MaterialTexture(new ByteImage(2, 1, [0, 0, 0, 0, 0, 0, 0, 255])) { Nearest = true };
+        stage.AddGrid(2, material: fence);
+        stage.AddGrid(2, center: 2 * Down, material: Glow(Vector3.UnitZ));
+        stage.Engine.Update();
+
+        // Its own UVs change halves elsewhere than the fence's.
+        Vector3 middle = new(0.3f, 0, 0);
+        if (isPlaced)
+        {
+            stage.Engine.PlacedDecals.Place(Above(middle, 1.2f), Glow(Green));
+        }
+        else
+        {
+            stage.Spawner(new DecalSettings(Glow(Green))).Spawn(middle, Down, 1.2f);
+        }
+
+        void AssertSides(Vector3 left, Vector3 right)
+        {
+            FloatImage picture = stage.LookDown(2);
+            AssertNear(left, picture.At(x: Size / 2 - 4), 0.02f);
+            AssertNear(right, picture.At(x: Size / 2 + 4), 0.02f);
+        }
+
+        AssertSides(Green, Vector3.UnitZ);
+        fence.BaseColorTexture = new MaterialTexture(new ByteImage(2, 1, [0, 0, 0, 255, 0, 0, 0, 0])) { Nearest = true };
+        AssertSides(Vector3.UnitZ, Green);
+        fence.AlphaMode = AlphaMode.Opaque;
+        AssertSides(Green, Green);
+    }
+
     [Fact]
     public void ItBendsWithADeformedReceiver()
     {

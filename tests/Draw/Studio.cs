@@ -87,6 +87,8 @@ internal sealed class Studio : IMeshSource, IDisposable
 
     public ReadOnlyMemory<Vector2> LightmapUvsOf(int layout) => layouts[layout];
 
+    public bool IsLayoutOf(int layout, MeshHandle handle) => true;
+
     public Entity Add(Mesh mesh, Transform? transform = null)
     {
         if (!meshes.Contains(mesh))

@@ -17,9 +17,13 @@ struct Receiver {
 
 @group(3) @binding(0) var<storage, read> pool: Pool;
 @group(3) @binding(1) var<storage, read> receivers: array<Receiver>;
+@group(3) @binding(2) var<uniform> cutOut: MaterialRecord;
+@group(3) @binding(3) var cutOutMap: texture_2d<f32>;
+@group(3) @binding(4) var cutOutSampler: sampler;
 
 fn addShare(sum: ptr<function, Varyings>, corner: Varyings, share: f32) {
     (*sum).normal += corner.normal * share;
+    (*sum).uvs += corner.uvs * share;
     (*sum).pageCoordinate += corner.pageCoordinate * share;
     (*sum).frontLux += corner.frontLux * share;
     (*sum).frontDirection += corner.frontDirection * share;
@@ -87,7 +91,8 @@ fn decalVertex(@builtin(vertex_index) index: u32, @location(0) draw: u32) -> Var
         out.emissionScale = 1.0;
     }
     out.color *= vec4f(unpack2x16float(vertex.colorHalves.x), unpack2x16float(vertex.colorHalves.y));
-    out.uvs = vertex.uv.xyxy;
+    // No varying is to spare, so the receiver's UVs go in place of the second set.
+    out.uvs = vec4f(vertex.uv, out.uvs.xy);
     out.relative = blend3(corners[0], corners[1], corners[2], vertex.weights);
     if TANGENTS {
         out.tangent = tangentOf(slot, corners, out.normal);
@@ -100,4 +105,26 @@ fn decalVertex(@builtin(vertex_index) index: u32, @location(0) draw: u32) -> Var
     let pixel = pulledToEye(out.relative, corners, dot(faceNormal, towardEye(out.relative)));
     out.pixel = select(vec4f(0.0, 0.0, -1.0, 1.0), pixel, isOnSeenSide && receiver.draw == draw);
     return out;
+}
+
+fn withOwnUvs(in: Varyings) -> Varyings {
+    var own = in;
+    own.uvs = in.uvs.xyxy;
+    return own;
+}
+
+@fragment
+fn decalFragment(in: Varyings, @builtin(front_facing) isFront: bool, @builtin(sample_mask) samples: u32) -> @location(0) vec4f {
+    return surfaceFragment(withOwnUvs(in), isFront, samples);
+}
+
+// Leaves the holes of a receiver open.
+@fragment
+fn cutOutFragment(in: Varyings, @builtin(front_facing) isFront: bool, @builtin(sample_mask) samples: u32) -> @location(0) vec4f {
+    let alpha = cutOut.baseColor.a * textureSample(cutOutMap, cutOutSampler, imageUv(cutOut.baseColorUv, in.uvs.zwzw)).a;
+    let color = surfaceFragment(withOwnUvs(in), isFront, samples);
+    if alpha < cutOut.alphaCutoff {
+        discard;
+    }
+    return color;
 }

@@ -99,8 +99,8 @@ fn coverage(in: Varyings, alpha: f32) -> f32 {
     return 1.0;
 }
 
-@fragment
-fn fragment(interpolated: Varyings, @builtin(front_facing) isFront: bool, @builtin(sample_mask) samples: u32) -> @location(0) vec4f {
+// Decals call this too.
+fn surfaceFragment(interpolated: Varyings, isFront: bool, samples: u32) -> vec4f {
     var in = interpolated;
     if MULTISAMPLED && LIGHTING == LIGHTING_PIXEL && VIEW <= VIEW_IRRADIANCE {
         in.pageCoordinate = coveredCoordinate(interpolated, samples);
@@ -123,6 +123,11 @@ fn fragment(interpolated: Varyings, @builtin(front_facing) isFront: bool, @built
         discard;
     }
     return vec4f(preExposed(color), alpha);
+}
+
+@fragment
+fn fragment(in: Varyings, @builtin(front_facing) isFront: bool, @builtin(sample_mask) samples: u32) -> @location(0) vec4f {
+    return surfaceFragment(in, isFront, samples);
 }
 
 // Cuts holes in a shadow map. A blended surface covers as many texels as it stops light, and the filter averages them.

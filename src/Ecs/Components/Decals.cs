@@ -25,6 +25,12 @@ public record struct DecalLayer(int Index);
 /// <param name="Material">What it looks like, and what it emits.</param>
 public record struct PlacedDecal(MaterialHandle Material)
 {
+    /// <summary>For an initializer: the defaults, with no material yet.</summary>
+    public PlacedDecal()
+        : this(default(MaterialHandle))
+    {
+    }
+
     /// <summary>Projects against its normals, with its UVs and colours. The default is a unit quad in the XY plane that projects down -Z.</summary>
     public MeshHandle Projector;
 
@@ -75,6 +81,12 @@ public record struct PlacedDecal(MaterialHandle Material)
 /// <param name="SizeMeters">Its width and height.</param>
 public readonly record struct DecalProjection(Vector3 Position, Vector3 Direction, Vector2 SizeMeters)
 {
+    /// <summary>For an initializer: the defaults, with no direction or size yet.</summary>
+    public DecalProjection()
+        : this(default, default, default)
+    {
+    }
+
     /// <summary>From the projection's one end to its other. 0 stands for the greater of the width and the height.</summary>
     public float DepthMeters { get; init; }
 

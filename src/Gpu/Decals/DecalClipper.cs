@@ -89,7 +89,9 @@ internal sealed class DecalClipper : IDisposable
     public void Submit()
     {
         inFlight = 0;
-        if (runs.Count == 0)
+
+        // Pools submit when they are disposed, which may be after the device.
+        if (runs.Count == 0 || device.IsDisposed)
         {
             return;
         }

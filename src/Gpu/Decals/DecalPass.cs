@@ -35,10 +35,8 @@ internal sealed class DecalPass(GpuDevice device, SurfacePass surfaces) : IDispo
 
         foreach (PoolDrawing pool in Pools)
         {
-            Material material = pool.Look.Material;
-            DrawMaterial drawn = materials.TryGetValue(material, out var known) ? known.Drawn : surfaces.Scene.Materials.Acquire(material);
-            materials[material] = (drawn, true);
-            if (material.Visible)
+            DrawMaterial drawn = Use(pool.Look.Material);
+            if (pool.Look.Material.Visible)
             {
                 Plan(pool, drawn);
             }
@@ -77,6 +75,13 @@ internal sealed class DecalPass(GpuDevice device, SurfacePass surfaces) : IDispo
         numbers.Dispose();
     }
 
+    private DrawMaterial Use(Material material)
+    {
+        DrawMaterial drawn = materials.TryGetValue(material, out var known) ? known.Drawn : surfaces.Scene.Materials.Acquire(material);
+        materials[material] = (drawn, true);
+        return drawn;
+    }
+
     private void Plan(PoolDrawing pool, DrawMaterial material)
     {
         int first = draws.Count;
@@ -89,7 +94,7 @@ internal sealed class DecalPass(GpuDevice device, SurfacePass surfaces) : IDispo
 
         if (draws.Count > first)
         {
-            pool.Upload(layout);
+            pool.Upload(layout, pool.Look.CutOut is { } cutOut ? Use(cutOut) : null);
         }
     }
 
@@ -100,7 +105,7 @@ internal sealed class DecalPass(GpuDevice device, SurfacePass surfaces) : IDispo
         (SurfaceVariant variant, DrawPage page) = surfaces.Choose(surfaces.Scene.BatchOf(slot), material, features);
         features = (variant.Features & ~OfTheMesh) | (look.IsOnTwoSided ? SurfaceFeatures.TwoSided : 0)
             | (look.Tangents ? material.Wishes & SurfaceFeatures.Tangents : 0);
-        variant = variant with { Features = features, Deformation = look.Deformation, IsDecal = true };
+        variant = variant with { Features = features, Deformation = look.Deformation, IsDecal = true, IsOnCutOut = look.CutOut is not null };
 
         int number = 0;
         while (first + number < draws.Count && (draws[first + number].Variant != variant || draws[first + number].Page != page))

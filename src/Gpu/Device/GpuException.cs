@@ -20,10 +20,11 @@ public enum GpuErrorKind
 }
 
 /// <summary>A failure on the GPU. The message names the resource, or the WGSL file and line.</summary>
-/// <param name="kind">What went wrong.</param>
-/// <param name="message">The resource and the cause.</param>
-public sealed class GpuException(GpuErrorKind kind, string message) : Exception(message)
+public sealed class GpuException : Exception
 {
+    internal GpuException(GpuErrorKind kind, string message)
+        : base(message) => Kind = kind;
+
     /// <summary>What went wrong.</summary>
-    public GpuErrorKind Kind { get; } = kind;
+    public GpuErrorKind Kind { get; }
 }

@@ -83,7 +83,7 @@ internal sealed class BakeTab(Session session, Gui gui, FramePacer pacer)
 
         Vector2 texels = new(texture.Width, texture.Height), corner = ImGui.GetCursorScreenPos();
         Vector2 size = texels * (ImGui.GetContentRegionAvail().X / MathF.Max(texels.X, texels.Y));
-        float luxPerUnit = shown.EditedColor is null ? shown.LuxPerUnit : LightmapPage.EditedLuxPerUnit;
+        float luxPerUnit = shown.EditedColor is null ? shown.LuxPerUnit : shown.EditedLuxPerUnit;
         nint image = gui.TextureId(texture, slot == 0 ? luxPerUnit / whiteLux : 1);
         ImGui.Image(image, size);
         if (ImGui.IsItemHovered())

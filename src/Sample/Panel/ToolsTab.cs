@@ -69,8 +69,9 @@ internal sealed class ToolsTab(Session session)
 
         // Counting waits for the GPU, so it is done only when asked.
         Button("Count", () => counted = string.Join('\n', session.Engine.Decals.Spawners.Select(static spawner =>
-            spawner.ReadStatistics() is var (pools, decals, triangles, cut)
-                ? $"{spawner.Settings.Material.Name}: {decals} in {pools} pools, {triangles} triangles, {cut} cut short"
+            spawner.ReadStatistics() is var held
+                ? $"{spawner.Settings.Material.Name}: {held.Decals} in {held.Pools} pools, {held.Triangles} triangles, "
+                    + $"{held.TruncatedDecals} cut short"
                 : "").DefaultIfEmpty("There are none.")));
         Note(counted);
     }

@@ -36,7 +36,16 @@ public sealed class BakeSettings
 }
 
 /// <summary>How far a bake has come.</summary>
-/// <param name="Fraction">From 0 to 1, by the tiles that have settled.</param>
-/// <param name="IsConverged">Whether nothing is left to do. A still level then traces no more rays.</param>
-/// <param name="Rays">All that the engine has traced.</param>
-public readonly record struct BakeProgress(float Fraction, bool IsConverged, long Rays);
+public readonly record struct BakeProgress
+{
+    internal BakeProgress(float fraction, bool isConverged, long rays) => (Fraction, IsConverged, Rays) = (fraction, isConverged, rays);
+
+    /// <summary>From 0 to 1, by the tiles that have settled.</summary>
+    public float Fraction { get; }
+
+    /// <summary>Whether nothing is left to do. A still level then traces no more rays.</summary>
+    public bool IsConverged { get; }
+
+    /// <summary>All that the engine has traced.</summary>
+    public long Rays { get; }
+}

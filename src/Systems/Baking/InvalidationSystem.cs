@@ -14,10 +14,14 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
     /// <summary>Past this many, one box around all changes is cheaper than testing each against every tile.</summary>
     private const int MaxDisturbances = 64;
 
+    /// <summary>About how far outside a prop's bounds the points of its probe may lie.</summary>
+    private const float ProbeReachMeters = 0.3f;
+
     private readonly QueryDescription statics = new QueryDescription().WithAll<Instance, WorldTransform, LightmapPlacement>();
     private readonly Dictionary<MeshHandle, TraceMesh> traceMeshes = [];
     private readonly Dictionary<int, HeapRange> lightmapUvs = [];
     private readonly HashSet<AtlasRegion> staleRegions = [];
+    private readonly HashSet<int> checkedProbes = [];
     private readonly List<Box> disturbances = [];
     private Tracked[] tracked = [];
     private long seenVersion, seenStructure;
@@ -147,6 +151,8 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
 
         // Probes look for air in the level as it now is.
         baker.Scene.Commit();
+        disturbances.RemoveAll(static box => box.IsEmpty);
+        CheckProbesNearChanges();
         List<(AtlasRegion Region, BakePage Page)> work = [];
         foreach (AtlasRegion region in staleRegions.Where(region => region.Members.Count > 0 && placements.Entries[region.Members[0].Id].Region == region))
         {
@@ -163,10 +169,44 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
             SurfaceWriter.Write(entry, placed, work[index].Page, baker.Scene.Tree);
         }));
 
-        disturbances.RemoveAll(static box => box.IsEmpty);
         (disturbances.Count <= MaxDisturbances ? disturbances : [disturbances.Aggregate(static (all, box) => all.Union(box))]).ForEach(baker.Disturb);
         disturbances.Clear();
         staleRegions.Clear();
+    }
+
+    /// <summary>A change beside a probe-lit instance may have buried a point of its probe, or freed the place where that belongs.</summary>
+    private void CheckProbesNearChanges()
+    {
+        ProbeChecker checker = new(this);
+        foreach (Box box in atlas.Pages.Any(static page => page.HasRuns) ? disturbances : [])
+        {
+            baker.Scene.Tree.Tree.Overlap(new Box(box.Min - new Vector3(ProbeReachMeters), box.Max + new Vector3(ProbeReachMeters)), ref checker);
+        }
+
+        checkedProbes.Clear();
+    }
+
+    private void CheckProbe(int id)
+    {
+        if (id >= placements.Entries.Length
+            || placements.Entries[id] is not { Request: { Policy: LightingPolicy.Probe, IsUnlit: false }, Region: { } region }
+            || staleRegions.Contains(region) || !checkedProbes.Add(id) || atlas.Pages[region.Page].Baked is not { } page)
+        {
+            return;
+        }
+
+        foreach ((int index, TexelSurface wanted) in new InstanceProbe(baker.Scene.Tree.Instances[id], id, baker.Scene.Tree).Sample().Index())
+        {
+            if (page.SurfaceRow(region.X + index % ProbeBasis.Columns, region.Y + index / ProbeBasis.Columns, 1)[0].Position != wanted.Position)
+            {
+                staleRegions.Add(region);
+            }
+        }
+    }
+
+    private readonly struct ProbeChecker(InvalidationSystem owner) : IOverlapVisitor
+    {
+        public void Visit(int primitive) => owner.CheckProbe(primitive);
     }
 
     /// <summary>An instance as the baker last heard of it. A hidden one has empty solid bounds, but its texels are still lit, ready for its return.</summary>

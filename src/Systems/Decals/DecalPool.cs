@@ -208,7 +208,7 @@ internal sealed class DecalPool : IDisposable
     private DecalMeshBuilder BuilderFor(PoolReceiver receiver)
     {
         Mesh mesh = engine.Meshes[receiver.Handle];
-        if (!World.TryGet(receiver.Entity, out LightmapPlacement placement) || !engine.Meshes.HasLayout(placement.Layout))
+        if (!World.TryGet(receiver.Entity, out LightmapPlacement placement) || !engine.Meshes.IsLayoutOf(placement.Layout, receiver.Handle))
         {
             return new DecalMeshBuilder(World.Has<Dynamic>(receiver.Entity) ? mesh.Rest ?? mesh : mesh, null);
         }

@@ -5,10 +5,10 @@ namespace Kiln.Systems;
 public sealed partial class Engine
 {
     /// <summary>Spawns decals while the game runs: bullet holes, scorch marks, tyre tracks.</summary>
-    public DecalManager Decals => field ??= Own(new DecalManager(this));
+    public DecalManager Decals => field ??= Own(new DecalManager(this), static decals => decals.Release());
 
     /// <summary>The decals that are part of the level.</summary>
-    public PlacedDecals PlacedDecals => field ??= Own(new PlacedDecals(this));
+    public PlacedDecals PlacedDecals => field ??= Own(new PlacedDecals(this), static decals => decals.Release());
 
     private void AddPlacedDecalSystems()
     {

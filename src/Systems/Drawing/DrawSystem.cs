@@ -171,6 +171,12 @@ internal sealed class DrawSystem(World world, GpuDevice device, IMeshSource mesh
             return;
         }
 
+        // One that was given another mesh since the last update stays as it was until it has been placed again.
+        if (placement is { Policy: LightingPolicy.Pixel, Layout: int layout } && !meshes.IsLayoutOf(layout, mesh))
+        {
+            return;
+        }
+
         DrawInstance instance = placement is { } placed ? Placed(entity, mesh, placed) : new DrawInstance(meshes[mesh]);
         if (values is { } own)
         {

@@ -19,4 +19,7 @@ internal interface IMeshSource
 
     /// <summary>For <see cref="LightmapPlacement.Layout"/>: a coordinate for each split vertex.</summary>
     ReadOnlyMemory<Vector2> LightmapUvsOf(int layout);
+
+    /// <summary>Whether a layout is in use, and was made for a mesh.</summary>
+    bool IsLayoutOf(int layout, MeshHandle handle);
 }

@@ -68,7 +68,7 @@ public sealed class LightmapPage
     public Texture2D? EditedDirection => Edited?.Direction;
 
     /// <summary>Multiplies <see cref="EditedColor"/> into lux.</summary>
-    public static float EditedLuxPerUnit => Baker.LuxPerUnit;
+    public float EditedLuxPerUnit => Own.LuxPerUnit;
 
     /// <summary>Whether its light follows the level: false if it was baked elsewhere, or while a slot holds a texture of the game's.</summary>
     public bool IsRefining => Baked is not null && (Color == Own.Color || Color == bakeTarget)

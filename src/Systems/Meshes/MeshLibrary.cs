@@ -212,6 +212,8 @@ internal sealed class MeshLibrary : IMeshSource
 
     public bool HasLayout(int layout) => layouts.ContainsKey(layout);
 
+    public bool IsLayoutOf(int layout, MeshHandle handle) => layouts.TryGetValue(layout, out MeshLayout? known) && known.Entry == Find(handle);
+
     /// <summary>Counts one more instance of a layout, and numbers it on its first use.</summary>
     public void Retain(MeshLayout layout)
     {

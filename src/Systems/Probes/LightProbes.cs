@@ -49,7 +49,7 @@ public sealed class LightProbes
 
     internal ProbeLattice Lattice { get; }
 
-    /// <summary>Has the next update place the automatic probes, though nothing needs them yet.</summary>
+    /// <summary>Has the next update place the automatic probes, though nothing needs them yet. It does not wait for their light.</summary>
     public void Prepare() => isWanted = true;
 
     /// <summary>Where a probe of <see cref="Field"/> has its light: 4 by 3 texels, as a static instance with a single probe does.</summary>

@@ -26,7 +26,9 @@ internal sealed class ProbeLattice(World world, Action<string> warn)
     /// <param name="spacing">As <see cref="LightProbes.SpacingMeters"/>.</param>
     public void Update(Box level, float? spacing)
     {
-        if (IsLaid && spacing == laidFor && (spacing == 0 || !IsOutgrown(level)))
+        // A game that empties its world for the next level destroys these too.
+        bool areGone = probes.Count > 0 && !world.IsAlive(probes[0]) && !AnyIsAlive();
+        if (IsLaid && spacing == laidFor && !areGone && (spacing == 0 || !IsOutgrown(level)))
         {
             return;
         }
@@ -66,6 +68,19 @@ internal sealed class ProbeLattice(World world, Action<string> warn)
     }
 
     private static Box Around(Vector3 point, float meters) => new(point - new Vector3(meters), point + new Vector3(meters));
+
+    private bool AnyIsAlive()
+    {
+        foreach (Entity probe in probes)
+        {
+            if (world.IsAlive(probe))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     private bool IsOutgrown(Box level) => !level.IsEmpty && (covered.IsEmpty
         || Vector3.GreaterThanAny(covered.Union(level).Size - covered.Size, Vector3.Max(0.1f * covered.Size, new Vector3(coarseSpacing))));

@@ -38,6 +38,9 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
     /// <summary>Whether some probes have yet to join the field.</summary>
     public bool IsWaiting => unlit.Count > 0;
 
+    /// <summary>Whether a tool is waiting for the first probes, so that the update waits for their light whatever the budget.</summary>
+    public bool IsAwaited { get; set; }
+
     public static float ReachOf(LightProbe probe) => probe.ReachMeters is > 0 and < 1e9f ? probe.ReachMeters : 1;
 
     public void Update()
@@ -78,9 +81,12 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
 
         Pages.Commit();
         bool areOnlyProbes = unlit.Count == slotsInUse;
-        if (IsWaiting && (areOnlyProbes || isUrgent || HaveLight()))
+
+        // In a lit level, only a dynamic instance cannot do without its first probes for a few frames. A query can.
+        bool joinAtOnce = IsWaiting && areOnlyProbes && (IsAwaited || !wasLevelLit || ProbeAssignmentSystem.IsNeeded(world));
+        if (IsWaiting && (joinAtOnce || isUrgent || HaveLight()))
         {
-            if (settings.BudgetMilliseconds > 0 && (areOnlyProbes ? wasLevelLit : isUrgent && wasSettled))
+            if ((joinAtOnce && IsAwaited) || (settings.BudgetMilliseconds > 0 && (areOnlyProbes ? wasLevelLit : isUrgent && wasSettled)))
             {
                 BakeFirstLight();
             }

@@ -42,15 +42,30 @@ public sealed partial class Engine
 
     private LightQuery Ask(ReadOnlySpan<LightRay> rays, ReadOnlySpan<Vector3> points)
     {
-        if (!points.IsEmpty && !LightProbes.Lattice.IsLaid)
+        if (!points.IsEmpty && (!LightProbes.Lattice.IsLaid || (LightProbes.Placement.IsWaiting && LightProbes.Field.IsEmpty)))
         {
-            LightProbes.Prepare();
-            UpdateWithoutRefining();
+            WaitForFirstProbes();
         }
 
         BlockingQuery.Submit(rays, points);
         BlockingQuery.Wait();
         return BlockingQuery;
+    }
+
+    private void WaitForFirstProbes()
+    {
+        // The next picture is no still for this, or its exposure would jump.
+        float elapsedSeconds = lastElapsedSeconds;
+        LightProbes.Prepare();
+        LightProbes.Placement.IsAwaited = true;
+        try
+        {
+            UpdateWithoutRefining();
+        }
+        finally
+        {
+            (LightProbes.Placement.IsAwaited, lastElapsedSeconds) = (false, elapsedSeconds);
+        }
     }
 
     private void FollowForQueries()

@@ -37,7 +37,9 @@ public sealed class LightQuery : IDisposable
     /// <param name="rays">
     /// To the nearest surface, as <see cref="Engine.Raycast(Vector3, Vector3, out RaycastHit, float, RaycastFilter)"/> finds it.
     /// </param>
-    /// <param name="airPoints">In the world. They need light probes: if there are none yet, the next update places them.</param>
+    /// <param name="airPoints">
+    /// In the world. If the level has no light probes yet, later updates bake them, and <see cref="AirLight.HasProbes"/> is false until then.
+    /// </param>
     /// <exception cref="InvalidOperationException">The last batch is still pending.</exception>
     public void Submit(ReadOnlySpan<LightRay> rays, ReadOnlySpan<Vector3> airPoints = default)
     {

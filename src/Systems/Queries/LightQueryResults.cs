@@ -8,7 +8,14 @@ namespace Kiln.Systems;
 /// <param name="Direction">Of any length. A ray with none meets nothing.</param>
 /// <param name="MaxDistanceMeters">How far it goes.</param>
 /// <param name="Filter">What it passes through.</param>
-public readonly record struct LightRay(Vector3 Origin, Vector3 Direction, float MaxDistanceMeters = float.MaxValue, RaycastFilter Filter = default);
+public readonly record struct LightRay(Vector3 Origin, Vector3 Direction, float MaxDistanceMeters = float.MaxValue, RaycastFilter Filter = default)
+{
+    /// <summary>For an initializer: a ray with no limit to its length.</summary>
+    public LightRay()
+        : this(default, default)
+    {
+    }
+}
 
 /// <summary>Where a ray met an instance, and the light there. In the default value it met none.</summary>
 public readonly record struct LightHit

@@ -5,10 +5,19 @@ using Kiln.Geometry;
 namespace Kiln.Systems;
 
 /// <summary>How a mesh's lightmap is laid out.</summary>
-/// <param name="Charts">The number of separate pieces.</param>
-/// <param name="IsAuthored">Whether the layout is the mesh's own second UVs, and not Kiln's.</param>
-/// <param name="Problem">Why its second UVs were not kept, as in "12 triangles overlap others", or null.</param>
-public sealed record LayoutSummary(int Charts, bool IsAuthored, string? Problem);
+public sealed class LayoutSummary
+{
+    internal LayoutSummary(int charts, bool isAuthored, string? problem) => (Charts, IsAuthored, Problem) = (charts, isAuthored, problem);
+
+    /// <summary>The number of separate pieces.</summary>
+    public int Charts { get; }
+
+    /// <summary>Whether the layout is the mesh's own second UVs, and not Kiln's.</summary>
+    public bool IsAuthored { get; }
+
+    /// <summary>Why its second UVs were not kept, as in "12 triangles overlap others", or null.</summary>
+    public string? Problem { get; }
+}
 
 /// <summary>Where a level's lightmap texels go. It runs the engine's own unwrapping and packing, and needs no GPU.</summary>
 public sealed class AtlasUsage
@@ -75,7 +84,7 @@ public sealed class AtlasUsage
         {
             // Kiln's own layouts were valid when it made them.
             string? problem = bake.TexelsPerMeter > 0 ? null : AuthoredLayout.FindProblem([mesh]);
-            layouts[mesh] = new LayoutSummary(MeshCharts.Adopt(mesh).ChartCount, IsAuthored: true, Problem: null);
+            layouts[mesh] = new LayoutSummary(MeshCharts.Adopt(mesh).ChartCount, isAuthored: true, problem: null);
             if (problem is not null)
             {
                 warnings.Add($"In the lightmap UVs of mesh \"{mesh.Name}\", {problem}.");

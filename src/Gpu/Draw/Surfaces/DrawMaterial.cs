@@ -30,6 +30,9 @@ internal sealed class DrawMaterial : IDisposable
 
     public GpuBindGroup Group { get; private set; } = null!;
 
+    /// <summary>The start of <see cref="Group"/>: its numbers, and its base colour map and sampler.</summary>
+    public BindingResource[] BaseColorResources { get; private set; } = [];
+
     /// <summary>What it needs of the shader, whatever it is drawn on.</summary>
     public SurfaceFeatures Features { get; private set; }
 
@@ -108,7 +111,7 @@ internal sealed class DrawMaterial : IDisposable
 
         Unbind();
         wanted.CopyTo(maps);
-        Group = layout.Bind(resources);
+        (Group, BaseColorResources) = (layout.Bind(resources), resources[..3].ToArray());
     }
 
     private void Unbind()

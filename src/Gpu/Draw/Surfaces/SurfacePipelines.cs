@@ -40,6 +40,8 @@ internal readonly record struct SurfaceVariant(SurfaceFeatures Features, DrawLig
     public VertexDeformation? Deformation { get; init; }
 
     public bool IsDecal { get; init; }
+
+    public bool IsOnCutOut { get; init; }
 }
 
 /// <summary>
@@ -113,7 +115,7 @@ internal sealed class SurfacePipelines(GpuDevice device)
 
         ShaderSource[] sources = variant.Deformation is { } own ? [new("draw/deformation.wgsl", ""), new(own.Name, own.Wgsl)] : [];
         return variant.IsDecal
-            ? device.Shader(DecalPipelines.Module, sources).RenderPipeline(DecalPipelines.Adapt(device, description))
+            ? device.Shader(DecalPipelines.Module, sources).RenderPipeline(DecalPipelines.Adapt(device, description, variant.IsOnCutOut))
             : device.Shader("draw/surface.wgsl", sources).RenderPipeline(description);
     }
 }

@@ -13,7 +13,7 @@ public readonly record struct DecalReceiver(Entity Entity, Material? Material = 
 /// Projects each entity that has a <see cref="PlacedDecal"/> and a transform, and holds what that component cannot: materials, names and
 /// lists of receivers. A change shows after the next update. A decal whose numbers cannot be used shows nothing, and adds a warning.
 /// </summary>
-public sealed class PlacedDecals : IDisposable
+public sealed class PlacedDecals
 {
     private readonly QueryDescription placed = new QueryDescription().WithAll<PlacedDecal>();
     private readonly QueryDescription statics = new QueryDescription().WithAll<Instance, WorldTransform>().WithNone<Dynamic, Hidden>();
@@ -138,8 +138,7 @@ public sealed class PlacedDecals : IDisposable
         World.Destroy(decal);
     }
 
-    /// <summary>The engine calls this.</summary>
-    void IDisposable.Dispose()
+    internal void Release()
     {
         foreach (PlacedProjection projection in All)
         {

@@ -137,7 +137,7 @@ internal sealed class PlacedProjection(Engine engine, Entity entity)
             {
                 Material surface = tree.MaterialOf(source.Index);
                 DecalPool pool = PoolFor(
-                    new DecalLook(material, DecalLook.IfDeformed(surface), surface.TwoSided, projected.Decal.Tangents, false, face.AngleFade));
+                    new DecalLook(material, DecalLook.IfItShapes(surface), surface.TwoSided, projected.Decal.Tangents, false, face.AngleFade));
                 int place = pool.PlaceOf(receiver.Entity);
                 source.ReadVertices(pool.Receivers[place].Drawn);
                 pool.Ring!.AddClipped(cut, source, place, 0, int.MaxValue);

@@ -5,7 +5,7 @@ using Kiln.Gpu;
 namespace Kiln.Systems;
 
 /// <summary>Creates an engine's decal spawners, and serves <see cref="DecalRequest"/> components.</summary>
-public sealed class DecalManager : IDisposable
+public sealed class DecalManager
 {
     private readonly QueryDescription requested = new QueryDescription().WithAll<DecalRequest>();
     private readonly Engine engine;
@@ -66,8 +66,7 @@ public sealed class DecalManager : IDisposable
         export.Save(path);
     }
 
-    /// <summary>The engine calls this.</summary>
-    void IDisposable.Dispose()
+    internal void Release()
     {
         while (spawners.Count > 0)
         {

@@ -22,8 +22,11 @@ internal sealed class SpawnerPools(Engine engine, DecalSettings settings)
     public DecalPool For(in PlacedInstance receiver, Material surface)
     {
         DecalLook look = new(
-            settings.ReplaceMaterial?.Invoke(surface) ?? settings.Material, settings.FollowsDeformation ? DecalLook.IfDeformed(surface) : null,
-            surface.TwoSided, settings.Tangents, settings.InheritsOverrides, settings.AngleFade);
+            settings.ReplaceMaterial?.Invoke(surface) ?? settings.Material, DecalLook.IfItShapes(surface),
+            surface.TwoSided, settings.Tangents, settings.InheritsOverrides, settings.AngleFade)
+        {
+            IgnoresDeformation = !settings.FollowsDeformation,
+        };
         bool isOnCpu = settings.Mode == DecalMode.Cpu || receiver.Placed.Tree.Mesh.Rest is not null;
         Key key = engine.World.Has<Dynamic>(receiver.Entity)
             ? new Key(look, -1, receiver.Entity, isOnCpu)
