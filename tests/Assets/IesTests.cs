@@ -24,6 +24,7 @@ public class IesTests : ScratchFolder
     [InlineData("0 90", "1 1 2 2", new float[] { 2, 4, 2, 4 })]
     [InlineData("0 90 180", "1 1 2 2 3 3", new float[] { 2, 4, 6, 4 })]
     [InlineData("90 180 270", "1 1 2 2 3 3", new float[] { 4, 2, 4, 6 })]
+    [InlineData("270 0 90", "1 1 2 2 3 3", new float[] { 4, 6, 4, 2 })]
     [InlineData("0 90 180 270 360", "1 1 2 2 3 3 4 4 1 1", new float[] { 2, 4, 6, 8 })]
     public void SymmetriesUnfold(string horizontal, string values, float[] expected) =>
         Assert.Equal(expected,
@@ -51,6 +52,7 @@ public class IesTests : ScratchFolder
 
     [Theory]
     [InlineData("TILT=INCLUDE\n1\n2\n0 90\n1 .9\n1 -1 2.5 4 1 1 2 0 0 0 1 1 9\n0 22.5 45 90 0 400 300.5 100 0\nEND\u001A\u00B0")]
+    [InlineData("TILT=lamp.tlt\n1 -1 2.5 4 1 1 2 0 0 0 1 1 9\n0 22.5 45 90 0 400 300.5 100 0END")]
     [InlineData("tilt = none\n1,-1,2.5,4,1,1,2,0,0,0\n1,1,9\n0,22.5,45,90,\n0\n400,300.5,100,0")]
     [InlineData("TILT=NONE\n1 -1 2,5 4 1 1 2 0 0 0\n1,0 1,0 9\n0 22,5 45 90\n0\n400 300,5 100 0")]
     [InlineData("TILT=NONE\n1;-1;2,5;4;1;1;2;0;0;0\n1;1;9\n\n0;22,5;45;90\n0\n400;300,5;100;0")]

@@ -26,13 +26,31 @@ public sealed class AuthoredAtlasTests(GpuFixture gpu) : ScratchFolder
             level.Nodes.Add(parent);
             for (int column = 0; column < Side; column++)
             {
-                level.Nodes.Add(new LevelNode { Parent = inRows ? parent : null, Mesh = Squares((1f * column / Side, 1f * row / Side, 0.8f / Side)) });
+                Mesh piece = Squares((1f * column / Side, 1f * row / Side, 0.8f / Side));
+                level.Nodes.Add(new LevelNode { Parent = inRows ? parent : null, Mesh = piece });
             }
         }
 
         AtlasUsage usage = new(level);
         Stage.AssertNear(Math.Pow(16 * Side / 0.8, 2), level.Nodes.Sum(usage.TexelsOf), 0.03);
         Assert.Empty(usage.Warnings);
+    }
+
+    [Fact]
+    public void AMemberMapsOnlyItsOwnCornerAndIsLitThere()
+    {
+        Mesh[] pieces = [Squares((0.1f, 0.7f, 0.1f)), Squares((0.8f, 0.2f, 0.1f))];
+        Assert.InRange(new TexelMap(pieces[0].Indices, pieces[0].SecondUvs, [0, 0], 100, 100, 1).Texels.Length, 12 * 12, 16 * 16);
+
+        using Stage stage = new(gpu.Device, 8);
+        stage.Engine.Load(new Level
+        {
+            Nodes = { new LevelNode { Mesh = pieces[0] }, new LevelNode { Mesh = pieces[1], Transform = new Transform(Vector3.UnitX) } },
+        });
+        stage.World.Create(new Transform(2 * Vector3.UnitZ), new Light { Intensity = 100 });
+        BakeSampler light = stage.Bake();
+        Assert.All(new Vector3[] { new(0.02f, 0.03f, 0), new(0.6f, 0.5f, 0), new(1.5f, 0.4f, 0), new(1.9f, 0.9f, 0) }, point =>
+            Stage.AssertNear(200 / Math.Pow(4 + point.LengthSquared(), 1.5), light.At(point, Vector3.UnitZ).X, 0.02));
     }
 
     [Fact]

@@ -29,7 +29,8 @@ internal static class GltfExtras
         }
     }
 
-    public static bool IsUnwrapped(JsonNode? extras) => extras is JsonObject all && all["kiln"] is JsonObject kiln && (bool?)kiln["unwrapped"] == true;
+    public static bool IsUnwrapped(JsonNode? extras) =>
+        extras is JsonObject all && all["kiln"] is JsonObject kiln && (bool?)kiln["unwrapped"] == true;
 
     public static void Read(JsonNode extras, Material material)
     {

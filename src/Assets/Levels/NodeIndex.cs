@@ -11,7 +11,7 @@ internal sealed class NodeIndex(Level level)
 
     private Dictionary<LevelNode, int> Numbers => field ??= level.Nodes.Index().ToDictionary(pair => pair.Item, pair => pair.Index);
 
-    /// <summary>The nodes of that very name, or else in another letter case or Unicode form, or else for "node 12" the one at that place in the level.</summary>
+    /// <summary>The nodes of that very name, or else in another case or Unicode form, or else for "node 12" the one at that index.</summary>
     public List<LevelNode> Find(string name)
     {
         List<LevelNode> found = [.. byName[name]];

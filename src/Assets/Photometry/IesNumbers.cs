@@ -28,6 +28,7 @@ internal sealed class IesNumbers
             else if (end > start)
             {
                 stop = start..end;
+                KeepNumberBeforeJunk(start, end);
                 break;
             }
         }
@@ -64,6 +65,8 @@ internal sealed class IesNumbers
         double[] angles = Next(count, $"the {kind} angles");
         for (int i = 0; i < count; i++)
         {
+            // A half that is symmetric about the 90-270 plane may run from 270 through 0 to 90.
+            angles[i] -= most == 360 && angles[^1] == 90 && angles[i] >= 270 ? 360 : 0;
             if (angles[i] < (i == 0 ? least : angles[i - 1]) || angles[i] > most)
             {
                 next -= count - 1 - i;
@@ -76,4 +79,16 @@ internal sealed class IesNumbers
 
     /// <summary>Blames the line of the last number read.</summary>
     public InputException Error(string cause) => new(path, $"line {TextFile.LineAt(text, offsets[next - 1])}: {cause}");
+
+    /// <summary>Some writers put their end mark straight after the last value.</summary>
+    private void KeepNumberBeforeJunk(int start, int end)
+    {
+        int length = text.AsSpan(start..end).IndexOfAnyExcept("0123456789.");
+        if (length > 0 && text.AsSpan((start + length)..end).IndexOfAnyInRange('0', '9') < 0
+            && TextNumber.TryParse(text.AsSpan(start, length), out double value))
+        {
+            values.Add(value);
+            offsets.Add(start);
+        }
+    }
 }

@@ -17,18 +17,29 @@ internal sealed class TexelMap
 
     private readonly ReadOnlyMemory<int> indices;
     private readonly ReadOnlyMemory<Vector2> uvs;
-    private readonly Vector2 size, margin;
+    private readonly Vector2 size, offset;
 
     /// <param name="indices">Three vertices for each triangle.</param>
     /// <param name="uvs">Each vertex's place in the layout.</param>
     /// <param name="chartOfTriangle">Texels are neighbours only within a chart.</param>
     /// <param name="width">The layout's columns.</param>
     /// <param name="height">The layout's rows.</param>
-    /// <param name="margin">The map has this many more texels on each side.</param>
+    /// <param name="margin">The region has this many more texels on each side.</param>
     public TexelMap(ReadOnlyMemory<int> indices, ReadOnlyMemory<Vector2> uvs, int[] chartOfTriangle, int width, int height, int margin)
     {
-        (this.indices, this.uvs, size, this.margin) = (indices, uvs, new Vector2(width, height), new Vector2(margin));
-        (Width, Height) = (width + 2 * margin, height + 2 * margin);
+        (this.indices, this.uvs, size) = (indices, uvs, new Vector2(width, height));
+        Vector2 least = Vector2.One, most = Vector2.Zero;
+        foreach (Vector2 uv in uvs.Span)
+        {
+            (least, most) = (Vector2.MinNumber(least, uv), Vector2.MaxNumber(most, uv));
+        }
+
+        // A member of a lightmap group may touch only a corner of the region.
+        Vector2 region = size + new Vector2(2 * margin);
+        least = Vector2.Clamp(least * size + new Vector2(margin - 2), Vector2.Zero, region - Vector2.One);
+        most = Vector2.Clamp(most * size + new Vector2(margin + 3), least + Vector2.One, region);
+        (Left, Top) = ((int)least.X, (int)least.Y);
+        (Width, Height, offset) = ((int)most.X - Left, (int)most.Y - Top, new Vector2(margin - Left, margin - Top));
         Texels = new Texel[Width * Height];
 
         // Bands of rows share no texel, so they need no locks, and the result does not depend on the number of cores.
@@ -42,6 +53,12 @@ internal sealed class TexelMap
         Parallel.For(0, bands, band => Classify(drafts, Height * band / bands, Height * (band + 1) / bands));
     }
 
+    /// <summary>The region's column at which the map starts.</summary>
+    public int Left { get; }
+
+    /// <summary>The region's row at which the map starts.</summary>
+    public int Top { get; }
+
     public int Width { get; }
 
     public int Height { get; }
@@ -52,7 +69,7 @@ internal sealed class TexelMap
     {
         ReadOnlySpan<int> corners = indices.Span.Slice(3 * triangle, 3);
         ReadOnlySpan<Vector2> points = uvs.Span;
-        return new TexelTriangle(points[corners[0]] * size + margin, points[corners[1]] * size + margin, points[corners[2]] * size + margin);
+        return new TexelTriangle(points[corners[0]] * size + offset, points[corners[1]] * size + offset, points[corners[2]] * size + offset);
     }
 
     private void MeasureCoverage(Draft[] drafts, int top, int bottom)

@@ -39,6 +39,7 @@ internal static class SurfaceWriter
     {
         SurfaceSampler sampler = new(layout.Entry.Mesh, placed);
         TexelMap map = layout.Map;
+        (x, y) = (x + map.Left, y + map.Top);
         ParallelOptions options = new() { MaxDegreeOfParallelism = map.Texels.Length < 8192 ? 1 : -1 };
         Parallel.For(0, map.Height, options, row => sampler.SampleRow(map, row, layout.TexelMeters, hasBack, page.SurfaceRow(x, y + row, map.Width)));
     }

@@ -19,7 +19,7 @@ internal static class BakeLoader
 
         if (!isKilns && bake.Pages.Any(static page => page.Groups.Count > 0))
         {
-            engine.Warn("These lightmaps are not laid out as Kiln bakes them, so their light groups are added in at the saved tints, and cannot change.");
+            engine.Warn("These lightmaps are not laid out as Kiln bakes them, so their light groups are fixed at the saved tints.");
         }
 
         // A group whose lights are all hidden has a layer too, which the saved samples count on.

@@ -8,8 +8,10 @@ namespace Kiln.Systems;
 /// <param name="texelMeters">The size of a texel on those instances.</param>
 internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float texelMeters)
 {
-    private readonly Lazy<TexelMap> map = new(() => new TexelMap(
-        entry.Charts.SplitMesh.Indices, packing.Uvs, entry.Charts.ChartOfTriangle, packing.Width, packing.Height, packing.Margin));
+    /// <summary>Hundreds of meshes may be scattered over one shared layout, so a map that is emptier than this is not kept.</summary>
+    private const float LeastKeptFill = 0.05f;
+
+    private readonly Lazy<TexelMap> map = new(() => MapOf(entry, packing));
 
     public int Id { get; set; }
 
@@ -21,7 +23,7 @@ internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float 
 
     public float TexelMeters => texelMeters;
 
-    public TexelMap Map => map.Value;
+    public TexelMap Map => entry.Charts.Authored?.Fill < LeastKeptFill ? MapOf(entry, packing) : map.Value;
 
     /// <summary>The mesh with this layout for its second UVs.</summary>
     public Mesh LitMesh => field ??= ToMesh();
@@ -46,6 +48,9 @@ internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float 
 
         return Array.ConvertAll(chartOfTriangle, chart => charts[chart]);
     }
+
+    private static TexelMap MapOf(MeshEntry entry, LightmapLayout packing) =>
+        new(entry.Charts.SplitMesh.Indices, packing.Uvs, entry.Charts.ChartOfTriangle, packing.Width, packing.Height, packing.Margin);
 
     private Mesh ToMesh()
     {
