@@ -36,7 +36,7 @@ internal static class BakeCommand
             }
 
             options.Apply(parsed, engine, resumes);
-            SavedBake.CheckFolder(directory);
+            SavedBake.PrepareFolder(directory);
             if (!engine.HasLight && previous is not { TexelsPerMeter: 0 })
             {
                 terminal.Warn([$"{path} has no light, emitter or sky, so its lightmap is black. Try --sky 1000,1000,1000."]);

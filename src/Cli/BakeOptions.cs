@@ -44,7 +44,7 @@ internal sealed class BakeOptions
         BakeEntry saved = bake.Level.Settings.Bake;
         bool asksMore = parsed.GetValue(samples) > saved.MaximumSamples || parsed.GetValue(tolerance) < saved.Tolerance
             || (parsed.GetValue(noDenoise) && saved.Denoise == true);
-        bake.Converged &= !asksMore || bake.TexelsPerMeter == 0;
+        bake.IsConverged &= !asksMore || bake.TexelsPerMeter == 0;
     }
 
     /// <param name="parsed">The command line.</param>

@@ -83,6 +83,21 @@ public class InstanceNameTests
     }
 
     [Fact]
+    public void RoundingErrorsOpenNoEdge()
+    {
+        Mesh box = new MeshBuilder().AddBox(-Vector3.One, Vector3.One).Build();
+        var random = new Random(1);
+        for (int trial = 0; trial < 200; trial++)
+        {
+            Quaternion turn = Quaternion.CreateFromYawPitchRoll(trial, 2 * trial, 3 * trial);
+            Vector3[] positions =
+                [.. box.Positions.ToArray().Select(corner => Vector3.Transform(corner, turn) * (1 + 3e-7f * random.NextSingle()))];
+            Mesh mesh = new() { Positions = positions, Normals = box.Normals, Indices = box.Indices, Parts = box.Parts };
+            Assert.Empty(Resolve(new LevelNode { Name = "%box", Mesh = mesh }).OpenEdges);
+        }
+    }
+
+    [Fact]
     public void ANodesPermutationOverridesItsMaterialsAndOneShows()
     {
         Mesh mesh = Tetrahedron(material: "(whole door)wood");

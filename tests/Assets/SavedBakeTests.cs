@@ -173,8 +173,8 @@ public class SavedBakeTests : ScratchFolder
     {
         AssertSame(expected.Level, actual.Level);
         Assert.Equal(
-            (expected.TexelsPerMeter, expected.Converged, expected.Samples, expected.Rays, expected.Seconds),
-            (actual.TexelsPerMeter, actual.Converged, actual.Samples, actual.Rays, actual.Seconds));
+            (expected.TexelsPerMeter, expected.IsConverged, expected.Samples, expected.Rays, expected.Seconds),
+            (actual.TexelsPerMeter, actual.IsConverged, actual.Samples, actual.Rays, actual.Seconds));
         Assert.Equal(expected.State.ToArray(), actual.State.ToArray());
         Assert.Equal(2, actual.ShadowmaskChannels[actual.Level.Nodes[1]]);
         SavedPage page = Assert.Single(actual.Pages);

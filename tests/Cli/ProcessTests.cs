@@ -21,11 +21,11 @@ public sealed class ProcessTests(Gpu.GpuFixture gpu) : CommandTests(gpu.Device)
         Assert.Contains("malformed", warning);
         Assert.Contains("Add --resume", stopped.Error);
         Assert.Equal(1, stopped.Status);
-        Assert.False(SavedBake.Load(In("bake")).Converged);
+        Assert.False(SavedBake.Load(In("bake")).IsConverged);
         Stage.AssertNear(LampLux + MathF.PI, SampleMiddle().Y, 0.05);
 
         Assert.DoesNotContain("starts over", Run("bake", yard, "--out", In("bake"), "--resume", "--samples", "32").AssertDone().Error);
-        Assert.True(SavedBake.Load(In("bake")).Converged);
+        Assert.True(SavedBake.Load(In("bake")).IsConverged);
         Stage.AssertNear(LampLux + MathF.PI, SampleMiddle().Y, 0.02);
     }
 

@@ -171,7 +171,7 @@ public sealed class EditTests(GpuFixture gpu)
 
         // Flipped, between texels, and on a page that is not in whole tiles.
         LevelNode node = new() { Mesh = floor, Placement = new() { ScaleOffset = new(0.61f, -0.83f, 0.2f, 0.9f), Rectangle = new(10, 3, 31, 38) } };
-        SavedBake bake = new(new Level { Nodes = { node } }) { Converged = true };
+        SavedBake bake = new(new Level { Nodes = { node } }) { IsConverged = true };
         bake.Pages.Add(new SavedPage(new FloatImage(50, 45, [.. Enumerable.Repeat(new Vector4(32), 50 * 45)])));
         using Engine engine = new(device);
         Entity entity = engine.Load(bake).EntityOf(node);

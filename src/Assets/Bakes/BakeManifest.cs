@@ -13,7 +13,7 @@ internal sealed class BakeManifest : IJsonMapped
     public LightmapEncoding Encoding;
     public Corner Origin;
     public float LuxPerUnit = 1, TexelsPerMeter;
-    public bool Converged = true;
+    public bool IsConverged = true;
     public int Samples;
     public double Rays, Seconds;
 
@@ -48,7 +48,7 @@ internal sealed class BakeManifest : IJsonMapped
         LuxPerUnit = map.Number("luxPerUnit", LuxPerUnit, 0, 1e30)!.Value;
         Origin = map.Choice<Corner>("origin", Origin)!.Value;
         TexelsPerMeter = map.Number("texelsPerMeter", TexelsPerMeter)!.Value;
-        Converged = map.Flag("converged", Converged)!.Value;
+        IsConverged = map.Flag("converged", IsConverged)!.Value;
         Samples = map.Whole("samples", Samples)!.Value;
         Rays = map.Real("rays", Rays, 0, long.MaxValue)!.Value;
         Seconds = map.Real("seconds", Seconds, 0, float.MaxValue)!.Value;

@@ -55,7 +55,7 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
         var bake = new SavedBake(level)
         {
             TexelsPerMeter = manifest.TexelsPerMeter,
-            Converged = manifest.Converged,
+            IsConverged = manifest.IsConverged,
             Samples = manifest.Samples,
             Rays = (long)manifest.Rays,
             Seconds = manifest.Seconds,

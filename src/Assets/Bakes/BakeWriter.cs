@@ -28,7 +28,7 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
             Encoding = codec.Encoding,
             LuxPerUnit = codec.LuxPerUnit,
             TexelsPerMeter = bake.TexelsPerMeter,
-            Converged = bake.Converged,
+            IsConverged = bake.IsConverged,
             Samples = bake.Samples,
             Rays = bake.Rays,
             Seconds = Math.Round(bake.Seconds, 3),

@@ -53,9 +53,9 @@ public sealed class SavedBake(Level level)
     public float TexelsPerMeter { get; set; }
 
     /// <summary>Whether it was finished. A manifest that does not say counts as finished.</summary>
-    public bool Converged { get; set; }
+    public bool IsConverged { get; set; }
 
-    /// <summary>The samples taken for a texel.</summary>
+    /// <summary>The most samples that any texel took.</summary>
     public int Samples { get; set; }
 
     /// <summary>The rays traced in all.</summary>
@@ -80,7 +80,7 @@ public sealed class SavedBake(Level level)
 
     /// <summary>Creates the folder and checks that <see cref="Save"/> can write there, so that a long bake is not wasted.</summary>
     /// <exception cref="InputException">It cannot be written, or holds a manifest that this version of Kiln did not write.</exception>
-    public static void CheckFolder(string directory) => new BakeFolder(directory).Dispose();
+    public static void PrepareFolder(string directory) => new BakeFolder(directory).Dispose();
 
     /// <summary>
     /// Saves atomically: after a kill or a full disk, the folder loads as the previous bake or as this one. It replaces only the files
@@ -89,7 +89,7 @@ public sealed class SavedBake(Level level)
     /// <param name="directory">The folder, which is created if need be.</param>
     /// <param name="encoding">Any but linear makes PNG pages, with one scale to lux that the manifest records.</param>
     /// <param name="linearFormat">The kind of file for linear pages.</param>
-    /// <exception cref="InputException">As for <see cref="CheckFolder"/>.</exception>
+    /// <exception cref="InputException">As for <see cref="PrepareFolder"/>.</exception>
     public void Save(string directory, LightmapEncoding encoding = LightmapEncoding.Linear, LinearPageFormat linearFormat = LinearPageFormat.Exr)
     {
         using var folder = new BakeFolder(directory);

@@ -47,7 +47,7 @@ public readonly record struct InstanceName
     public string? Problem { get; private init; }
 
     /// <summary>Reads a node's name. It never fails: see <see cref="Problem"/>.</summary>
-    public static InstanceName Parse(string name)
+    internal static InstanceName Parse(string name)
     {
         if (!name.StartsWith('%'))
         {

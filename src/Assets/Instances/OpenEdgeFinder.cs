@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Kiln.Geometry;
 
 namespace Kiln.Assets;
@@ -17,8 +16,7 @@ internal static class OpenEdgeFinder
         int[] welded = new int[positions.Length];
         for (int i = 0; i < positions.Length; i++)
         {
-            ref int first = ref CollectionsMarshal.GetValueRefOrAddDefault(firstInCell, Vector3.Round(positions[i] * cellsPerMeter), out bool known);
-            welded[i] = first = known ? first : i;
+            welded[i] = Weld(firstInCell, positions[i] * cellsPerMeter, i);
         }
 
         ReadOnlySpan<int> indices = mesh.Indices.Span;
@@ -45,5 +43,22 @@ internal static class OpenEdgeFinder
         return [.. open];
 
         static long Key(int a, int b) => (long)Math.Min(a, b) << 32 | (uint)Math.Max(a, b);
+    }
+
+    /// <summary>Two copies of a point can round to either side of a cell's border, so one that is near a border looks across it.</summary>
+    private static int Weld(Dictionary<Vector3, int> firstInCell, Vector3 point, int vertex)
+    {
+        const float BorderCells = 0.125f;
+        Vector3 low = Vector3.Round(point - new Vector3(BorderCells)), high = Vector3.Round(point + new Vector3(BorderCells));
+        for (int corner = 0; corner < (low == high ? 1 : 8); corner++)
+        {
+            Vector3 cell = new((corner & 1) == 0 ? low.X : high.X, (corner & 2) == 0 ? low.Y : high.Y, (corner & 4) == 0 ? low.Z : high.Z);
+            if (firstInCell.TryGetValue(cell, out int first))
+            {
+                return first;
+            }
+        }
+
+        return firstInCell[Vector3.Round(point)] = vertex;
     }
 }

@@ -10,6 +10,10 @@ public readonly record struct OpenEdge(Vector3 From, Vector3 To);
 /// <summary>A placed mesh, with every choice made: by the settings for its node, then by its name, then by the level's defaults.</summary>
 public sealed record ResolvedInstance
 {
+    internal ResolvedInstance()
+    {
+    }
+
     /// <summary>A node that has a mesh.</summary>
     public required LevelNode Node { get; init; }
 

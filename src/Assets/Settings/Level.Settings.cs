@@ -63,7 +63,7 @@ public sealed partial class Level
     /// <summary>
     /// The level material that a decal's entry names, or else a new one from its colour, texture and emission. A missing texture adds a warning.
     /// </summary>
-    public Material GetDecalMaterial(DecalEntry decal)
+    internal Material GetDecalMaterial(DecalEntry decal)
     {
         if (decal.Material is { } name && FindMaterials(name) is [var named, ..])
         {

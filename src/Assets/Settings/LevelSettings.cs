@@ -70,7 +70,7 @@ public sealed class LevelSettings : IJsonMapped
 
     /// <summary>Reads a settings file.</summary>
     /// <exception cref="InputException">The file is missing, malformed or from a newer version, or a key is misspelt.</exception>
-    public static LevelSettings Load(string path)
+    internal static LevelSettings Load(string path)
     {
         string text = TextFile.Read(path);
         LevelSettings settings = string.IsNullOrWhiteSpace(text) ? new LevelSettings() : Parse(new JsonSource(path, text));

@@ -93,7 +93,7 @@ internal static class JsonReport
 
     private static JsonObject Describe(SavedBake bake) => new()
     {
-        ["converged"] = bake.Converged,
+        ["converged"] = bake.IsConverged,
         ["rays"] = bake.Rays,
         ["seconds"] = bake.Seconds,
         ["pages"] = List(bake.Pages, static page => new JsonObject { ["width"] = page.Color.Width, ["height"] = page.Color.Height }),

@@ -73,7 +73,7 @@ internal sealed class TextReport(TextWriter output, int mostRows)
 
         if (report.Bake is { } bake)
         {
-            Line($"  Bake        {(bake.Converged ? "converged" : "stopped early")}; {Terminal.DescribePages(bake)}");
+            Line($"  Bake        {(bake.IsConverged ? "converged" : "stopped early")}; {Terminal.DescribePages(bake)}");
         }
     }
 

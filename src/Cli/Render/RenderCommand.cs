@@ -36,7 +36,7 @@ internal static class RenderCommand
             picture.Apply(parsed, engine);
 
             // A saved bake is drawn as it was saved, finished or not.
-            if (saved is { Converged: false } && !baking.IsAnyGiven(parsed))
+            if (saved is { IsConverged: false } && !baking.IsAnyGiven(parsed))
             {
                 stop.Cancel();
             }

@@ -39,7 +39,7 @@ internal static class SampleApp
         LevelNode? camera = options.Camera is null ? null : source.FindCamera(options.Camera);
         if (options.SaveFolder is not null)
         {
-            SavedBake.CheckFolder(options.SaveFolder);
+            SavedBake.PrepareFolder(options.SaveFolder);
         }
 
         if (options.Screenshot is not null)

@@ -25,7 +25,7 @@ internal sealed class BakeCapture
         bake = new SavedBake(level)
         {
             TexelsPerMeter = engine.BakeSettings.TexelsPerMeter,
-            Converged = engine.Progress.IsConverged,
+            IsConverged = engine.Progress.IsConverged,
             Rays = engine.Progress.Rays,
         };
     }
@@ -166,7 +166,7 @@ internal sealed class BakeCapture
         Baker baker = engine.Baker;
         bake.Samples = baker.Pages.SelectMany(static page => page.Sheets).SelectMany(static sheet => sheet.Tiles)
             .Max(static tile => (int?)tile.IndirectSamples) ?? 0;
-        bake.State = bake.Converged ? default : BakeTransfer.SaveState(baker);
+        bake.State = bake.IsConverged ? default : BakeTransfer.SaveState(baker);
         foreach (BakeLayer layer in baker.Layers)
         {
             baker.ShowAlone(layer);

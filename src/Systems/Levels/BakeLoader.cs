@@ -90,7 +90,7 @@ internal static class BakeLoader
         }
 
         baker.Republish();
-        if (!bake.Converged && !BakeTransfer.TryRestoreState(baker, bake.State))
+        if (!bake.IsConverged && !BakeTransfer.TryRestoreState(baker, bake.State))
         {
             engine.Warn("The saved bake holds no samples that can be added to, so it starts over.");
         }
