@@ -43,6 +43,25 @@ public sealed class CombinationTests(GpuFixture gpu)
     }
 
     [Fact]
+    public void ALevelWithALightGroupAndProbesSettlesAfterACrateMovesAndDarkensBehindADoor()
+    {
+        using SixRooms house = new(device, texelsPerMeter: 4);
+        house.World.Get<Light>(house.Lamps[0]).Group = house.World.Get<Light>(house.Lamps[4]).Group = 1;
+        house.Engine.LightProbes.SpacingMeters = 2.5f;
+        long full = house.Engine.Bake().Rays;
+
+        house.Engine.BakeSettings.BudgetMilliseconds = 30;
+        house.World.Get<Transform>(house.Crates[0]).Position.X += 0.4f;
+        house.Stage.Settle(() => Assert.InRange(house.Engine.Progress.Rays - full, 0, full / 3));
+
+        float Dark() => house.Engine.RaycastLight(SixRooms.DarkRoom + Vector3.UnitY, -Vector3.UnitY).BakedLux.X;
+        float open = Dark();
+        house.CloseTheDoor();
+        house.Engine.Bake();
+        Assert.InRange(Dark(), 0, 0.02f * open);
+    }
+
+    [Fact]
     public void AnInstanceUnderAnEmissiveDecalCanBeGivenAnotherMeshBetweenUpdateAndDraw()
     {
         using Stage stage = DecalStage.Unlit(device);

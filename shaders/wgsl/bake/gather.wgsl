@@ -191,7 +191,10 @@ fn audit(job: u32, index: u32, indirect: Indirect, witness: f32) {
     // Where a few rays bring most of the light, a typical one is far below the mean, and is judged against itself.
     let before = stored.y * LUX_PER_UNIT;
     let mean = witnessOf(indirect.irradiance);
-    let scale = directLuminance(directs[index]) + min(mean, max(before, witness) + 0.1 * mean) + sheet.faintLux + 1e-6;
+    let own = directLuminance(directs[index]) + min(mean, max(before, witness) + 0.1 * mean);
+
+    // A group's spill is left noisy, and judged as strictly it would start its neighbours over for ever. Going dark must still count.
+    let scale = own + min(sheet.spillLux, 6.0 * own) + sheet.faintLux + 1e-6;
     let change = clamp((witness - before) / scale, -64.0, 64.0);
     atomicAdd(&jobs[job].drift, i32(change * DRIFT_SCALE));
 

@@ -12,6 +12,9 @@ internal static class TileReports
     /// <summary>New light replaces old once its error is below this, or it has had this many samples.</summary>
     private const float VisibleError = 0.02f, MostSamplesUnshown = 16;
 
+    /// <summary>No change takes this many rounds to spread. Past it, noisy tiles are only starting each other over.</summary>
+    private const int MostAuditRestarts = 12;
+
     /// <summary>Makes the job, and counts its samples as taken.</summary>
     public static TileJob Issue(TileTask task, int samples, Scheduler scheduler)
     {
@@ -23,6 +26,7 @@ internal static class TileReports
         {
             case Work.Begin or Work.Direct:
                 (job.FirstSample, tile.DirectVersion) = (tile.DirectSamples, task.Work == Work.Begin ? version : tile.DirectVersion);
+                tile.AuditRestarts = task.Work == Work.Begin ? 0 : tile.AuditRestarts;
                 tile.DirectSamples += samples;
                 break;
             case Work.FirstGather or Work.Gather:
@@ -32,6 +36,7 @@ internal static class TileReports
                 tile.HasWitness = false;
                 break;
             case Work.AuditDirect:
+                tile.AuditRestarts = 0;
                 job.Options = JobOptions.Audit | (tile.DirectVersion >= scheduler.LocalSinceVersion ? JobOptions.ChangesAreLocal : 0);
                 (tile.AuditedVersion, tile.IsAwaitingReport) = (version, true);
                 return job;
@@ -85,8 +90,11 @@ internal static class TileReports
             case Work.AuditIndirect when !tile.HasWitness:
                 tile.HasWitness = true;
                 break;
+            case Work.AuditIndirect when tile.AuditRestarts == MostAuditRestarts:
+                break;
             case Work.AuditIndirect when report.GreatestChange > SingleRayChange || Math.Abs(report.Drift) > IndirectChange * TileJob.DriftScale * litCount:
                 tile.RestartIndirect();
+                tile.AuditRestarts++;
                 break;
             case Work.Begin or Work.Direct:
                 tile.DirectLux = report.MeanDirectLux;

@@ -17,6 +17,9 @@ internal struct TileState
     /// <summary>Grows with each restart, so that a report from before it is dropped.</summary>
     public int Epoch;
 
+    /// <summary>How often audits have started its indirect light over since the level last changed.</summary>
+    public int AuditRestarts;
+
     public float DirectLux, IndirectLux;
 
     /// <summary>The relative standard error of its mean light, or 0 if it does not look into a room.</summary>
