@@ -83,7 +83,7 @@ internal sealed class IesNumbers
     /// <summary>Some writers put their end mark straight after the last value.</summary>
     private void KeepNumberBeforeJunk(int start, int end)
     {
-        int length = text.AsSpan(start..end).IndexOfAnyExcept("0123456789.");
+        int length = text.AsSpan(start..end).IndexOfAnyExceptInRange('.', '9');
         if (length > 0 && text.AsSpan((start + length)..end).IndexOfAnyInRange('0', '9') < 0
             && TextNumber.TryParse(text.AsSpan(start, length), out double value))
         {
