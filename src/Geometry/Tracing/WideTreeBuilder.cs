@@ -112,7 +112,8 @@ internal sealed class WideTreeBuilder
             float greatest = -1;
             for (int part = 0; part < count; part++)
             {
-                float size = even ? parts[part].Count : parts[part].Extent.HalfArea;
+                // Of two parts with one area, the fuller has more levels under it for a split to spare.
+                float size = even ? parts[part].Count : parts[part].Extent.HalfArea * MathF.Sqrt(MathF.Sqrt(parts[part].Count));
                 if (parts[part].Count > 1 && size > greatest)
                 {
                     (chosen, greatest) = (part, size);

@@ -71,21 +71,24 @@ public static class FadeCulling
                 Vector<float> depth = forward.Dot(x, y, z);
                 Vector<int> isInside = horizontal.Reaches(right.Dot(x, y, z), depth, radius) & vertical.Reaches(up.Dot(x, y, z), depth, radius)
                     & Vector.GreaterThanOrEqual(depth + radius, near) & Vector.LessThanOrEqual(depth - radius, far);
-                Vector<int> opacity = fades.IsEmpty ? new(255) : Opacity(ref Unsafe.Add(ref fade, 2 * i), x * x + y * y + z * z, radius);
+                Vector<int> opacity = fades.IsEmpty ? new(255) : Opacity(ref Unsafe.Add(ref fade, 2 * i), x, y, z, radius);
                 Lanes.StoreBytes(opacity & isInside, ref Unsafe.Add(ref result, i));
             }
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private Vector<int> Opacity(ref float fade, Vector<float> distanceSquared, Vector<float> radius)
+        private Vector<int> Opacity(ref float fade, Vector<float> x, Vector<float> y, Vector<float> z, Vector<float> radius)
         {
             Lanes.LoadPairs(ref fade, out Vector<float> start, out Vector<float> end);
             start |= levelStart & Vector.Equals<float>(start, Vector<float>.Zero);
             end = Vector.MinNative(start, end | (levelEnd & Vector.Equals<float>(end, Vector<float>.Zero)));
 
             // The size is pixelsPerRadius * radius / tangent, where the tangent runs from the eye to the sphere's outline.
-            Vector<float> tangent = Vector.SquareRoot(Vector.MaxNative((distanceSquared - radius * radius) * perspective, leastDistanceSquared));
-            Vector<float> share = (pixelsPerRadius * radius - end * tangent) / (Vector.MaxNative(start - end, new(1e-6f)) * tangent);
+            Vector<float> squared = Vector.MultiplyAddEstimate(x, x, Vector.MultiplyAddEstimate(y, y, z * z));
+            squared = Vector.MultiplyAddEstimate(-radius, radius, squared);
+            Vector<float> tangent = Vector.SquareRoot(Vector.MaxNative(squared * perspective, leastDistanceSquared));
+            Vector<float> excess = Vector.MultiplyAddEstimate(-end, tangent, pixelsPerRadius * radius);
+            Vector<float> share = excess / (Vector.MaxNative(start - end, new(1e-6f)) * tangent);
             return Vector.ConvertToInt32Native(Vector.Ceiling(Vector.ClampNative(share, Vector<float>.Zero, Vector<float>.One) * 255));
         }
     }
