@@ -87,6 +87,19 @@ public sealed class PolicyTests(GpuFixture gpu)
     }
 
     [Fact]
+    public void EveryNormalOfAProbeMeetsANearLampAtTheMiddle()
+    {
+        using Stage stage = new(gpu.Device);
+        Entity box = stage.Add(Stage.Matte(0), shapes => shapes.AddBox(new Vector3(-0.3f), new Vector3(0.3f)));
+        stage.World.Add(box, new Lighting(LightingPolicy.Probe));
+        stage.AddLight(new Vector3(0, 0.8f, 0), new Light { Intensity = 100 });
+        BakeSampler light = stage.Bake();
+        Vector3[] texels = [.. ProbeBasis.Normals.ToArray().Select(static normal => new Vector3(MathF.Max(normal.Y, 0) * 100 / (0.8f * 0.8f)))];
+        Assert.All(
+            [Vector3.UnitY, Vector3.UnitZ], side => Stage.AssertNear(ProbeBasis.Irradiance(texels, side).X, light.At(0.3f * side, side).X, 0.02));
+    }
+
+    [Fact]
     public void ALitVertexTakesAtMost20Bytes()
     {
         foreach (int columns in (int[])[1, 2, 4, 9, 100])

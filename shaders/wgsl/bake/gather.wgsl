@@ -241,7 +241,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
 
     let usualLux = select(0.0, luminance(indirects[index].irradiance), first > 0u || isAudit);
     let guideLux = directLuminance(directs[index]) + 0.5 * (usualLux + jobs[job.x].indirectLux) + sheet.faintLux + 1e-12;
-    let sums = gather(receiverAt(index), texel, first, count, usualLux, guideLux);
+    let sums = gather(gatheringReceiverAt(index), texel, first, count, usualLux, guideLux);
     atomicAdd(&jobs[job.x].rays, raysTraced);
     let old = indirects[index];
     if isAudit {

@@ -3,7 +3,8 @@ namespace Kiln.Geometry;
 /// <summary>Chooses where each normal of a static instance's probe is lit.</summary>
 /// <remarks>
 /// Its rays pass through its own body, so from the middle they would meet the floor that it stands on, which is black there.
-/// Each normal therefore goes out to the side of the instance's box that it faces, where a surface with that normal would be.
+/// Each normal therefore gathers at the side of the instance's box that it faces, where a surface with that normal would be.
+/// All sample lamps at the middle: twelve different distances to a near lamp would make the harmonics ring down to black.
 /// </remarks>
 /// <param name="placed">The instance.</param>
 /// <param name="slot">Its index in the level.</param>
@@ -23,7 +24,7 @@ internal readonly struct InstanceProbe(PlacedTree placed, int slot, SceneTree le
         for (int index = 0; index < surfaces.Length; index++)
         {
             Vector3 normal = ProbeBasis.Normals[index];
-            surfaces[index] = new TexelSurface(GoOut(middle, Stretch(normal)), normal, slot);
+            surfaces[index] = new TexelSurface(middle, normal, slot, GoOut(middle, Stretch(normal)) - middle);
         }
 
         return surfaces;

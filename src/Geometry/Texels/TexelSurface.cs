@@ -45,11 +45,14 @@ internal readonly struct TexelSurface
     }
 
     /// <summary>One normal of a probe, whose rays pass through one instance, or through none for -1.</summary>
-    public TexelSurface(Vector3 position, Vector3 normal, int ignoredInstance)
+    /// <remarks>It samples lamps at its position, and gathers bounce light at an offset from there.</remarks>
+    public TexelSurface(Vector3 position, Vector3 normal, int ignoredInstance, Vector3 gatherOffset = default)
     {
         Position = position;
         this.normal = Packing.Octahedral(normal);
         steps0 = (uint)ignoredInstance;
+        steps1 = Packing.Halves(gatherOffset.X, gatherOffset.Y);
+        steps2 = Packing.Halves(gatherOffset.Z, 0);
         details = new TexelFootprint(TexelKind.Probe, 0, 1, Vector2.Zero).Bits;
     }
 

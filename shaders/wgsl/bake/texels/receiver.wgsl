@@ -27,3 +27,12 @@ fn receiverAt(index: u32) -> Receiver {
     let bulge = face * (texelSize(steps) * surfaceBulge(surface.details) * placedHeadroom(bits));
     return Receiver(placedOrigin(index), normal, face, spread, bulge, NONE);
 }
+
+// A probe gathers bounce light at the side of its instance. See InstanceProbe.cs.
+fn gatheringReceiverAt(index: u32) -> Receiver {
+    var receiver = receiverAt(index);
+    if surfaceKind(surfaces[index].details) == TEXEL_PROBE {
+        receiver.origin += unpackHalves(surfaces[index].steps.yz).xyz;
+    }
+    return receiver;
+}

@@ -11,7 +11,7 @@ const TEXEL_PROBE = 3u;
 struct Surface {
     position: vec3f,
     normal: u32,
-    // Six halves: the steps in the world to the next column and row. A probe has the instance to see through.
+    // Six halves: the steps in the world to the next column and row. A probe has the instance to see through, and its gather offset.
     steps: vec3u,
     details: u32,
 }
