@@ -173,7 +173,9 @@ internal sealed class Soak : IDisposable
         if (Engine.Pages.Count > 0 && Pick(Engine.Pages) is var page)
         {
             Texture2D texture = Keep(Texture2D.Create(Engine.Device, page.Width, page.Height, Silk.NET.WebGPU.TextureFormat.Rgba16float));
-            Either(() => page.Color = texture, () => page.Direction = texture, () => page.Shadowmask = null, () => page.BakeInto(texture), page.Reset);
+            Either(
+                () => page.Color = texture, () => page.Direction = texture,
+                () => page.Shadowmask = null, () => page.BakeInto(texture), page.Reset);
         }
     }
 
