@@ -121,6 +121,9 @@ public sealed class CombinationTests(GpuFixture gpu)
         using Yard paused = Yard.Baked(device);
         paused.Engine.BakeSettings.BudgetMilliseconds = 0;
         Stage.AssertNear(lux, paused.Engine.MeasureLight(Vector3.UnitY).BrightnessLux, 0.1);
+
+        using Yard neverUpdated = new(device);
+        Stage.AssertNear(lux, neverUpdated.Engine.MeasureLight(Vector3.UnitY).BrightnessLux, 0.2);
     }
 
     [Fact]

@@ -58,6 +58,9 @@ public sealed partial class Engine
         float elapsedSeconds = lastElapsedSeconds;
         LightProbes.Prepare();
         LightProbes.Placement.IsAwaited = true;
+
+        // These may be the first samples that the engine takes.
+        refinement.Configure(showsPreview: true);
         try
         {
             UpdateWithoutRefining();
