@@ -1,6 +1,7 @@
 // Reports a tile's mean light and the error that will be left after denoising, from which the CPU decides what goes on.
 #include "bake/texels/tile.wgsl"
 #include "bake/texels/records.wgsl"
+#include "bake/texels/seclusion.wgsl"
 
 @group(1) @binding(0) var<storage, read> directs: array<Direct>;
 @group(1) @binding(1) var<storage, read> indirects: array<Indirect>;
@@ -33,15 +34,14 @@ struct Noise {
     squares: vec2f,
     // 1 and the raw relative variance, if it looks into open space.
     room: vec2f,
-    // 1 if it has too few rays to tell the inside of a solid from the far side of a sheet. Walls are sealed by that.
     doubt: f32,
 }
 
 fn noiseOf(index: u32, meanLux: vec2f) -> Noise {
     let indirect = indirects[index];
     let directLux = directLuminance(directs[index]);
-    let openness = unpack2x16float(indirect.opennessAndWitness).x;
-    let backness = unpackHalves(indirect.directionAndBackness).w;
+    let openness = opennessOf(index);
+    let backness = backnessOf(index);
     let floorLux = sheet.faintLux + sheet.spillLux + 1e-12;
     let directError = unpackLux(directs[index].mixedAndError).w / (floorLux + meanLux.y + max(meanLux.x, directLux));
 
@@ -49,11 +49,10 @@ fn noiseOf(index: u32, meanLux: vec2f) -> Noise {
     let isInRoom = openness > 0.5 && abs(backness) < 0.25;
     let lux = floorLux + directLux + select(meanLux.y, min(meanLux.y, 4.0 * luminance(indirect.irradiance)), isInRoom);
     let variance = indirectVariance(indirect) / (lux * lux);
-    let isInDoubt = backness > 0.2 && backness < 0.9 && indirect.sampleCount < 12.0 && directLux <= floorLux && sheet.isBaseLayer != 0u;
     return Noise(
         vec2f(directError * directError, varianceWeight(index, openness) * variance),
         select(vec2f(), vec2f(1.0, variance), isInRoom),
-        f32(isInDoubt));
+        f32(isSeclusionInDoubt(index)));
 }
 
 @compute @workgroup_size(8)
@@ -62,7 +61,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) row:
     var sums = vec4f();
     for (var index = first; index < first + 8u; index++) {
         if isLit(index) {
-            let backShare = abs(unpackHalves(indirects[index].directionAndBackness).w);
+            let backShare = abs(backnessOf(index));
             sums += vec4f(directLuminance(directs[index]), luminance(indirects[index].irradiance), backShare, 1.0);
         }
     }

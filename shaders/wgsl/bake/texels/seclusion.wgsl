@@ -14,6 +14,16 @@ fn opennessOf(index: u32) -> f32 {
 // Even from the corner of a room, a quarter of the rays get away.
 const CRAMPED_OPENNESS = 0.18;
 
+const CONVINCING_SAMPLES = 12.0;
+
+// Whether it needs more rays before walls can be sealed by what they found. Only the base layer's are asked.
+fn isSeclusionInDoubt(index: u32) -> bool {
+    let backness = backnessOf(index);
+    let isPushedIntoCranny = (placements[index].bits & PLACED_PUSHED) != 0u && opennessOf(index) < CRAMPED_OPENNESS;
+    return ((backness > 0.2 && backness < 0.9) || isPushedIntoCranny)
+        && indirects[index].sampleCount < CONVINCING_SAMPLES && directLuminance(directs[index]) <= sheet.faintLux && sheet.isBaseLayer != 0u;
+}
+
 // Returns FILTERED_ bits.
 fn seclusionOf(index: u32) -> u32 {
     let bits = placements[index].bits;
@@ -40,7 +50,7 @@ fn seclusionOf(index: u32) -> u32 {
     // against it, and the inside of a two-sided solid looks like a room whose faces point outward.
     let isInLowSolid = (bits & PLACED_LOW) != 0u && (nearBackness > 0.2 || backness < -0.7);
     let isBuried = backness > limit || isInLowSolid || (bits & PLACED_BURIED) != 0u;
-    let isCramped = nearOpenness < CRAMPED_OPENNESS && nearSamples >= 12.0;
+    let isCramped = nearOpenness < CRAMPED_OPENNESS && nearSamples >= CONVINCING_SAMPLES;
 
     // Beside a rug there is nothing overhead. Beside the foot of a ball there is, and its shadow is real.
     let isUnderRug = (select(nearBits, bits, (bits & PLACED_COVERED) != 0u) & PLACED_IN_SLIT) != 0u;

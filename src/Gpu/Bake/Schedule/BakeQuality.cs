@@ -43,7 +43,7 @@ internal readonly record struct BakeQuality(float Tolerance, int MaxSamples, boo
         return samples >= FirstSamples
             && (samples * litCount >= LeastRaysPerTile || samples >= LeastSamplesForAnyTile || litCount == 0)
             && !(inheritsError && SharedErrorGain * layer.SharedError > Tolerance)
-            && error * (Denoise ? 1 : DenoiserGain) < Tolerance * Leniency(samples);
+            && error * (Denoise ? 1 : DenoiserGain) < Tolerance * Leniency(samples) * Ambition(layer.LitTexels);
     }
 
     /// <summary>
@@ -51,6 +51,9 @@ internal readonly record struct BakeQuality(float Tolerance, int MaxSamples, boo
     /// least error for the time, and means a tolerance that grows with the root of the samples. The bounds keep it honest.
     /// </summary>
     private static float Leniency(int samples) => Math.Clamp(MathF.Sqrt(samples / 16f), 0.5f, 2.5f);
+
+    /// <summary>A small level is over before its shaders have compiled, and has few texels to share its noise among. It aims lower.</summary>
+    private static float Ambition(int litTexels) => Math.Clamp(MathF.Sqrt(litTexels / 65536f), 0.5f, 1);
 
     /// <summary>
     /// Errors are relative, so the inside of a cupboard would take the most samples of all. Tiles far darker than the
