@@ -46,6 +46,14 @@ internal readonly struct InstanceProbe(PlacedTree placed, int slot, SceneTree le
     /// <summary>Where the way is blocked, as by the floor, it leads along the floor until that is clear of the body.</summary>
     private Vector3 GoOut(Vector3 middle, Vector3 direction)
     {
+        // The middle of a sunken body lies on its top. From there the way leads along the top, or the point would stay over the black.
+        Vector3 outward = middle - placed.Bounds.Center;
+        if (outward != Vector3.Zero && MetersToSide(middle, direction) < 0.01f * placed.Bounds.Size.Length())
+        {
+            Vector3 alongSide = direction - outward * (Vector3.Dot(direction, outward) / outward.LengthSquared());
+            direction = alongSide.LengthSquared() > 1e-4f ? Vector3.Normalize(alongSide) : direction;
+        }
+
         Vector3 point = Advance(middle, direction, beyondMeters: 0, out Vector3 wall);
         Vector3 along = direction - wall * Vector3.Dot(direction, wall);
         return wall != Vector3.Zero && along.LengthSquared() > 0.01f
@@ -67,7 +75,10 @@ internal readonly struct InstanceProbe(PlacedTree placed, int slot, SceneTree le
         Box box = placed.Tree.Tree.Bounds;
         Vector3 start = Vector3.TransformNormal(from - placed.WorldFromLocal.Translation, placed.LocalFromWorldAxes) - box.Center;
         Vector3 step = Vector3.TransformNormal(direction, placed.LocalFromWorldAxes);
-        Vector3 meters = (box.Size / 2 - start * Vector3.CopySign(Vector3.One, step)) / Vector3.Max(Vector3.Abs(step), new Vector3(1e-20f));
+
+        // The margin lets a direction run along the side that it starts on.
+        Vector3 room = box.Size / 2 + new Vector3(1e-4f * box.Size.Length()) - start * Vector3.CopySign(Vector3.One, step);
+        Vector3 meters = room / Vector3.Max(Vector3.Abs(step), new Vector3(1e-20f));
         return MathF.Max(MathF.Min(meters.X, MathF.Min(meters.Y, meters.Z)), 0);
     }
 

@@ -42,7 +42,7 @@ internal readonly record struct BakeQuality(float Tolerance, int MaxSamples, boo
         bool inheritsError = report.IsInRoom && error > 0.1f * Tolerance && tile.IndirectLux > 0.1f * tile.DirectLux;
         return samples >= FirstSamples
             && (samples * litCount >= LeastRaysPerTile || samples >= LeastSamplesForAnyTile || litCount == 0)
-            && !(inheritsError && SharedErrorGain * layer.SharedError > Tolerance)
+            && !(inheritsError && SharedErrorGain * layer.SharedError > Tolerance * Ambition(layer.LitTexels))
             && error * (Denoise ? 1 : DenoiserGain) < Tolerance * Leniency(samples) * Ambition(layer.LitTexels);
     }
 
