@@ -93,7 +93,8 @@ internal sealed unsafe class DawnContext : INativeContext
         "wgpuCommandEncoderCopyTextureToBuffer" =>
             (delegate* unmanaged[Cdecl]<void*, ImageCopyTexture*, ImageCopyBuffer*, Extent3D*, void>)&CommandCalls.CommandEncoderCopyTextureToBuffer,
         "wgpuCommandEncoderCopyTextureToTexture" =>
-            (delegate* unmanaged[Cdecl]<void*, ImageCopyTexture*, ImageCopyTexture*, Extent3D*, void>)&CommandCalls.CommandEncoderCopyTextureToTexture,
+            (delegate* unmanaged[Cdecl]<void*, ImageCopyTexture*, ImageCopyTexture*, Extent3D*, void>)
+                &CommandCalls.CommandEncoderCopyTextureToTexture,
         "wgpuQueueWriteTexture" =>
             (delegate* unmanaged[Cdecl]<void*, ImageCopyTexture*, void*, nuint, TextureDataLayout*, Extent3D*, void>)&CommandCalls.QueueWriteTexture,
         "wgpuInstanceCreateSurface" => (delegate* unmanaged[Cdecl]<void*, SurfaceDescriptor*, void*>)&SurfaceCalls.InstanceCreateSurface,

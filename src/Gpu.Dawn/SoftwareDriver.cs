@@ -32,7 +32,8 @@ internal static unsafe class SoftwareDriver
     private static string Manifest => Path.Combine(Folder, "icd.json");
 
     // Publishing for one platform moves native files up beside the program.
-    private static string Script => Path.Combine(Directory.Exists(Exports.NativeFolder) ? Exports.NativeFolder : AppContext.BaseDirectory, ScriptName);
+    private static string Script =>
+        Path.Combine(Directory.Exists(Exports.NativeFolder) ? Exports.NativeFolder : AppContext.BaseDirectory, ScriptName);
 
     /// <summary>Points the loader at the cached driver, if there is one.</summary>
     public static bool TrySelect()

@@ -148,8 +148,15 @@ public class SavedBakeTests : ScratchFolder
         var floor = new LevelNode { Name = "floor", Mesh = Variant(0.5f), Placement = placement };
         var lamp = new LevelNode
         {
-            Light = new Light { Type = LightType.Disc, Mode = LightMode.Mixed, RadiusMeters = 0.3f,
-                TemperatureKelvin = 3800, InnerConeRadians = 0.123f, Group = 3 },
+            Light = new Light
+            {
+                Type = LightType.Disc,
+                Mode = LightMode.Mixed,
+                RadiusMeters = 0.3f,
+                TemperatureKelvin = 3800,
+                InnerConeRadians = 0.123f,
+                Group = 3
+            },
             Profile = IesFile.Load(Fixture("settings-v1/downlight.ies")),
         };
         var level = new Level { Name = "sample", Sky = new Sky(Vector3.One) { Image = lux, RotationRadians = 1 }, Nodes = { floor, lamp } };

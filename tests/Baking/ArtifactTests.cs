@@ -20,7 +20,8 @@ public sealed class ArtifactTests(GpuFixture gpu)
     {
         using Stage stage = new(gpu.Device, 6);
         Transform place = new(new Vector3(distanceMeters)) { Rotation = Quaternion.CreateFromAxisAngle(Vector3.UnitY, 0.5f) };
-        stage.Add(Stage.Matte(0.7f), shapes => shapes.AddBox(new Vector3(-1, standsOnAWiderFloor ? -1.5f : -1, -1), Vector3.One, inward: true), place);
+        stage.Add(Stage.Matte(0.7f), shapes =>
+            shapes.AddBox(new Vector3(-1, standsOnAWiderFloor ? -1.5f : -1, -1), Vector3.One, inward: true), place);
         if (standsOnAWiderFloor)
         {
             stage.Add(Stage.Matte(0.7f), shapes => shapes.AddPlane(-Vector3.UnitY, new Vector2(5)), new Transform(place.Position));
@@ -32,7 +33,8 @@ public sealed class ArtifactTests(GpuFixture gpu)
         BakeSampler light = stage.Bake();
 
         float[] places = [-0.995f, -0.9f, -0.5f, 0.1f, 0.7f, 0.995f];
-        foreach (Vector3 target in places.SelectMany(u => places.SelectMany(v => new Vector3[] { new(u, -1, v), new(u, 1, v), new(1, u, v), new(u, v, -1) })))
+        foreach (Vector3 target in places.SelectMany(u =>
+            places.SelectMany(v => new Vector3[] { new(u, -1, v), new(u, 1, v), new(1, u, v), new(u, v, -1) })))
         {
             Vector3 lux = light.Sample(place.Position, Vector3.Transform(target, place.Rotation))!.Value;
             Assert.True(lux.Z < 0.01f && (standsOnAWiderFloor || lux.X > 3), $"{lux} at {target}");
@@ -84,7 +86,8 @@ public sealed class ArtifactTests(GpuFixture gpu)
         using Stage stage = new(gpu.Device, 5);
         stage.AddFloor(4);
         Transform place = new() { Rotation = Quaternion.CreateFromAxisAngle(Vector3.UnitY, 0.4f) };
-        stage.Add(new Material { BaseColor = Vector4.UnitW, TwoSided = twoSided }, shapes => shapes.AddBox(new Vector3(-0.7f, 0, -0.7f), new Vector3(0.7f)), place);
+        stage.Add(new Material { BaseColor = Vector4.UnitW, TwoSided = twoSided }, shapes =>
+            shapes.AddBox(new Vector3(-0.7f, 0, -0.7f), new Vector3(0.7f)), place);
         stage.AddLight(Vector3.Zero, Sun);
         BakeSampler light = stage.Bake();
         for (float along = -0.7f; along < 0.7f; along += 0.05f)
@@ -124,7 +127,8 @@ public sealed class ArtifactTests(GpuFixture gpu)
         foreach (Vector3 center in new Vector3[] { new(-1, 0, -1), new(1, 0, -1), new(-1, 0, 1), new(1, 0, 1) })
         {
             Transform turned = new(center) { Rotation = Quaternion.CreateFromAxisAngle(Vector3.UnitY, center.X * MathF.PI / 2) };
-            stage.World.Add(stage.Add(Stage.Matte(0.5f), shapes => shapes.AddPlane(Vector3.Zero, new Vector2(2)), turned), new Lighting(default, center.Z > 0 ? 1.4f : 1));
+            stage.World.Add(stage.Add(Stage.Matte(0.5f), shapes => shapes.AddPlane(Vector3.Zero, new Vector2(2)), turned),
+                new Lighting(default, center.Z > 0 ? 1.4f : 1));
         }
 
         stage.Add(Stage.Matte(0.5f), shapes => shapes.AddBox(new Vector3(-0.5f, 1.5f, -1), new Vector3(1.5f, 1.7f, 1)));
@@ -176,21 +180,24 @@ public sealed class ArtifactTests(GpuFixture gpu)
         stage.Add(new Material { TwoSided = true }, shapes => shapes.AddSphere(new Vector3(0, 2, 0), 0.5f, 12, inward: true));
         for (int index = 0; index < 10; index++)
         {
-            stage.Add(Stage.Matte(1), shapes => shapes.AddBox(Vector3.Zero, new Vector3(0.03f)), new Transform(new Vector3(index * 0.1f - 0.5f, 0.5f, 1)));
+            stage.Add(Stage.Matte(1), shapes =>
+                shapes.AddBox(Vector3.Zero, new Vector3(0.03f)), new Transform(new Vector3(index * 0.1f - 0.5f, 0.5f, 1)));
         }
 
         // Among white surfaces, an even sky gives the same light everywhere. Only the ground's underside takes any away.
         stage.Engine.Sky = new Sky(new Vector3(1 / MathF.PI));
         BakeSampler light = stage.Bake();
         IEnumerable<float> places = Enumerable.Range(-14, 29).Select(step => step * 0.1f + 0.012f);
-        Assert.All(places.SelectMany(x => places.Select(z => light.Sample(new Vector3(x, 5, z), -Vector3.UnitY)!.Value.X)), lux => Assert.InRange(lux, 0.85f, 1.15f));
+        Assert.All(places.SelectMany(x => places.Select(z => light.Sample(new Vector3(x, 5, z), -Vector3.UnitY)!.Value.X)), lux =>
+            Assert.InRange(lux, 0.85f, 1.15f));
     }
 
     [Fact]
     public void ManySoftLightsAtTopQualityNeverMakeALongSubmission()
     {
         using Stage stage = new(gpu.Device, 8);
-        (stage.Engine.BakeSettings.Tolerance, stage.Engine.BakeSettings.MaximumSamples, stage.Engine.BakeSettings.BudgetMilliseconds) = (0, 1 << 20, 1);
+        (stage.Engine.BakeSettings.Tolerance, stage.Engine.BakeSettings.MaximumSamples, stage.Engine.BakeSettings.BudgetMilliseconds) =
+            (0, 1 << 20, 1);
         stage.AddFloor(16);
         for (int lamp = 0; lamp < 64; lamp++)
         {

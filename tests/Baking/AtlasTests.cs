@@ -14,7 +14,8 @@ public sealed class AtlasTests(GpuFixture gpu)
     {
         using Stage stage = new(gpu.Device, 14);
         (stage.Engine.BakeSettings.PageSize, stage.Engine.BakeSettings.Tolerance) = (32, 0.005f);
-        Mesh wall = new MeshBuilder { Material = new Material { BaseColor = new Vector4(0.5f), EmissionNits = Vector3.One } }.AddPlane(-Vector3.UnitY, new Vector2(2)).Build();
+        Mesh wall = new MeshBuilder { Material = new Material { BaseColor = new Vector4(0.5f), EmissionNits = Vector3.One } }.AddPlane(
+            -Vector3.UnitY, new Vector2(2)).Build();
         Entity[] walls = [.. new Vector3[] { default, new(2, 0, 0), new(1, 0, 0), new(-1, 0, 0), new(0, 0, 1), new(0, 0, -1) }.Select(turn =>
             stage.Add(wall, new Transform { Rotation = Quaternion.CreateFromYawPitchRoll(0, turn.X * MathF.PI / 2, turn.Z * MathF.PI / 2) }))];
         Stage.AssertNear(2 * Math.PI, stage.Bake().At(-Vector3.UnitY).X, 0.02);
@@ -28,14 +29,17 @@ public sealed class AtlasTests(GpuFixture gpu)
         Mesh tile = new MeshBuilder().AddPlane(Vector3.Zero, Vector2.One).Build();
         (Vector3 Scale, float Resolution)[] cases = [(Vector3.One, 1), (new(8, 1, 2), 1), (new(-4, 1, 4), 1), (Vector3.One, 4), (Vector3.One, 1)];
         Entity[] tiles = [.. cases.Select((item, index) => stage.World.Create(
-            new Transform(Vector3.UnitY * index) { Scale = item.Scale }, new Instance(stage.Engine.AddMesh(tile)), new Lighting(LightingPolicy.Pixel, item.Resolution)))];
+            new Transform(Vector3.UnitY * index) { Scale = item.Scale }, new Instance(stage.Engine.AddMesh(tile)),
+                new Lighting(LightingPolicy.Pixel, item.Resolution)))];
         stage.Engine.BakeSettings.BudgetMilliseconds = 0;
         stage.Engine.Update();
 
         TexelRectangle[] rectangles = [.. tiles.Select(entity => stage.World.Read<LightmapPlacement>(entity).Rectangle)];
         Assert.All(cases.Zip(rectangles), pair => Stage.AssertNear(
-            Math.Abs(pair.First.Scale.X * pair.First.Scale.Z) * Math.Pow(8 * pair.First.Resolution, 2), (pair.Second.Width - 1) * (pair.Second.Height - 1), 0.15));
-        (int, int)[] texels = [.. rectangles.SelectMany(area => Enumerable.Range(area.X, area.Width).SelectMany(x => Enumerable.Range(area.Y, area.Height).Select(y => (x, y))))];
+            Math.Abs(pair.First.Scale.X * pair.First.Scale.Z) * Math.Pow(8 * pair.First.Resolution, 2),
+                (pair.Second.Width - 1) * (pair.Second.Height - 1), 0.15));
+        (int, int)[] texels = [.. rectangles.SelectMany(area =>
+            Enumerable.Range(area.X, area.Width).SelectMany(x => Enumerable.Range(area.Y, area.Height).Select(y => (x, y))))];
         Assert.Distinct(texels);
     }
 
@@ -63,7 +67,8 @@ public sealed class AtlasTests(GpuFixture gpu)
         Assert.True(stage.Engine.Bake().IsConverged);
         stage.AddFloor(2);
         stage.Engine.Sky = new Sky(Vector3.One);
-        Entity flat = stage.Add(Stage.Matte(0), shapes => shapes.AddBox(-Vector3.One, Vector3.One), new Transform(Vector3.UnitY) { Scale = Vector3.Zero });
+        Entity flat =
+            stage.Add(Stage.Matte(0), shapes => shapes.AddBox(-Vector3.One, Vector3.One), new Transform(Vector3.UnitY) { Scale = Vector3.Zero });
         Stage.AssertNear(Math.PI, stage.Bake().At(Vector3.Zero).X, 0.005);
 
         MeshHandle mesh = stage.World.Read<Instance>(flat).Mesh;

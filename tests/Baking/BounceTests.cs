@@ -51,8 +51,10 @@ public sealed class BounceTests(GpuFixture gpu)
         using Stage stage = new(gpu.Device, 8);
         stage.Engine.BakeSettings.Tolerance = 0.004f;
         stage.AddFloor(2);
-        Transform facingDown = new(Vector3.UnitY) { Rotation = Quaternion.CreateFromAxisAngle(Vector3.UnitX, MathF.PI), Scale = new Vector3(2 * mirror, 3, 1) };
-        Entity panel = stage.Add(new Material { EmissionNits = new Vector3(5) }, shapes => shapes.AddPlane(Vector3.Zero, Vector2.One, cells, cells), facingDown);
+        Transform facingDown =
+            new(Vector3.UnitY) { Rotation = Quaternion.CreateFromAxisAngle(Vector3.UnitX, MathF.PI), Scale = new Vector3(2 * mirror, 3, 1) };
+        Entity panel =
+            stage.Add(new Material { EmissionNits = new Vector3(5) }, shapes => shapes.AddPlane(Vector3.Zero, Vector2.One, cells, cells), facingDown);
         stage.World.Add(panel, new MaterialOverride { EmissionScale = 2 });
         Stage.AssertNear(10 * Math.PI * 4 * LampTests.CornerFormFactor(1, 0.5), stage.Bake().At(Vector3.Zero).X, 0.02);
     }
@@ -62,8 +64,10 @@ public sealed class BounceTests(GpuFixture gpu)
     {
         using Stage stage = new(gpu.Device, 6);
         stage.Engine.BakeSettings.Tolerance = 0.003f;
-        Material metal = new() { BaseColor = new Vector4(0.5f, 1, 1, 1), Metallic = 1, BaseColorTexture = new(new ByteImage(1, 1, [255, 188, 255, 255])) };
-        Entity sphere = stage.Add(new MeshBuilder { Material = metal, Color = new Vector4(1, 1, 0.5f, 1) }.AddSphere(Vector3.Zero, 1, 48, inward: true).Build());
+        Material metal =
+            new() { BaseColor = new Vector4(0.5f, 1, 1, 1), Metallic = 1, BaseColorTexture = new(new ByteImage(1, 1, [255, 188, 255, 255])) };
+        Entity sphere =
+            stage.Add(new MeshBuilder { Material = metal, Color = new Vector4(1, 1, 0.5f, 1) }.AddSphere(Vector3.Zero, 1, 48, inward: true).Build());
         stage.World.Add(sphere, new MaterialOverride { Tint = new Vector3(0.8f) });
         stage.AddLight(Vector3.Zero, new Light { Intensity = 60 });
         Assert.InRange(Stage.MeanError([new Vector3(60 / (1 - 0.4f))], [stage.Bake().Sample(Vector3.Zero, Vector3.One)!.Value]), 0, 0.015f);
@@ -78,7 +82,8 @@ public sealed class BounceTests(GpuFixture gpu)
     {
         using Stage stage = new(gpu.Device, 8);
         stage.AddFloor(4);
-        MaterialTexture halves = new(new ByteImage(2, 1, [0, 0, 0, 51, 0, 0, 0, 204])) { ImageFromUv = Matrix3x2.CreateScale(0.25f), WrapU = TextureWrap.Clamp };
+        MaterialTexture halves =
+            new(new ByteImage(2, 1, [0, 0, 0, 51, 0, 0, 0, 204])) { ImageFromUv = Matrix3x2.CreateScale(0.25f), WrapU = TextureWrap.Clamp };
         Material sheet = new() { AlphaMode = mode, BaseColorTexture = halves, CastsShadows = castsShadows };
         stage.Add(sheet, shapes => shapes.AddQuad(new(-2, 0.05f, 2), new(2, 0.05f, 2), new(2, 0.05f, -2), new(-2, 0.05f, -2)));
         stage.AddLight(Vector3.Zero, new Light { Type = LightType.Sun, Intensity = 500 });
@@ -95,7 +100,8 @@ public sealed class BounceTests(GpuFixture gpu)
     {
         using Stage stage = new(gpu.Device, 6);
         stage.Engine.BakeSettings.Tolerance = 0.005f;
-        stage.Add(new Material { BaseColor = new Vector4(0.5f, 0.5f, 0.5f, 1), TwoSided = twoSided }, shapes => shapes.AddSphere(Vector3.Zero, 1, 48));
+        stage.Add(new Material { BaseColor = new Vector4(0.5f, 0.5f, 0.5f, 1), TwoSided = twoSided }, shapes =>
+            shapes.AddSphere(Vector3.Zero, 1, 48));
         stage.Add(Stage.Matte(0), shapes => shapes.AddPlane(new Vector3(0, 0.2f, 0), new Vector2(0.05f)));
         stage.AddLight(Vector3.Zero, new Light { Intensity = 10 });
         BakeSampler light = stage.Bake();
@@ -121,7 +127,8 @@ public sealed class BounceTests(GpuFixture gpu)
         {
             stage.Engine.Bake();
             Vector4 place = stage.World.Read<LightmapPlacement>(floor).ScaleOffset;
-            return stage.Engine.Pages[0].Direction!.ReadFloats().SampleBilinear(place.AsVector2() / 2 + new Vector2(place.Z, place.W)).AsVector3() * 2 - Vector3.One;
+            return stage.Engine.Pages[0].Direction!.ReadFloats().SampleBilinear(place.AsVector2() / 2 + new Vector2(place.Z, place.W))
+                .AsVector3() * 2 - Vector3.One;
         }
     }
 

@@ -49,7 +49,8 @@ public sealed class LampTests(GpuFixture gpu)
     [InlineData(2f)]
     public void ARectangleGivesItsFormFactorNearAndFar(float height)
     {
-        BakeSampler light = OverFloor(height, new Light { Type = LightType.Rectangle, Unit = LightUnit.Nits, Intensity = 10, SizeMeters = new Vector2(2, 1) });
+        BakeSampler light =
+            OverFloor(height, new Light { Type = LightType.Rectangle, Unit = LightUnit.Nits, Intensity = 10, SizeMeters = new Vector2(2, 1) });
         Stage.AssertNear(10 * Math.PI * 4 * CornerFormFactor(1 / height, 0.5 / height), light.At(Vector3.Zero).X, 0.015);
         Stage.AssertNear(10 * Math.PI * 2 * CornerFormFactor(2 / height, 0.5 / height), light.At(Vector3.UnitX).X, 0.025);
     }
@@ -65,7 +66,8 @@ public sealed class LampTests(GpuFixture gpu)
     [Fact]
     public void ASpotsLumensAllLandOnTheFloor()
     {
-        BakeSampler light = OverFloor(1.5f, new Light { Type = LightType.Spot, Unit = LightUnit.Lumens, Intensity = 500, InnerConeRadians = 0.3f, OuterConeRadians = 0.8f });
+        BakeSampler light = OverFloor(
+            1.5f, new Light { Type = LightType.Spot, Unit = LightUnit.Lumens, Intensity = 500, InnerConeRadians = 0.3f, OuterConeRadians = 0.8f });
         IEnumerable<float> places = Enumerable.Range(0, 40).Select(index => -1.95f + 0.1f * index);
         Stage.AssertNear(500, places.Sum(x => places.Sum(z => light.At(new Vector3(x, 0, z)).X * 0.01)), 0.01);
     }
@@ -118,12 +120,14 @@ public sealed class LampTests(GpuFixture gpu)
             (stage.Engine.BakeSettings.Tolerance, stage.Engine.BakeSettings.MaximumSamples) = fixedSamples ? (0, 8) : (0.005f, 256);
             stage.AddFloor(12);
             Random random = new(1);
-            Vector3[] lamps = [.. Enumerable.Range(0, count).Select(_ => new Vector3(random.NextSingle() * 12 - 6, 2 + random.NextSingle(), random.NextSingle() * 12 - 6))];
+            Vector3[] lamps = [.. Enumerable.Range(0, count)
+                .Select(_ => new Vector3(random.NextSingle() * 12 - 6, 2 + random.NextSingle(), random.NextSingle() * 12 - 6))];
             Array.ForEach(lamps, lamp => stage.AddLight(lamp, new Light { Intensity = 5 + lamp.X * 0.5f }));
             BakeSampler light = stage.Bake();
             foreach (Vector3 point in fixedSamples ? [] : new[] { Vector3.Zero, new(4, 0, -3), new(-5, 0, 1) })
             {
-                Stage.AssertNear(lamps.Sum(lamp => (5 + lamp.X * 0.5) * lamp.Y / Math.Pow(Vector3.Distance(lamp, point), 3)), light.At(point).X, 0.025);
+                Stage.AssertNear(
+                    lamps.Sum(lamp => (5 + lamp.X * 0.5) * lamp.Y / Math.Pow(Vector3.Distance(lamp, point), 3)), light.At(point).X, 0.025);
             }
 
             return stage.Engine.Progress.Rays;

@@ -27,7 +27,8 @@ public sealed class ProfileTests(GpuFixture gpu)
             for (int ring = 0; ring < 180; ring++)
             {
                 (float sine, float cosine) = MathF.SinCos((ring + 0.5f) * MathF.PI / 180);
-                lumens += Math.Tau * sine * Math.PI / 180 * Enumerable.Range(0, 90).Select(step => MathF.SinCos((step + 0.37f * ring) * MathF.Tau / 90))
+                lumens += Math.Tau * sine * Math.PI / 180 * Enumerable.Range(0, 90)
+                    .Select(step => MathF.SinCos((step + 0.37f * ring) * MathF.Tau / 90))
                     .Average(turn => light.Sample(Vector3.Zero, new Vector3(sine * turn.Cos, sine * turn.Sin, cosine))!.Value.X);
             }
 
@@ -82,7 +83,8 @@ public sealed class ProfileTests(GpuFixture gpu)
     {
         using TempFolder folder = new();
         File.WriteAllText(folder.File("lamp.ies"), FormattableString.Invariant(
-            $"IESNA:LM-63-2002\nTILT=NONE\n1 -1 {multiplier} 3 {candela.Length / 3} 1 2 0 0 0\n1 1 10\n0 90 180\n{planes}\n{string.Join(' ', candela)}\n"));
+            $"IESNA:LM-63-2002\nTILT=NONE\n1 -1 {multiplier} 3 {candela.Length / 3} 1 2 0 0 0\n1 1 10\n0 90 180\n"
+            + $"{planes}\n{string.Join(' ', candela)}\n"));
         return IesFile.Load(folder.File("lamp.ies"));
     }
 

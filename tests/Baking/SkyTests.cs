@@ -72,7 +72,8 @@ public sealed class SkyTests(GpuFixture gpu)
 
     private static Vector3 Direction(FloatImage image, int pixel)
     {
-        float polar = MathF.PI * (pixel / image.Width + 0.5f) / image.Height, azimuth = MathF.Tau * ((pixel % image.Width + 0.5f) / image.Width - 0.5f);
+        float polar = MathF.PI * (pixel / image.Width + 0.5f) / image.Height, azimuth =
+            MathF.Tau * ((pixel % image.Width + 0.5f) / image.Width - 0.5f);
         return new Vector3(MathF.Sin(polar) * MathF.Sin(azimuth), MathF.Cos(polar), -MathF.Sin(polar) * MathF.Cos(azimuth));
     }
 

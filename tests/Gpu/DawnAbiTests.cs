@@ -58,7 +58,8 @@ public sealed class DawnAbiTests
     [InlineData(typeof(ShaderStage))]
     [InlineData(typeof(TextureUsage))]
     public void FlagsHaveTheSameBitsOnBothSides(Type type) =>
-        Assert.All(DawnMembers(type), member => Assert.Equal(member.Value, Convert.ToUInt32(Enum.Parse(type, member.Key), CultureInfo.InvariantCulture)));
+        Assert.All(DawnMembers(type), member =>
+            Assert.Equal(member.Value, Convert.ToUInt32(Enum.Parse(type, member.Key), CultureInfo.InvariantCulture)));
 
     [Theory]
     [InlineData(SType.SurfaceDescriptorFromMetalLayer, "SurfaceSourceMetalLayer")]

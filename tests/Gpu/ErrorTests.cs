@@ -41,11 +41,13 @@ public sealed class ErrorTests(GpuFixture gpu)
     [InlineData("#include nowhere", "", "main.wgsl:1: expected")]
     [InlineData("", "\nfn a\0() {}", "game.wgsl:2: ")]
     public void AShaderErrorGivesTheLineInItsOwnFile(string main, string game, string place) =>
-        AssertFails(GpuErrorKind.Shader, place, () => _ = new GpuShader(device, "main.wgsl", new ShaderSource("main.wgsl", main), new("game.wgsl", game)));
+        AssertFails(GpuErrorKind.Shader, place, () =>
+            _ = new GpuShader(device, "main.wgsl", new ShaderSource("main.wgsl", main), new("game.wgsl", game)));
 
     [Fact]
     public void APipelineErrorNamesTheShaderAndEntryPoint() =>
-        AssertFails(GpuErrorKind.Validation, "overlay/overlay.wgsl absent", () => device.Shader("overlay/overlay.wgsl").ComputePipeline("absent", []));
+        AssertFails(GpuErrorKind.Validation, "overlay/overlay.wgsl absent", () =>
+            device.Shader("overlay/overlay.wgsl").ComputePipeline("absent", []));
 
     [Fact]
     public void FinishedEncodersAndPassesThrowAndLeaveTheirSuccessorsAlone()

@@ -123,7 +123,8 @@ public sealed unsafe class ResourceTests(GpuFixture gpu)
     public void ABiasedDepthPassIsReadThroughAComparisonSampler()
     {
         const string Cover = """
-            @vertex fn vertex(@builtin(vertex_index) i: u32) -> @builtin(position) vec4f { return vec4f(vec2f(vec2u(i & 1, i >> 1)) * 4 - 1, 0.5, 1); }
+            @vertex fn vertex(@builtin(vertex_index) i: u32) -> @builtin(
+                position) vec4f { return vec4f(vec2f(vec2u(i & 1, i >> 1)) * 4 - 1, 0.5, 1); }
             """;
         const TextureUsage Usage = TextureUsage.RenderAttachment | TextureUsage.TextureBinding;
         using var shadow = new GpuTexture(device, "shadow", new(2, 2, TextureFormat.Depth32float, Usage));

@@ -102,7 +102,8 @@ public sealed partial class SurfaceTests(GpuFixture gpu)
     private static partial nint XDefaultRootWindow(nint display);
 
     [LibraryImport(X11)]
-    private static partial nint XCreateSimpleWindow(nint display, nint parent, int x, int y, uint width, uint height, uint border, nint edge, nint fill);
+    private static partial nint XCreateSimpleWindow(
+        nint display, nint parent, int x, int y, uint width, uint height, uint border, nint edge, nint fill);
 
     [LibraryImport(X11)]
     private static partial void XMapWindow(nint display, nint window);

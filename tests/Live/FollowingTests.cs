@@ -61,7 +61,8 @@ public sealed class FollowingTests(GpuFixture gpu, ITestOutputHelper output)
         static void Move(SixRooms level) => level.World.Get<Transform>(level.Crates[0]).Position += new Vector3(0.9f, 0, 0.4f);
 
         static Vector3[] AroundTheCrate(BakeSampler light) =>
-            [.. Enumerable.Range(0, 1600).Select(index => light.Sample(new Vector3(0.5f + index % 40 * 0.1f, 1, 0.5f + index / 40 * 0.1f), -Vector3.UnitY)!.Value)];
+            [.. Enumerable.Range(0, 1600)
+                .Select(index => light.Sample(new Vector3(0.5f + index % 40 * 0.1f, 1, 0.5f + index / 40 * 0.1f), -Vector3.UnitY)!.Value)];
     }
 
     [Fact]
@@ -83,7 +84,8 @@ public sealed class FollowingTests(GpuFixture gpu, ITestOutputHelper output)
         Stage.AssertNear(open.Average(), InDarkRoom(new BakeSampler(house.Engine.CaptureBake())).Average(), 0.04);
 
         static float[] InDarkRoom(BakeSampler light) =>
-            [.. Enumerable.Range(0, 343).Select(ray => light.Sample(SixRooms.DarkRoom + Vector3.UnitY, new Vector3(ray % 7 - 1.5f, ray / 7 % 7 - 3, ray / 49 - 3))!.Value.X)];
+            [.. Enumerable.Range(0, 343)
+                .Select(ray => light.Sample(SixRooms.DarkRoom + Vector3.UnitY, new Vector3(ray % 7 - 1.5f, ray / 7 % 7 - 3, ray / 49 - 3))!.Value.X)];
     }
 
     [Fact]
@@ -97,7 +99,8 @@ public sealed class FollowingTests(GpuFixture gpu, ITestOutputHelper output)
         float median = before.Select(texel => texel.X).Where(lux => lux > 0).Order().ElementAt(before.Count(texel => texel.X > 0) / 2);
         house.Stage.Settle(() =>
         {
-            float[] ratios = [.. before.Zip(Shown()).Where(pair => pair.First.X > 0.5f * median).Select(pair => pair.Second.X / pair.First.X).Order()];
+            float[] ratios =
+                [.. before.Zip(Shown()).Where(pair => pair.First.X > 0.5f * median).Select(pair => pair.Second.X / pair.First.X).Order()];
             Assert.InRange(ratios[ratios.Length / 200], 0.8f, 1.25f);
             Assert.InRange(ratios[^(ratios.Length / 200)], 0.99f, 1.6f);
         });
@@ -120,7 +123,8 @@ public sealed class FollowingTests(GpuFixture gpu, ITestOutputHelper output)
         (bool wasSeenFirst, bool wasDirectFirst) = (false, true);
         house.Stage.Settle(() =>
         {
-            ILookup<bool, bool> relit = lit.ToLookup(tile => page.Tiles[tile].IsVisible, tile => page.Sheets[0].Tiles[tile].DirectLux > 1.5f * old[tile]);
+            ILookup<bool, bool> relit =
+                lit.ToLookup(tile => page.Tiles[tile].IsVisible, tile => page.Sheets[0].Tiles[tile].DirectLux > 1.5f * old[tile]);
             wasSeenFirst |= relit[true].All(done => done) && relit[false].Count(done => done) < relit[false].Count() / 2;
             wasDirectFirst &= relit.All(group => group.All(done => done)) || lit.All(tile => page.Sheets[0].Tiles[tile].HasWitness);
         });
@@ -143,7 +147,8 @@ public sealed class FollowingTests(GpuFixture gpu, ITestOutputHelper output)
             gpu.Device.WaitIdle();
         }
 
-        Stage.AssertNear(21, stage.Engine.Pages[0].Color.ReadFloats().Pixels.ToArray().Where(texel => texel.X > 0).Average(texel => texel.X) * Baker.LuxPerUnit, 0.12);
+        Stage.AssertNear(21,
+            stage.Engine.Pages[0].Color.ReadFloats().Pixels.ToArray().Where(texel => texel.X > 0).Average(texel => texel.X) * Baker.LuxPerUnit, 0.12);
     }
 
     [Fact]
@@ -211,9 +216,11 @@ public sealed class FollowingTests(GpuFixture gpu, ITestOutputHelper output)
 
         // The sampler is given the page as it is shown, and not the saved layers.
         SavedBake bake = house.Engine.CaptureBake();
-        bake.Pages[0] = new SavedPage(new FloatImage(shown.Width, shown.Height, [.. shown.Pixels.ToArray().Select(texel => texel * Baker.LuxPerUnit)]));
+        bake.Pages[0] =
+            new SavedPage(new FloatImage(shown.Width, shown.Height, [.. shown.Pixels.ToArray().Select(texel => texel * Baker.LuxPerUnit)]));
         AssertMatches(
-            house.ReadFreshBake(fresh => Enumerable.Range(1, 8).ToList().ForEach(group => fresh.World.Get<Light>(fresh.Lamps[group]).Color *= Tint(group))),
+            house.ReadFreshBake(fresh =>
+                Enumerable.Range(1, 8).ToList().ForEach(group => fresh.World.Get<Light>(fresh.Lamps[group]).Color *= Tint(group))),
             SixRooms.Read(new BakeSampler(bake)));
 
         static Vector3 Tint(int group) => new Vector3(group & 1, (group & 2) * 0.2f, (group & 4) * 0.5f);
@@ -236,7 +243,8 @@ public sealed class FollowingTests(GpuFixture gpu, ITestOutputHelper output)
                 () => house.World.Get<Transform>(lamp).Position = place + Vector3.UnitY * 2.3f,
                 () => house.Lamps.Add(house.Stage.AddLight(place + Vector3.UnitY * 2.1f, new Light { Intensity = 80, Color = Vector3.UnitZ })),
                 () => Destroy(house.Lamps, lamp),
-                () => (random.Next(2) == 0 ? house.Floor : house.Plaster).BaseColor = new Vector4(0.3f + place.X * 0.04f, 0.6f, 0.3f + place.Z * 0.04f, 1),
+                () => (random.Next(2) == 0 ? house.Floor : house.Plaster).BaseColor =
+                    new Vector4(0.3f + place.X * 0.04f, 0.6f, 0.3f + place.Z * 0.04f, 1),
             ];
             changes[(change + seed * random.Next(2)) % changes.Length]();
             between();

@@ -21,7 +21,8 @@ internal sealed class SixRooms : IDisposable
         Stage.Add(Plaster, shapes => shapes.AddBox(new Vector3(0, -0.1f, 0), new Vector3(15, 3, 10), inward: true));
         foreach ((float x, float z, bool alongZ, bool hasDoorway) in new[]
         {
-            (5f, 0f, true, true), (5, 5, true, true), (10, 0, true, true), (10, 5, true, false), (0, 5, false, true), (5, 5, false, true), (10, 5, false, false),
+            (5f, 0f, true, true), (5, 5, true, true), (10, 0, true, true), (10, 5, true, false), (0, 5, false, true), (5, 5, false, true),
+                (10, 5, false, false),
         })
         {
             Transform place = new(new Vector3(x, 0, z)) { Rotation = Quaternion.CreateFromAxisAngle(Vector3.UnitY, alongZ ? -MathF.PI / 2 : 0) };
@@ -36,7 +37,8 @@ internal sealed class SixRooms : IDisposable
             Vector3 corner = new(index % 2 * 5 + 1, 0, index / 2 % 2 * 5 + 1);
             Vector3 lamp = corner + new Vector3(random.NextSingle() * 3, 2 + random.NextSingle() * 0.4f, random.NextSingle() * 3);
             Lamps.Add(Stage.AddLight(lamp, new Light { Intensity = 40 + random.Next(60), Color = new Vector3(1, 0.8f, 0.5f) }));
-            Crates.Add(Stage.World.Create(new Transform(corner + new Vector3(random.NextSingle() * 3, 0, random.NextSingle() * 3)), new Instance(CrateMesh)));
+            Crates.Add(Stage.World.Create(
+                new Transform(corner + new Vector3(random.NextSingle() * 3, 0, random.NextSingle() * 3)), new Instance(CrateMesh)));
         }
     }
 

@@ -26,7 +26,8 @@ internal sealed class Stage : IDisposable
     public static float MeanError(IReadOnlyList<Vector3> truth, IReadOnlyList<Vector3> answer)
     {
         float median = truth.Select(Vector3.Sum).Order().ElementAt(truth.Count / 2);
-        return truth.Zip(answer).Average(pair => Vector3.Sum(Vector3.Abs(pair.Second - pair.First)) / (Vector3.Sum(pair.First) + 0.05f * median + 1e-20f));
+        return truth.Zip(answer)
+            .Average(pair => Vector3.Sum(Vector3.Abs(pair.Second - pair.First)) / (Vector3.Sum(pair.First) + 0.05f * median + 1e-20f));
     }
 
     public static void AssertNear(double expected, double actual, double relativeTolerance) =>
@@ -38,7 +39,8 @@ internal sealed class Stage : IDisposable
         Add(shapes(new MeshBuilder { Material = material }).Build(), transform);
 
     /// <summary>A square at height 0, facing up.</summary>
-    public Entity AddFloor(float sizeMeters, float albedo = 0) => Add(Matte(albedo), shapes => shapes.AddPlane(Vector3.Zero, new Vector2(sizeMeters)));
+    public Entity AddFloor(float sizeMeters, float albedo = 0) =>
+        Add(Matte(albedo), shapes => shapes.AddPlane(Vector3.Zero, new Vector2(sizeMeters)));
 
     /// <summary>A light that points straight down.</summary>
     public Entity AddLight(Vector3 position, Light light) => World.Create(Transform.LookAt(position, position - Vector3.UnitY), light);
@@ -72,5 +74,6 @@ internal static class BakeSamplerReading
 {
     /// <summary>The irradiance at a point of a surface that faces a direction, by default up.</summary>
     public static Vector3 At(this BakeSampler sampler, Vector3 point, Vector3? normal = null) =>
-        sampler.Sample(point + (normal ?? Vector3.UnitY) * 0.02f, -(normal ?? Vector3.UnitY)) ?? throw new InvalidOperationException($"There is no surface at {point}.");
+        sampler.Sample(point + (normal ?? Vector3.UnitY) * 0.02f, -(normal ?? Vector3.UnitY))
+            ?? throw new InvalidOperationException($"There is no surface at {point}.");
 }

@@ -65,7 +65,8 @@ public sealed class GpuTraceTests(GpuFixture gpu)
         Mesh sphere = new MeshBuilder().AddSphere(new Vector3(1000, 0, 1000), 1, 24).Build();
         Vector3 origin = new(1000.1f, 0.2f, 999.9f);
         Vector3[] corners = [.. sphere.Indices.ToArray().Select(index => sphere.Positions.Span[index])];
-        (Vector3, Vector3)[] rays = [.. corners.Concat(corners.Zip(corners.Skip(1), (first, second) => (first + second) / 2)).Select(point => (origin, point - origin))];
+        (Vector3, Vector3)[] rays =
+            [.. corners.Concat(corners.Zip(corners.Skip(1), (first, second) => (first + second) / 2)).Select(point => (origin, point - origin))];
         Vector4[] hits = Trace(gpu.Device, [new PlacedTree(new MeshTree(sphere), Matrix4x4.Identity)], rays[..(rays.Length / 64 * 64)]);
         Assert.All(hits.Where((_, index) => index % 2 == 0), hit => Assert.Equal(0, hit.X));
     }
@@ -82,11 +83,13 @@ public sealed class GpuTraceTests(GpuFixture gpu)
         scene.Commit();
         Vector4[] data = [.. rays.SelectMany(ray => new[] { ray.Origin.AsVector4(), ray.Direction.AsVector4() })];
         using GpuBuffer buffer = GpuBuffer.From<Vector4>(device, "rays", data, BufferUsage.Storage);
-        GpuBindGroupLayout layout = device.Layout("rays", ShaderStage.Compute, Binding.ReadWrite), empty = device.Layout("empty", ShaderStage.Compute);
+        GpuBindGroupLayout layout = device.Layout("rays", ShaderStage.Compute, Binding.ReadWrite), empty =
+            device.Layout("empty", ShaderStage.Compute);
         using GpuBindGroup group = layout.Bind(buffer), nothing = empty.Bind();
         using GpuEncoder encoder = device.BeginCommands("trace");
         GpuComputePass pass = encoder.BeginComputePass("trace");
-        pass.SetPipeline(device.Shader("test", [new ShaderSource("test", Kernel), .. scene.Heap.Sources]).ComputePipeline("main", [layout, empty, scene.Layout]));
+        pass.SetPipeline(
+            device.Shader("test", [new ShaderSource("test", Kernel), .. scene.Heap.Sources]).ComputePipeline("main", [layout, empty, scene.Layout]));
         pass.SetBindGroup(0, group);
         pass.SetBindGroup(1, nothing);
         pass.SetBindGroup(2, scene.BindGroup);

@@ -36,7 +36,8 @@ internal sealed class RandomScene
                 Vector3 toB = Vector3.Transform(corners[first + 1], matrix) - a, toC = Vector3.Transform(corners[first + 2], matrix) - a;
                 Vector3 p = Vector3.Cross(direction, toC), q = Vector3.Cross(origin - a, toB);
                 float determinant = Vector3.Dot(toB, p);
-                float u = Vector3.Dot(origin - a, p) / determinant, v = Vector3.Dot(direction, q) / determinant, distance = Vector3.Dot(toC, q) / determinant;
+                float u = Vector3.Dot(origin - a, p) / determinant, v = Vector3.Dot(direction, q) / determinant, distance =
+                    Vector3.Dot(toC, q) / determinant;
                 if (u >= 0 && v >= 0 && u + v <= 1 && distance >= 0 && distance < nearest.Distance)
                 {
                     nearest = (instance, distance, determinant * matrix.GetDeterminant() < 0);
@@ -56,7 +57,8 @@ internal sealed class RandomScene
     };
 
     private Mesh Soup(int triangleCount) =>
-        MeshOf([.. Enumerable.Range(0, triangleCount).Select(_ => Point(1)).SelectMany(center => new[] { center + Point(0.3f), center + Point(0.3f), center })]);
+        MeshOf([.. Enumerable.Range(0, triangleCount).Select(_ => Point(1))
+            .SelectMany(center => new[] { center + Point(0.3f), center + Point(0.3f), center })]);
 
     private Matrix4x4 Placement() =>
         Matrix4x4.CreateScale(Vector3.CopySign(Vector3.One + Point(0.6f), Point(1)))

@@ -79,7 +79,8 @@ public sealed class TreeTests
     public void AnOverlapQueryMissesNoBoxAndSparesMost()
     {
         RandomScene scene = new(5, 0, 1);
-        Box[] boxes = [.. Enumerable.Range(0, 3000).Select(_ => scene.Point(10)).Select(point => new Box(point, point + Vector3.Abs(scene.Point(0.5f))))];
+        Box[] boxes =
+            [.. Enumerable.Range(0, 3000).Select(_ => scene.Point(10)).Select(point => new Box(point, point + Vector3.Abs(scene.Point(0.5f))))];
         WideTree tree = WideTreeBuilder.Build(boxes, 3);
         for (int query = 0; query < 50; query++)
         {
@@ -94,7 +95,8 @@ public sealed class TreeTests
     [Fact]
     public void BoxesThatDefeatTheHeuristicStayWithinTheDepthLimit()
     {
-        Box[] boxes = [.. Enumerable.Range(0, 5000).Select(index => new Vector3(MathF.Pow(1.007f, index), 0, 0)).Select(point => new Box(point, point * 1.001f))];
+        Box[] boxes = [.. Enumerable.Range(0, 5000).Select(index => new Vector3(MathF.Pow(1.007f, index), 0, 0))
+            .Select(point => new Box(point, point * 1.001f))];
         boxes = [.. boxes, .. Enumerable.Repeat(new Box(Vector3.Zero, Vector3.One), 500)];
         WideTree tree = WideTreeBuilder.Build(boxes, 1);
         Assert.Equal(Enumerable.Range(0, boxes.Length), tree.Order.Order());

@@ -76,7 +76,8 @@ internal static class TestMeshes
         List<Vector3> points = [], normals = [];
         foreach (int[] corners in clean.Indices.ToArray().Chunk(3))
         {
-            (Vector3 a, Vector3 b, Vector3 c) = (clean.Positions.Span[corners[0]], clean.Positions.Span[corners[1]], clean.Positions.Span[corners[2]]);
+            (Vector3 a, Vector3 b, Vector3 c) =
+                (clean.Positions.Span[corners[0]], clean.Positions.Span[corners[1]], clean.Positions.Span[corners[2]]);
             points.AddRange(random.Next(60) switch
             {
                 0 => [a, b, c, a, b, c],

@@ -24,7 +24,8 @@ internal readonly struct SurfaceSampler(Mesh mesh, PlacedTree placed)
             TexelMap.Texel texel = map.Texels[row * map.Width + column];
 
             // Members of a lightmap group share a rectangle, and one's gutter must not cover another's surface.
-            if (texel.Footprint.Kind == TexelKind.Empty || texel.Footprint.Kind < surfaces[column].Kind || (!hasBack.IsEmpty && !hasBack[texel.Triangle]))
+            if (texel.Footprint.Kind == TexelKind.Empty || texel.Footprint.Kind < surfaces[column].Kind
+                || (!hasBack.IsEmpty && !hasBack[texel.Triangle]))
             {
                 continue;
             }
@@ -91,7 +92,8 @@ internal readonly struct SurfaceSampler(Mesh mesh, PlacedTree placed)
     }
 
     /// <summary>One side of a triangle, in the world.</summary>
-    private readonly record struct Facet(Vector3 A, Vector3 ToB, Vector3 ToC, Vector3 Face, Vector3 NormalA, Vector3 NormalB, Vector3 NormalC, bool IsSmooth)
+    private readonly record struct Facet(
+        Vector3 A, Vector3 ToB, Vector3 ToC, Vector3 Face, Vector3 NormalA, Vector3 NormalB, Vector3 NormalC, bool IsSmooth)
     {
         public Vector3 this[int corner] => corner == 0 ? NormalA : corner == 1 ? NormalB : NormalC;
 

@@ -139,7 +139,8 @@ internal sealed class TexelMap
             for (int direction = 0; direction < 8; direction++)
             {
                 int column = x + columnSteps[direction], row = y + rowSteps[direction];
-                if ((uint)column < Width && (uint)row < Height && drafts[row * Width + column] is { IsCovered: true } other && other.Chart == draft.Chart)
+                if ((uint)column < Width && (uint)row < Height && drafts[row * Width + column] is { IsCovered: true } other
+                    && other.Chart == draft.Chart)
                 {
                     neighbors |= 1u << direction;
                 }
@@ -155,7 +156,8 @@ internal sealed class TexelMap
     private static int Run(Draft[] drafts, int index, int step, int limit)
     {
         int length = 0;
-        while (length < Math.Min(limit, 6) && drafts[index + (length + 1) * step].IsCovered && drafts[index + (length + 1) * step].Chart == drafts[index].Chart)
+        while (length < Math.Min(limit, 6) && drafts[index + (length + 1) * step].IsCovered
+            && drafts[index + (length + 1) * step].Chart == drafts[index].Chart)
         {
             length++;
         }

@@ -90,7 +90,8 @@ internal static unsafe class CommandCalls
     }
 
     [UnmanagedCallersOnly(CallConvs = [typeof(CallConvCdecl)])]
-    public static void QueueWriteTexture(void* queue, ImageCopyTexture* destination, void* data, nuint bytes, TextureDataLayout* layout, Extent3D* size)
+    public static void QueueWriteTexture(
+        void* queue, ImageCopyTexture* destination, void* data, nuint bytes, TextureDataLayout* layout, Extent3D* size)
     {
         DawnTexelCopyTextureInfo to = Convert(destination);
         DawnTexelCopyBufferLayout from = Convert(layout);

@@ -15,7 +15,8 @@ internal static unsafe class PipelineCalls
     {
         // Any other source leaves the chain empty, which Dawn reports.
         bool isWgsl = from->NextInChain != null && from->NextInChain->SType == SType.ShaderModuleWgslDescriptor;
-        var source = new DawnShaderSourceWGSL { SType = ShaderSourceWgsl, Code = isWgsl ? ((ShaderModuleWGSLDescriptor*)from->NextInChain)->Code : null };
+        var source =
+            new DawnShaderSourceWGSL { SType = ShaderSourceWgsl, Code = isWgsl ? ((ShaderModuleWGSLDescriptor*)from->NextInChain)->Code : null };
         var to = new DawnLabel(from->Label) { NextInChain = isWgsl ? &source : null };
         return wgpuDeviceCreateShaderModule(device, &to);
     }
@@ -163,7 +164,13 @@ internal static unsafe class PipelineCalls
         new() { Operation = from.Operation.ToDawn(), SrcFactor = from.SrcFactor.ToDawn(), DstFactor = from.DstFactor.ToDawn() };
 
     private static DawnStencilFaceState Convert(StencilFaceState from) =>
-        new() { Compare = from.Compare.ToDawn(), FailOp = from.FailOp.ToDawn(), DepthFailOp = from.DepthFailOp.ToDawn(), PassOp = from.PassOp.ToDawn() };
+        new()
+        {
+            Compare = from.Compare.ToDawn(),
+            FailOp = from.FailOp.ToDawn(),
+            DepthFailOp = from.DepthFailOp.ToDawn(),
+            PassOp = from.PassOp.ToDawn(),
+        };
 
     private static DawnDepthStencilState Convert(in DepthStencilState from) => new()
     {

@@ -48,7 +48,8 @@ internal static unsafe class SurfaceCalls
     {
         DawnSurfaceCapabilities from = default;
         _ = wgpuSurfaceGetCapabilities(surface, adapter, &from);
-        *to = new SurfaceCapabilities { FormatCount = from.FormatCount, Formats = (TextureFormat*)NativeMemory.Alloc(from.FormatCount, sizeof(uint)) };
+        *to =
+            new SurfaceCapabilities { FormatCount = from.FormatCount, Formats = (TextureFormat*)NativeMemory.Alloc(from.FormatCount, sizeof(uint)) };
         NativeMemory.Copy(from.Formats, to->Formats, from.FormatCount * sizeof(uint));
         wgpuSurfaceCapabilitiesFreeMembers(from);
     }

@@ -99,7 +99,8 @@ internal sealed class BakePage : ISurfaceRows, IDisposable
     /// <summary>One for each layer, the base layer's first.</summary>
     public List<Sheet> Sheets { get; } = [];
 
-    public GpuBuffer CreateBuffer(GpuDevice device, string label, int bytesPerTexel) => new(device, label, (long)TexelCount * bytesPerTexel, BufferUsage.Storage);
+    public GpuBuffer CreateBuffer(GpuDevice device, string label, int bytesPerTexel) =>
+        new(device, label, (long)TexelCount * bytesPerTexel, BufferUsage.Storage);
 
     /// <summary>Part of a row of surfaces. Call <see cref="Touch"/> for what is written to it.</summary>
     public Span<TexelSurface> SurfaceRow(int x, int y, int count) => surfaces.AsSpan(y * Width + x, count);
@@ -148,7 +149,8 @@ internal sealed class BakePage : ISurfaceRows, IDisposable
 
             for (int y = row * TileJob.Side; first < end && y < (row + 1) * TileJob.Side; y++)
             {
-                Surfaces.Write<TexelSurface>(SurfaceRow(first * TileJob.Side, y, (end - first) * TileJob.Side), 32L * (y * Width + first * TileJob.Side));
+                Surfaces.Write<TexelSurface>(
+                    SurfaceRow(first * TileJob.Side, y, (end - first) * TileJob.Side), 32L * (y * Width + first * TileJob.Side));
             }
         }
 

@@ -98,7 +98,8 @@ internal static class BakeTransfer
         }
     }
 
-    private static IEnumerable<Sheet> SheetsOf(Baker baker) => baker.Pages.SelectMany(static page => page.Sheets.OrderBy(static sheet => sheet.Layer.Group));
+    private static IEnumerable<Sheet> SheetsOf(Baker baker) =>
+        baker.Pages.SelectMany(static page => page.Sheets.OrderBy(static sheet => sheet.Layer.Group));
 
     private static bool TryRestore(Sheet sheet, BinaryReader reader, int version)
     {
@@ -112,7 +113,8 @@ internal static class BakeTransfer
         {
             (tile.DirectSamples, tile.IndirectSamples) = (Math.Max(reader.ReadInt32(), 0), Math.Max(reader.ReadInt32(), 0));
             (tile.DirectLux, tile.IndirectLux) = (reader.ReadSingle(), reader.ReadSingle());
-            (tile.IsDirectSettled, tile.IsIndirectSettled) = (reader.ReadBoolean() && tile.DirectSamples > 0, reader.ReadBoolean() && tile.IndirectSamples > 0);
+            (tile.IsDirectSettled, tile.IsIndirectSettled) =
+                (reader.ReadBoolean() && tile.DirectSamples > 0, reader.ReadBoolean() && tile.IndirectSamples > 0);
             (tile.DirectVersion, tile.IndirectVersion, tile.NeedsCache, tile.NeedsFinalFilter) = (version, version, true, true);
             (tile.HasIndirect, tile.IsLoaded) = (tile.IndirectSamples > 0, tile.IndirectSamples == 0);
         }

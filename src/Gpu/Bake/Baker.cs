@@ -8,7 +8,7 @@ namespace Kiln.Gpu;
 /// and <see cref="Refine"/> each frame. It never waits for the GPU unless told to: reports come back through a short
 /// ring of steps, and a tile does nothing more until its report is in.
 /// </summary>
-internal sealed class Baker : IDisposable
+internal sealed partial class Baker : IDisposable
 {
     /// <summary>Half floats end at 65,504 and sunlight is 100,000 lux. In these units they reach a million.</summary>
     public const float LuxPerUnit = 16;
@@ -117,26 +117,6 @@ internal sealed class Baker : IDisposable
         }
     }
 
-    /// <summary>The layer of a light group, which is made on first use and then kept.</summary>
-    public BakeLayer LayerOf(int group)
-    {
-        foreach (BakeLayer known in layers)
-        {
-            if (known.Group == group)
-            {
-                return known;
-            }
-        }
-
-        BakeLayer layer = new(device, Scene, group, texelCount);
-        layers.Add(layer);
-        pages.ForEach(page => AddSheet(page, layer));
-        Unbind();
-        Scheduler.NoteChange(isLocal: true);
-        areTintsStale = true;
-        return layer;
-    }
-
     /// <summary>Something other than the bake, such as an edit, has changed what a page shows.</summary>
     public void NoteOutputChange() => OutputVersion++;
 
@@ -220,49 +200,6 @@ internal sealed class Baker : IDisposable
         }
     }
 
-    /// <summary>Publishes one layer by itself and untinted, for saving, or with null all of them again.</summary>
-    public void ShowAlone(BakeLayer? alone)
-    {
-        if (layers.Count > 1)
-        {
-            Vector3[] tints = [.. layers.Select(static layer => layer.Tint)];
-            layers.ForEach(layer => layer.Tint = alone is null ? layer.Tint : layer == alone ? Vector3.One : Vector3.Zero);
-            Republish();
-            layers.ForEach(layer => layer.Tint = tints[layers.IndexOf(layer)]);
-        }
-    }
-
-    /// <summary>Sums and publishes every page again, from the denoised light that each layer already has.</summary>
-    public void Republish()
-    {
-        foreach (Work work in (ReadOnlySpan<Work>)[Work.Filter, Work.Resolve, Work.Publish])
-        {
-            foreach (BakePage page in pages)
-            {
-                for (int next = 0; next < page.Tiles.Length;)
-                {
-                    BakeStep step = TakeStep();
-                    step.Clear();
-                    for (; next < page.Tiles.Length && step.RoomForJobs > 0; next++)
-                    {
-                        step.Add(StepPlanner.JobAt(page, next));
-                    }
-
-                    if (work == Work.Filter)
-                    {
-                        StepPlanner.Compose(step, page, work, step.EndRun(0));
-                    }
-                    else
-                    {
-                        step.Run(work, work == Work.Resolve ? Kernel.Resolve : Kernel.Publish, page.Sheets[0], step.EndRun(0));
-                    }
-
-                    Submit(step, awaitsReport: false);
-                }
-            }
-        }
-    }
-
     public void Dispose()
     {
         foreach (IDisposable resource in (IDisposable[])[.. inFlight, .. idle, .. pages, .. layers, Scene])
@@ -296,15 +233,6 @@ internal sealed class Baker : IDisposable
     }
 
     private void Unbind() => pages.ForEach(static page => page.Sheets.ForEach(static sheet => sheet.Unbind()));
-
-    private void ApplyTints()
-    {
-        if (areTintsStale)
-        {
-            areTintsStale = false;
-            Republish();
-        }
-    }
 
     private void Step(double budgetMilliseconds)
     {

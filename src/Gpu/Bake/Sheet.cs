@@ -53,7 +53,8 @@ internal sealed class Sheet(GpuDevice device, BakePage page, BakeLayer layer) : 
     public GpuBuffer Guides { get; } = new(device, "ray guides", 328L * page.Tiles.Length, BufferUsage.Storage);
 
     public bool IsAllLit =>
-        Enumerable.Range(0, Tiles.Length).All(tile => page.Tiles[tile].Bounds.IsEmpty || Tiles[tile] is { IsLoaded: true } or { DirectSamples: > 0, HasIndirect: true });
+        Enumerable.Range(0, Tiles.Length)
+            .All(tile => page.Tiles[tile].Bounds.IsEmpty || Tiles[tile] is { IsLoaded: true } or { DirectSamples: > 0, HasIndirect: true });
 
     public void UploadUniform()
     {

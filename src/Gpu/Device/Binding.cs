@@ -45,7 +45,8 @@ internal readonly struct Binding(BindGroupLayoutEntry entry)
 
     public static Binding DynamicReadWrite(int bytes) => Buffer(BufferBindingType.Storage, bytes);
 
-    public static Binding Texture(TextureSampleType type = TextureSampleType.Float, TextureViewDimension dimension = Flat, bool multisampled = false) =>
+    public static Binding Texture(
+        TextureSampleType type = TextureSampleType.Float, TextureViewDimension dimension = Flat, bool multisampled = false) =>
         new(new() { Texture = { SampleType = type, ViewDimension = dimension, Multisampled = multisampled } });
 
     public static Binding StorageTexture(

@@ -55,7 +55,9 @@ public sealed unsafe partial class GpuDevice : IDisposable
     /// <summary>Whether it has been disposed, and every resource on it too.</summary>
     public bool IsDisposed => handle == null;
 
-    /// <summary>The WebGPU functions, for a host that draws on Kiln's device. On a device from <see cref="Create"/>, only those Kiln uses work.</summary>
+    /// <summary>
+    /// The WebGPU functions, for a host that draws on Kiln's device. On a device from <see cref="Create"/>, only those Kiln uses work.
+    /// </summary>
     public WebGPU Api { get; }
 
     /// <summary>The native device, for a host that draws on it. It stays Kiln's to release.</summary>

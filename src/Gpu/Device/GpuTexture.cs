@@ -55,7 +55,8 @@ internal sealed unsafe class GpuTexture : GpuResource
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(description.Width);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(description.Height);
-        Description = description.Samples > 1 ? description : description with { Usage = description.Usage | TextureUsage.CopySrc | TextureUsage.CopyDst };
+        Description =
+            description.Samples > 1 ? description : description with { Usage = description.Usage | TextureUsage.CopySrc | TextureUsage.CopyDst };
         isOwned = true;
         using var name = new NativeText(label);
         var descriptor = new TextureDescriptor
@@ -92,7 +93,8 @@ internal sealed unsafe class GpuTexture : GpuResource
     public Texture* Handle => Live(handle);
 
     public override long OwnedBytes => !isOwned ? 0
-        : (long)Width * Height * Description.Layers * Description.Samples * TexelFormats.BytesPerTexel(Format) * (Description.MipLevels > 1 ? 4 : 3) / 3;
+        : (long)Width * Height * Description.Layers * Description.Samples * TexelFormats.BytesPerTexel(Format)
+            * (Description.MipLevels > 1 ? 4 : 3) / 3;
 
     public GpuTextureView WholeView => View(Description.Dimension, 0, Description.MipLevels, 0, Description.Layers);
 

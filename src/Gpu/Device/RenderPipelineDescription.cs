@@ -11,9 +11,11 @@ internal readonly record struct ColorTarget(TextureFormat Format, BlendState? Bl
 /// <summary>The usual ways to blend.</summary>
 internal static class Blends
 {
-    public static BlendState Alpha => new(Add(BlendFactor.SrcAlpha, BlendFactor.OneMinusSrcAlpha), Add(BlendFactor.One, BlendFactor.OneMinusSrcAlpha));
+    public static BlendState Alpha =>
+        new(Add(BlendFactor.SrcAlpha, BlendFactor.OneMinusSrcAlpha), Add(BlendFactor.One, BlendFactor.OneMinusSrcAlpha));
 
-    public static BlendState Premultiplied => new(Add(BlendFactor.One, BlendFactor.OneMinusSrcAlpha), Add(BlendFactor.One, BlendFactor.OneMinusSrcAlpha));
+    public static BlendState Premultiplied =>
+        new(Add(BlendFactor.One, BlendFactor.OneMinusSrcAlpha), Add(BlendFactor.One, BlendFactor.OneMinusSrcAlpha));
 
     public static BlendState Additive => new(Add(BlendFactor.One, BlendFactor.One), Add(BlendFactor.One, BlendFactor.One));
 
@@ -83,7 +85,8 @@ internal sealed record RenderPipelineDescription
 
             foreach (ColorTarget target in Targets)
             {
-                key += $" target {(int)target.Format} {(int)target.WriteMask} {(target.Blend is { } blend ? Key(blend.Color) + Key(blend.Alpha) : "")}";
+                key += $" target {(int)target.Format} {(int)target.WriteMask} ";
+                key += target.Blend is { } blend ? Key(blend.Color) + Key(blend.Alpha) : "";
             }
 
             return key;

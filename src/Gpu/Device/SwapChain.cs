@@ -2,7 +2,9 @@ using Silk.NET.WebGPU;
 
 namespace Kiln.Gpu;
 
-/// <summary>The native surface behind a <see cref="WindowSurface"/>. One texture object stands for every frame's, so frames make no garbage.</summary>
+/// <summary>
+/// The native surface behind a <see cref="WindowSurface"/>. One texture object stands for every frame's, so frames make no garbage.
+/// </summary>
 internal sealed unsafe class SwapChain : GpuResource
 {
     private readonly NativeWindow window;

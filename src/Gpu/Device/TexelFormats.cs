@@ -32,7 +32,8 @@ internal static class TexelFormats
     };
 
     public static bool IsFloat(TextureFormat format) => format is TextureFormat.R16float or TextureFormat.RG16float or TextureFormat.Rgba16float
-        or TextureFormat.R32float or TextureFormat.RG32float or TextureFormat.Rgba32float or TextureFormat.RG11B10Ufloat or TextureFormat.Rgb9E5Ufloat;
+        or TextureFormat.R32float or TextureFormat.RG32float or TextureFormat.Rgba32float
+        or TextureFormat.RG11B10Ufloat or TextureFormat.Rgb9E5Ufloat;
 
     public static bool IsBgra(TextureFormat format) => format is TextureFormat.Bgra8Unorm or TextureFormat.Bgra8UnormSrgb;
 
@@ -85,7 +86,8 @@ internal static class TexelFormats
             TextureFormat.Bgra8UnormSrgb => new(Linear(texel[2]), Linear(texel[1]), Linear(texel[0]), texel[3] / 255f),
             TextureFormat.Rgb10A2Unorm => new(new Vector3(bits & 1023, bits >> 10 & 1023, bits >> 20 & 1023) / 1023, (bits >> 30) / 3f),
             TextureFormat.RG11B10Ufloat => new(FromHalf((bits & 2047) << 4), FromHalf((bits >> 11 & 2047) << 4), FromHalf(bits >> 22 << 5), 1),
-            TextureFormat.Rgb9E5Ufloat => new(new Vector3(bits & 511, bits >> 9 & 511, bits >> 18 & 511) * MathF.ScaleB(1, (int)(bits >> 27) - 24), 1),
+            TextureFormat.Rgb9E5Ufloat =>
+                new(new Vector3(bits & 511, bits >> 9 & 511, bits >> 18 & 511) * MathF.ScaleB(1, (int)(bits >> 27) - 24), 1),
             _ => throw new NotSupportedException($"A {format} texture cannot be read as floats."),
         };
     }

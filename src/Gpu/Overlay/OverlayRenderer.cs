@@ -144,13 +144,14 @@ public sealed class OverlayRenderer : IDisposable
     }
 
     private GpuRenderPipeline PipelineFor(TextureFormat format, bool filtered) =>
-        CollectionsMarshal.GetValueRefOrAddDefault(pipelines, (format, filtered), out _) ??= device.Shader("overlay/overlay.wgsl").RenderPipeline(new()
-        {
-            Layouts = [filtered ? filteredLayout : nearestLayout],
-            VertexBuffers = VertexLayouts,
-            Targets = [new(format, Blends.Alpha)],
-            Constants = [("target_is_linear", KindOf(format) == TexelKind.Display ? 0 : 1)],
-        });
+        CollectionsMarshal.GetValueRefOrAddDefault(pipelines, (format, filtered), out _) ??= device.Shader("overlay/overlay.wgsl")
+            .RenderPipeline(new()
+            {
+                Layouts = [filtered ? filteredLayout : nearestLayout],
+                VertexBuffers = VertexLayouts,
+                Targets = [new(format, Blends.Alpha)],
+                Constants = [("target_is_linear", KindOf(format) == TexelKind.Display ? 0 : 1)],
+            });
 
     private GpuBindGroup GroupFor(Texture2D texture, bool filtered)
     {

@@ -93,7 +93,8 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
             Matrix4x4 worldFromLocal = chunk.GetReadOnlySpan<WorldTransform>()[row].WorldFromLocal;
             bool isHidden = chunk.Has<Hidden>();
             Tracked old = tracked[entity.Id];
-            Tracked now = new(entity, entry.Region, worldFromLocal, isHidden ? Box.Empty : meshes.BoundsOf(entry.Request.Mesh).Transform(worldFromLocal));
+            Tracked now =
+                new(entity, entry.Region, worldFromLocal, isHidden ? Box.Empty : meshes.BoundsOf(entry.Request.Mesh).Transform(worldFromLocal));
             if (now != old)
             {
                 disturbances.Add(old.Region is null ? Box.Empty : old.SolidBounds);
@@ -154,7 +155,8 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
         disturbances.RemoveAll(static box => box.IsEmpty);
         CheckProbesNearChanges();
         List<(AtlasRegion Region, BakePage Page)> work = [];
-        foreach (AtlasRegion region in staleRegions.Where(region => region.Members.Count > 0 && placements.Entries[region.Members[0].Id].Region == region))
+        foreach (AtlasRegion region in staleRegions.Where(region =>
+            region.Members.Count > 0 && placements.Entries[region.Members[0].Id].Region == region))
         {
             if (atlas.Erase(region) is { } page)
             {
@@ -209,6 +211,8 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
         public void Visit(int primitive) => owner.CheckProbe(primitive);
     }
 
-    /// <summary>An instance as the baker last heard of it. A hidden one has empty solid bounds, but its texels are still lit, ready for its return.</summary>
+    /// <summary>
+    /// An instance as the baker last heard of it. A hidden one has empty solid bounds, but its texels are still lit, ready for its return.
+    /// </summary>
     private readonly record struct Tracked(Entity Entity, AtlasRegion? Region, Matrix4x4 WorldFromLocal, Box SolidBounds);
 }

@@ -47,7 +47,8 @@ internal sealed class RefinementSystem(Baker baker, BakeSettings settings)
     private void MarkVisibleTiles(CameraView? view)
     {
         ReadOnlySpan<Vector4> sides = view is { } seen
-            ? [Side(seen, seen.Right, seen.HalfSize.X), Side(seen, -seen.Right, seen.HalfSize.X), Side(seen, seen.Up, seen.HalfSize.Y), Side(seen, -seen.Up, seen.HalfSize.Y)]
+            ? [Side(seen, seen.Right, seen.HalfSize.X), Side(seen, -seen.Right, seen.HalfSize.X), Side(seen, seen.Up, seen.HalfSize.Y),
+                Side(seen, -seen.Up, seen.HalfSize.Y)]
             : [];
         for (int page = 0; page < baker.Pages.Count; page++)
         {

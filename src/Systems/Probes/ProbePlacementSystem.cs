@@ -132,7 +132,8 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
 
     private Box FindLevelChange()
     {
-        Box change = seenMaterials == baker.Scene.GlobalVersion ? baker.Scene.MovedBounds : baker.Scene.MovedBounds.Union(baker.Scene.Tree.Tree.Bounds);
+        Box change =
+            seenMaterials == baker.Scene.GlobalVersion ? baker.Scene.MovedBounds : baker.Scene.MovedBounds.Union(baker.Scene.Tree.Tree.Bounds);
         bool matters = hasSeenLevel && probes.Count > 0;
         (baker.Scene.MovedBounds, seenMaterials, hasSeenLevel) = (Box.Empty, baker.Scene.GlobalVersion, true);
         return matters ? change : Box.Empty;

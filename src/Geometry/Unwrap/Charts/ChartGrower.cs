@@ -146,7 +146,8 @@ internal sealed class ChartGrower
             foreach (SurfaceLink link in links[sheet.Triangles[place]])
             {
                 Patch patch = labels.Patches[link.Neighbour]!;
-                if (!patch.IsTaken && patch.TriedBy != attempt && (link.IsSmooth || IsDetail(patch)) && (onlyTriedBy ?? patch.TriedBy) == patch.TriedBy)
+                if (!patch.IsTaken && patch.TriedBy != attempt && (link.IsSmooth || IsDetail(patch))
+                    && (onlyTriedBy ?? patch.TriedBy) == patch.TriedBy)
                 {
                     int start = sheet.Count;
                     patch.TriedBy = attempt;

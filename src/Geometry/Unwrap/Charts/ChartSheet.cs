@@ -22,7 +22,8 @@ internal sealed class ChartSheet(WeldedSurface surface, SurfaceLinks links, Patc
 
     public ReadOnlySpan<Vector2> Uvs => CollectionsMarshal.AsSpan(uvs);
 
-    public FlatTriangle this[int place] => new(uvs[vertexOfCorner[place * 3]], uvs[vertexOfCorner[place * 3 + 1]], uvs[vertexOfCorner[place * 3 + 2]]);
+    public FlatTriangle this[int place] =>
+        new(uvs[vertexOfCorner[place * 3]], uvs[vertexOfCorner[place * 3 + 1]], uvs[vertexOfCorner[place * 3 + 2]]);
 
     public bool Holds(int triangle) => labels.Places[triangle] < triangles.Count && triangles[labels.Places[triangle]] == triangle;
 

@@ -81,7 +81,8 @@ internal sealed class LightSources(TraceScene scene, bool hasEmitters) : IDispos
         Vector3 reach = new(light.Shape == LightShape.Rectangle ? light.Extent.Length() : light.Extent.X);
         bool facesForward = light.ProfilePolarCount == 0 && (light.Shape != LightShape.Point || light.ConeOffset <= 0);
         return new LightBounds(
-            new Box(light.Position - reach, light.Position + reach), light.Forward, facesForward ? 0 : MathF.PI, Photometry.Luminance(light.Intensity), link);
+            new Box(light.Position - reach, light.Position + reach), light.Forward, facesForward ? 0 : MathF.PI,
+            Photometry.Luminance(light.Intensity), link);
     }
 
     private LightRecord WithProfile(Lamp lamp)
@@ -144,8 +145,10 @@ internal sealed class LightSources(TraceScene scene, bool hasEmitters) : IDispos
         if (candela > 0)
         {
             uint link = LightBounds.IsEmitter | (uint)(records.Count * TriangleRecord.HeapSize);
-            emitters.Add(new LightBounds(new Box(a, a).Union(b).Union(c), Vector3.Normalize(areaNormal), material.TwoSided ? MathF.PI : 0, candela, link));
-            records.Add(new TriangleRecord(a, slot, b, instance.Mesh.Triangles.Start + TriangleRecord.HeapSize * place, c, material.CastsShadows ? 0 : 1));
+            emitters.Add(
+                new LightBounds(new Box(a, a).Union(b).Union(c), Vector3.Normalize(areaNormal), material.TwoSided ? MathF.PI : 0, candela, link));
+            records.Add(
+                new TriangleRecord(a, slot, b, instance.Mesh.Triangles.Start + TriangleRecord.HeapSize * place, c, material.CastsShadows ? 0 : 1));
         }
     }
 }

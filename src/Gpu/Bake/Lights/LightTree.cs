@@ -23,7 +23,9 @@ internal readonly record struct LightBounds(Box Bounds, Vector3 Axis, float Spre
     private float ReachFrom(Vector3 axis) => MathF.Acos(Math.Clamp(Vector3.Dot(axis, Axis), -1, 1)) + SpreadRadians;
 }
 
-/// <summary>Builds the balanced binary tree that <c>bake/lights/tree.wgsl</c> descends, so that a pick costs the logarithm of the number of lights.</summary>
+/// <summary>
+/// Builds the balanced binary tree that <c>bake/lights/tree.wgsl</c> descends, so that a pick costs the logarithm of the number of lights.
+/// </summary>
 internal sealed class LightTree
 {
     private const int NodeSize = 2;

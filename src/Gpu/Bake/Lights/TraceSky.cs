@@ -70,9 +70,11 @@ internal sealed class TraceSky(GpuHeap heap)
 
         FloatImage dim = Reduce(image, MaxDimWidth);
         heap.Replace<Vector4>(ref dimPixels, dim.Pixels.Span);
-        heap.Replace<Highlight>(ref highlightPixels, [.. highlights.Select(highlight => highlight with { Share = (float)(highlight.Share / power) })]);
+        heap.Replace<Highlight>(
+            ref highlightPixels, [.. highlights.Select(highlight => highlight with { Share = (float)(highlight.Share / power) })]);
         return new SkyUniform(
-            dimPixels.Start, default, 0, dim.Width, dim.Height, highlightPixels.Start, highlights.Count, new Vector2(image.Width, image.Height), (float)power);
+            dimPixels.Start, default, 0, dim.Width, dim.Height, highlightPixels.Start, highlights.Count, new Vector2(image.Width, image.Height),
+            (float)power);
     }
 
     /// <summary>A copy no wider than a limit, with the same flux.</summary>

@@ -24,7 +24,8 @@ internal sealed class GpuHeap(GpuDevice device) : IDisposable
     public GpuTexture Texture { get; private set; } = Create(device, rows: 1);
 
     /// <summary>How shaders bind it.</summary>
-    public Binding Binding => IsReadAsStorage ? Binding.StorageTexture(TextureFormat.Rgba32Uint, StorageTextureAccess.ReadOnly) : Binding.Texture(TextureSampleType.Uint);
+    public Binding Binding =>
+        IsReadAsStorage ? Binding.StorageTexture(TextureFormat.Rgba32Uint, StorageTextureAccess.ReadOnly) : Binding.Texture(TextureSampleType.Uint);
 
     /// <summary>What a module that includes <c>bake/scene/heap.wgsl</c> must be compiled with.</summary>
     public ShaderSource[] Sources => IsReadAsStorage ? [new ShaderSource("bake/scene/heap.wgsl", "#include \"bake/scene/heap_storage.wgsl\"")] : [];
@@ -48,7 +49,8 @@ internal sealed class GpuHeap(GpuDevice device) : IDisposable
         if (rows > maxRows)
         {
             throw new GpuException(
-                GpuErrorKind.OutOfMemory, $"The level is too large to trace: its triangles, materials and lights pass {maxRows * Width * ElementBytes >> 20} MiB.");
+                GpuErrorKind.OutOfMemory,
+                $"The level is too large to trace: its triangles, materials and lights pass {maxRows * Width * ElementBytes >> 20} MiB.");
         }
 
         if (rows > Texture.Height)
@@ -89,7 +91,8 @@ internal sealed class GpuHeap(GpuDevice device) : IDisposable
         ReadOnlySpan<byte> bytes = MemoryMarshal.AsBytes(data);
         while (bytes.Length >= ElementBytes)
         {
-            int columns = Math.Min(bytes.Length / ElementBytes, Width - start % Width), rows = columns == Width ? bytes.Length / ElementBytes / Width : 1;
+            int columns = Math.Min(bytes.Length / ElementBytes, Width - start % Width);
+            int rows = columns == Width ? bytes.Length / ElementBytes / Width : 1;
             Texture.Write(bytes[..(columns * rows * ElementBytes)], start % Width, start / Width, columns, rows);
             bytes = bytes[(columns * rows * ElementBytes)..];
             start += columns * rows;
@@ -127,5 +130,6 @@ internal sealed class GpuHeap(GpuDevice device) : IDisposable
     public void Dispose() => Texture.Dispose();
 
     private static GpuTexture Create(GpuDevice device, int rows) =>
-        new(device, "traced level", new TextureDescription(Width, rows, TextureFormat.Rgba32Uint, TextureUsage.TextureBinding | TextureUsage.StorageBinding));
+        new(device, "traced level",
+            new TextureDescription(Width, rows, TextureFormat.Rgba32Uint, TextureUsage.TextureBinding | TextureUsage.StorageBinding));
 }

@@ -67,7 +67,8 @@ internal sealed class TraceMaterials(GpuHeap heap)
             return known;
         }
 
-        float[] linear = [.. Enumerable.Range(0, 256).Select(static code => code <= 10 ? code / 3294.6f : MathF.Pow((code + 14.025f) / 269.025f, 2.4f))];
+        float[] linear =
+            [.. Enumerable.Range(0, 256).Select(static code => code <= 10 ? code / 3294.6f : MathF.Pow((code + 14.025f) / 269.025f, 2.4f))];
         int width = Math.Min(image.Width, maxSize), height = Math.Min(image.Height, maxSize);
         uint[] pixels = new uint[width * height];
         float[] luminances = new float[pixels.Length];
@@ -98,5 +99,6 @@ internal sealed class TraceMaterials(GpuHeap heap)
 
     private readonly record struct TextureRecord(Matrix3x2 ImageFromUv, Vector2 Padding, int Start, int Width, int Height, int Flags);
 
-    private readonly record struct MaterialRecord(Vector4 BaseColor, Vector3 EmissionNits, uint FlagsAndCutoff, TextureRecord Base, TextureRecord Emission);
+    private readonly record struct MaterialRecord(
+        Vector4 BaseColor, Vector3 EmissionNits, uint FlagsAndCutoff, TextureRecord Base, TextureRecord Emission);
 }

@@ -109,7 +109,9 @@ internal sealed class TraceMesh : IDisposable
             int triangle = tree.Tree.Order[place], part = parts[triangle];
             ReadOnlySpan<int> corners = tree.Mesh.Indices.Span.Slice(3 * triangle, 3);
             records[place] = new TriangleRecord(
-                positions[corners[0]], corners[0] | part << 24, positions[corners[1]], corners[1] | part >> 8 << 24, positions[corners[2]], corners[2]);
+                positions[corners[0]], corners[0] | part << 24,
+                positions[corners[1]], corners[1] | part >> 8 << 24,
+                positions[corners[2]], corners[2]);
         }
 
         return records;

@@ -16,7 +16,8 @@ internal readonly record struct TraceTexels(int FrontFirst, int BackFirst, int P
 /// <param name="TintAndEmissionScale">Factors of its materials' base colour and emission.</param>
 /// <param name="LightmapUvs">From <see cref="TraceMesh.AddLightmapUvs"/>.</param>
 /// <param name="Texels">Where those coordinates lead.</param>
-internal readonly record struct TraceInstance(TraceMesh? Mesh, Matrix4x4 WorldFromLocal, Vector4 TintAndEmissionScale, HeapRange LightmapUvs, TraceTexels Texels);
+internal readonly record struct TraceInstance(
+    TraceMesh? Mesh, Matrix4x4 WorldFromLocal, Vector4 TintAndEmissionScale, HeapRange LightmapUvs, TraceTexels Texels);
 
 /// <summary>The static level on the GPU, for <c>bake/scene/</c>. Changes are cheap to make, and uploaded together by <see cref="Commit"/>.</summary>
 internal sealed class TraceScene : IDisposable

@@ -99,7 +99,9 @@ internal sealed class BakeStep(GpuDevice device) : IDisposable
         encoder.Submit();
     }
 
-    /// <summary>Applies the reports if they have arrived, or with <paramref name="waits"/> when they do, and adds up the rays and the GPU time.</summary>
+    /// <summary>
+    /// Applies the reports if they have arrived, or with <paramref name="waits"/> when they do, and adds up the rays and the GPU time.
+    /// </summary>
     public bool TryCollect(bool waits, BakeQuality quality, CostModel costs, ref BakeStatistics statistics)
     {
         if (waits)

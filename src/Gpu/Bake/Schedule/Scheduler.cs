@@ -48,7 +48,8 @@ internal sealed class Scheduler(List<BakePage> pages)
     public bool IsSettled => phase == Phase.Settled && cycleVersion == version;
 
     /// <summary>Whether every texel has had a sample of both kinds, so that stopping now leaves none black.</summary>
-    public bool IsAllLit => cycleVersion == version && pages.TrueForAll(static page => page.IsPaused || page.Sheets.TrueForAll(static sheet => sheet.IsAllLit));
+    public bool IsAllLit =>
+        cycleVersion == version && pages.TrueForAll(static page => page.IsPaused || page.Sheets.TrueForAll(static sheet => sheet.IsAllLit));
 
     /// <summary>The share of tiles that have settled, with some credit for those on their way.</summary>
     public float Progress { get; private set; } = 1;

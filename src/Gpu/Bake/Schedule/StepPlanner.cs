@@ -20,7 +20,8 @@ internal sealed class StepPlanner(CostModel costs)
     /// <summary>The most jobs that one task can add, as a shown tile does with its halo.</summary>
     private const int MaxJobsPerTask = 10;
 
-    private readonly List<(TileTask Task, int Samples)>[] chosen = [.. Enumerable.Range(0, CostModel.Kinds).Select(static _ => new List<(TileTask, int)>())];
+    private readonly List<(TileTask Task, int Samples)>[] chosen =
+        [.. Enumerable.Range(0, CostModel.Kinds).Select(static _ => new List<(TileTask, int)>())];
     private readonly HashSet<int> halo = [];
 
     public void Plan(BakeStep step, Scheduler scheduler, BakeQuality quality, double budgetMilliseconds)
@@ -112,12 +113,14 @@ internal sealed class StepPlanner(CostModel costs)
         {
             Work.Begin => first,
             Work.Direct => Math.Min(ToCheckpoint(tile.DirectSamples), Math.Clamp(MaxRaysPerJob / UnitsPerSample(task), 1, affordable)),
-            Work.FirstGather => Math.Min(Math.Max(tile.HasIndirect || tile.IsLoaded ? first : 1, ColdSamples(task.Sheet.Layer)), Math.Max(first, affordable)),
+            Work.FirstGather =>
+                Math.Min(Math.Max(tile.HasIndirect || tile.IsLoaded ? first : 1, ColdSamples(task.Sheet.Layer)), Math.Max(first, affordable)),
             Work.Gather => Math.Min(Math.Max(ToCheckpoint(tile.IndirectSamples), first - tile.IndirectSamples), affordable),
             _ => 1,
         };
 
-        int ColdSamples(BakeLayer layer) => Math.Min((int)BitOperations.RoundUpToPowerOf2((uint)(LeastColdPaths / (layer.Light.LitTexels + 1))), quality.MaxSamples);
+        int ColdSamples(BakeLayer layer) =>
+            Math.Min((int)BitOperations.RoundUpToPowerOf2((uint)(LeastColdPaths / (layer.Light.LitTexels + 1))), quality.MaxSamples);
 
         int ToCheckpoint(int taken) => Math.Max(Math.Min((int)BitOperations.RoundUpToPowerOf2((uint)taken + 1), quality.MaxSamples) - taken, 1);
     }

@@ -92,7 +92,8 @@ internal static class TileReports
                 break;
             case Work.AuditIndirect when tile.AuditRestarts == MostAuditRestarts:
                 break;
-            case Work.AuditIndirect when report.GreatestChange > SingleRayChange || Math.Abs(report.Drift) > IndirectChange * TileJob.DriftScale * litCount:
+            case Work.AuditIndirect when report.GreatestChange > SingleRayChange
+                || Math.Abs(report.Drift) > IndirectChange * TileJob.DriftScale * litCount:
                 tile.RestartIndirect();
                 tile.AuditRestarts++;
                 break;
