@@ -1,3 +1,4 @@
+using System.Globalization;
 using Kiln.Assets;
 using Kiln.Ecs;
 using Kiln.Geometry;
@@ -82,7 +83,8 @@ public sealed class ProfileTests(GpuFixture gpu)
     private static IesProfile Table(string planes, float multiplier, params float[] candela)
     {
         using TempFolder folder = new();
-        File.WriteAllText(folder.File("lamp.ies"), FormattableString.Invariant(
+        File.WriteAllText(folder.File("lamp.ies"), string.Create(
+            CultureInfo.InvariantCulture,
             $"IESNA:LM-63-2002\nTILT=NONE\n1 -1 {multiplier} 3 {candela.Length / 3} 1 2 0 0 0\n1 1 10\n0 90 180\n"
             + $"{planes}\n{string.Join(' ', candela)}\n"));
         return IesFile.Load(folder.File("lamp.ies"));
