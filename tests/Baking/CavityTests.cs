@@ -37,6 +37,26 @@ public sealed class CavityTests(GpuFixture gpu)
         }
     }
 
+    [Fact]
+    public void ARoomOfTwoSidedFacesThatPointOutwardIsBakedAsCarefullyAsAnyOther()
+    {
+        (Vector3[] Lux, long Rays) Bake(bool inward)
+        {
+            using Stage stage = new(gpu.Device, 6);
+            Material plaster = new() { BaseColor = new Vector4(0.7f, 0.7f, 0.7f, 1), TwoSided = true };
+            stage.Add(plaster, shapes => shapes.AddBox(new Vector3(-1.5f), new Vector3(1.5f), inward: inward));
+            stage.AddLight(new Vector3(0.5f, -1, 0), new Light { Type = LightType.Spot, Intensity = 100 });
+            BakeSampler light = stage.Bake();
+            Random random = new(1);
+            Vector3 Direction() => new Vector3(random.NextSingle(), random.NextSingle(), random.NextSingle()) - new Vector3(0.5f, 0.2f, 0.5f);
+            return ([.. Enumerable.Range(0, 200).Select(_ => light.Sample(Vector3.Zero, Direction())!.Value)], stage.Engine.Progress.Rays);
+        }
+
+        var (plain, outward) = (Bake(inward: true), Bake(inward: false));
+        Assert.InRange(Stage.MeanError(plain.Lux, outward.Lux), 0, 0.03f);
+        Stage.AssertNear(plain.Rays, outward.Rays, 0.3);
+    }
+
     private static MeshBuilder Build(string piece, MeshBuilder shapes) => piece switch
     {
         "rug" => shapes.AddPlane(new Vector3(-0.5f, 0.008f, 0), new Vector2(1, 2)),

@@ -19,13 +19,14 @@ fn sumOfRows(row: u32, value: vec4f) -> vec4f {
 // where there is hardly any surface to show it on, or hardly any room to see it from.
 fn varianceWeight(index: u32, openness: f32) -> f32 {
     let details = surfaces[index].details;
+    let isHidden = (placements[index].bits & PLACED_COVERED) != 0u || insidenessOf(index) > 0.6;
     let exposure = max(openness * openness, 0.1);
 
     // A vertex or a probe is shown as it is, and over a wide area. Only its stratified samples make it better than its variance says.
     if surfaceNeighbors(details) == 0u && surfaceCoverage(details) > 0.99 {
         return 0.25 * exposure;
     }
-    return select(0.25, 1.0, linksOf(index) == 0xffu) * exposure / (8.0 + surfaceRoom(details));
+    return select(0.25, 1.0, linksOf(index) == 0xffu) * select(exposure, 0.01, isHidden) / (8.0 + surfaceRoom(details));
 }
 
 // One texel's terms of the sums that a tile reports.
@@ -41,12 +42,11 @@ fn noiseOf(index: u32, meanLux: vec2f) -> Noise {
     let indirect = indirects[index];
     let directLux = directLuminance(directs[index]);
     let openness = opennessOf(index);
-    let backness = backnessOf(index);
     let floorLux = sheet.faintLux + sheet.spillLux + 1e-12;
     let directError = unpackLux(directs[index].mixedAndError).w / (floorLux + meanLux.y + max(meanLux.x, directLux));
 
     // A tile can reach from a room out into the sun. Its mean is the steadier measure, but would hide the room's noise.
-    let isInRoom = openness > 0.5 && abs(backness) < 0.25;
+    let isInRoom = openness > 0.5 && insidenessOf(index) < 0.25;
     let lux = floorLux + directLux + select(meanLux.y, min(meanLux.y, 4.0 * luminance(indirect.irradiance)), isInRoom);
     let variance = indirectVariance(indirect) / (lux * lux);
     return Noise(

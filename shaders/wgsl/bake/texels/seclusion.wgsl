@@ -7,6 +7,11 @@ fn backnessOf(index: u32) -> f32 {
     return unpackHalves(indirects[index].directionAndBackness).w;
 }
 
+// The share of its view that suggests the inside of a solid. A room may be made of two-sided faces that point outward.
+fn insidenessOf(index: u32) -> f32 {
+    return max(backnessOf(index), select(0.0, -backnessOf(index), (placements[index].bits & PLACED_LOW) != 0u));
+}
+
 fn opennessOf(index: u32) -> f32 {
     return unpack2x16float(indirects[index].opennessAndWitness).x;
 }

@@ -38,6 +38,12 @@ internal readonly record struct BakeQuality(float Tolerance, int MaxSamples, boo
             return true;
         }
 
+        // A nook is seen at a slant, if at all.
+        if (8 * report.RoomTexels < litCount && Tolerance > 0 && samples >= Math.Max(MaxSamples / 8, 64))
+        {
+            return true;
+        }
+
         // The smooth light in a back room is only as right as that of the noisy room which it comes from.
         bool inheritsError = report.IsInRoom && error > 0.1f * Tolerance && tile.IndirectLux > 0.1f * tile.DirectLux;
         return samples >= FirstSamples
