@@ -15,6 +15,9 @@ fn sumOfRows(row: u32, value: vec4f) -> vec4f {
     return rows[0] + rows[1] + rows[2] + rows[3] + rows[4] + rows[5] + rows[6] + rows[7];
 }
 
+// Texels this far apart have different views of a room.
+const INDEPENDENT_METERS = 0.15;
+
 // How much a texel's variance matters. The denoiser divides it by the texels that it averages. And the eye forgives it
 // where there is hardly any surface to show it on, or hardly any room to see it from.
 fn varianceWeight(index: u32, openness: f32) -> f32 {
@@ -26,7 +29,10 @@ fn varianceWeight(index: u32, openness: f32) -> f32 {
     if surfaceNeighbors(details) == 0u && surfaceCoverage(details) > 0.99 {
         return 0.25 * exposure;
     }
-    return select(0.25, 1.0, linksOf(index) == 0xffu) * select(exposure, 0.01, isHidden) / (8.0 + surfaceRoom(details));
+
+    // Small texels see much the same, so the samples that are stratified among them do better than their variance says.
+    let independence = clamp(texelSize(surfaceSteps(surfaces[index])) / INDEPENDENT_METERS, 0.4, 1.0);
+    return select(0.25, 1.0, linksOf(index) == 0xffu) * select(exposure, 0.01, isHidden) * independence / (8.0 + surfaceRoom(details));
 }
 
 // One texel's terms of the sums that a tile reports.
