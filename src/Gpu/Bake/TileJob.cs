@@ -54,6 +54,9 @@ internal struct TileJob
     public float DirectError, IndirectError;
     public float MeanError, RoomTexels;
 
+    /// <summary>Whether some texel has too few rays to tell if it is inside a solid, which the kernel reports as a vast error.</summary>
+    public readonly bool IsInDoubt => IndirectError > 1e20f;
+
     /// <summary>Whether at least a row's worth of its texels look into open space.</summary>
     public readonly bool IsInRoom => RoomTexels >= Side;
 }
