@@ -18,6 +18,7 @@ public sealed class WindowTests : IDisposable
         using SampleProcess sample = new(display.Name, folder.Path, level, "--size", "1000x300", "--screenshot", picture);
         string window = await sample.Send("search --sync --onlyvisible --name Kiln");
         await sample.Send($"windowfocus --sync {window}");
+        await sample.Expect("The light has converged");
 
         await Point(500, 150);
         await sample.Send("key e");

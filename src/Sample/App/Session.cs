@@ -8,6 +8,8 @@ namespace Kiln.Sample;
 /// <summary>A level being played and edited. It knows no window: each frame it is given <see cref="Controls"/>.</summary>
 internal sealed class Session
 {
+    private bool hasConverged;
+
     public Session(Engine engine, LevelSource source, Log log, LevelNode? camera = null)
     {
         (Engine, Log) = (engine, log);
@@ -119,6 +121,11 @@ internal sealed class Session
         Engine.Update(elapsedSeconds);
         Meter.Update(ray, Player.Eye);
         Log.Warn(Engine.Warnings);
+        if (!hasConverged && Engine.Progress is { IsConverged: true, Rays: > 0 })
+        {
+            hasConverged = true;
+            Log.Say("The light has converged.");
+        }
     }
 
     private static string NextPermutation(Region region) =>
