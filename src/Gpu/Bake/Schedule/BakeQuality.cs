@@ -27,7 +27,7 @@ internal readonly record struct BakeQuality(float Tolerance, int MaxSamples, boo
     public bool IsIndirectSettled(in TileState tile, int litCount, float error, in TileJob report, in LayerLight layer)
     {
         int samples = tile.IndirectSamples;
-        if (samples < tile.LeastIndirectSamples || (report.IsInDoubt && samples < MaxSamples))
+        if (samples < MaxSamples && (samples < tile.LeastIndirectSamples || report.IsInDoubt))
         {
             return false;
         }
