@@ -44,7 +44,7 @@ internal static class GltfDecompressor
 
         byte[] decoded = files[DecodedUri] = new byte[Math.Max(length, 4)];
         ParallelWork.For(views.Count, index => Naming(views[index].Index, () => Decode(views[index], decoded)));
-        buffers.Add(new JsonObject());
+        buffers.Add((JsonNode)new JsonObject());
         for (int index = 0; index < buffers.Count; index++)
         {
             if (index == buffers.Count - 1 || IsFallback(buffers[index]) || (index > 0 && buffers[index]?["uri"] is null))

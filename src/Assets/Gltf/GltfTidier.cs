@@ -80,7 +80,15 @@ internal static class GltfTidier
         }
         else if (Number(node) is { } number && double.IsInteger(number) && Math.Abs(number) < 1e15 && node!.ToJsonString().Contains('.'))
         {
-            node.ReplaceWith((long)number);
+            // JsonNode.ReplaceWith goes through the serializer, which a program compiled ahead of time cannot rely on.
+            if (node.Parent is JsonArray items)
+            {
+                items[node.GetElementIndex()] = (long)number;
+            }
+            else
+            {
+                node.Parent![node.GetPropertyName()] = (long)number;
+            }
         }
     }
 
