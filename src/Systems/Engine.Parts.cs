@@ -79,7 +79,9 @@ public sealed partial class Engine
         CullingSystem culling = new(world);
         ExtractSystem extract = new(world, Meshes, Drawing);
         RuntimeLightSystem runtimeLights = new(Lights, lightGroups, Drawing);
-        Shadows = new ShadowMapSystem(Drawing, runtimeLights, extract.Changes, new ChangingShapes(world, Meshes, skins, Drawing), viewer, sky, warn);
+        ChangingShapes shapes = new(world, Meshes, skins, Drawing);
+        Shadows = new ShadowMapSystem(Drawing, runtimeLights, extract.Changes, shapes, new DynamicCasters(world), viewer, sky, warn);
+        SoftShadowSystem softShadows = new(world, Meshes, Drawing, viewer);
         Reflections = new ReflectionSystem(world, Drawing, extract.Changes, viewer, Atlas, Baker, sky, warn);
         DrawSystem draw = new(Drawing, viewer, Atlas, Own(new RefinementView(device, Atlas, Baker)), sky, warn);
 
@@ -125,10 +127,15 @@ public sealed partial class Engine
             extraction = new(SystemNames.Extraction, extract.Update) { Draws = true },
             lamps = new(SystemNames.RuntimeLights, _ => runtimeLights.Update()) { Draws = true },
             new(SystemNames.ShadowMaps, Shadows.Update) { Draws = true, Prerequisites = [extraction, lamps] },
+            new(SystemNames.SoftShadows, softShadows.Update) { Draws = true, Prerequisites = [extraction] },
             new(SystemNames.DecalPools, _ => decalPools.Update()) { Draws = true, Prerequisites = [extraction] },
             new(SystemNames.Reflections, Reflections.Update) { Draws = true, Prerequisites = [extraction] },
             new(SystemNames.Draw, draw.Update) { Draws = true, Prerequisites = [extraction], GpuTime = () => Drawing.GpuMilliseconds },
         ]));
+        foreach (EngineSystem system in schedule.Systems)
+        {
+            system.GamePasses = Drawing.GamePasses;
+        }
 
         // Calls that wait, loading and saving sit above the frame, since they run updates.
         blockingBake = new BlockingBake(schedule, Baker, refinement);

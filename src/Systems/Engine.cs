@@ -44,6 +44,19 @@ public sealed partial class Engine : IDisposable
     /// <summary>What is drawn over the picture. Of more than a thousand probes or instances in view, the nearest are shown.</summary>
     public DebugOverlays DebugOverlays { get => overlays.Shown; set => overlays.Shown = value; }
 
+    /// <summary>
+    /// Raised while a picture is drawn, after the opaque surfaces and the sky. What the game draws then shows through glass.
+    /// A handler must not update, bake or draw with the engine.
+    /// </summary>
+    public event Action<HdrFrame>? OpaqueDrawn { add => Drawing.GamePasses.AfterOpaque += value; remove => Drawing.GamePasses.AfterOpaque -= value; }
+
+    /// <summary>Raised after the blended surfaces too, just before the picture is metered and tone mapped.</summary>
+    public event Action<HdrFrame>? BlendedDrawn
+    {
+        add => Drawing.GamePasses.AfterBlended += value;
+        remove => Drawing.GamePasses.AfterBlended -= value;
+    }
+
     /// <summary>Follows the world's changes, and refines the light for as long as the budget allows. It does not wait for the GPU.</summary>
     /// <param name="elapsedSeconds">Since the last update.</param>
     public void Update(float elapsedSeconds = 0) => schedule.Update(elapsedSeconds);

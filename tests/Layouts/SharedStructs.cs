@@ -45,6 +45,7 @@ internal static class SharedStructs
         new("decals/pool.wgsl", "DecalVertex", "DecalVertex", "colorHalves=RedGreen"),
         new("decals/pool.wgsl", "DecalTriangle", "DecalTriangle"),
 
+        new("draw/ellipsoid.wgsl", "Ellipsoid", "SoftCasters.PartRecord", "axes=AxisX"),
         new("draw/exposure.wgsl", "Exposure", "ExposureMeter.ExposureRecord"),
         new("draw/frame.wgsl", "Frame", "FrameRecord"),
         new("draw/lamps.wgsl", "Lamp", "LampList.LampRecord", "shadowMaps=Maps"),
@@ -53,6 +54,7 @@ internal static class SharedStructs
         new("draw/meter.wgsl", "Metering", "ExposureMeter.MeteringRecord"),
         new("draw/reflections.wgsl", "ReflectionProbe", "ReflectionRecord"),
         new("draw/shadows.wgsl", "ShadowView", "ShadowMaps.ViewRecord"),
+        new("draw/soft_shadows.wgsl", "SoftCaster", "SoftCasters.CasterRecord"),
         new("draw/surface_inputs.wgsl", "InstanceRecord", "InstanceRecord", "worldFromLocal=WorldX"),
         new("draw/surroundings.wgsl", "Surroundings", "SceneBindings.Surroundings"),
 

@@ -27,6 +27,17 @@ public sealed class HouseTests(GpuFixture gpu)
         Assert.All(Plan.Rooms, room => Assert.Contains(source.Level.Nodes, node => session.Switches.CircuitOf(node) == room.Name));
         Assert.NotNull(session.Animator.Playing);
 
+        // The figure walks a whole lap with room around its body.
+        Entity walker = session.Level.Find("%*walker");
+        for (int step = 0; step < 24; step++)
+        {
+            Vector3 before = engine.World.Read<WorldSphere>(walker).Center;
+            engine.Update(1);
+            Vector3 middle = engine.World.Read<WorldSphere>(walker).Center;
+            Assert.InRange(Vector3.Distance(before, middle), 0.1f, 1.1f);
+            Assert.False(engine.FindNearestPoint(middle, 0.2f, out Vector3 point, new RaycastFilter { StaticOnly = true }), $"It touches {point}.");
+        }
+
         Walk((1.6f, 2.2f), (3.5f, 2.2f), (1.6f, 2.2f), (1.6f, -1.8f), (4.2f, -1.8f), (1.6f, -1.8f), (-1, -1.8f), (-1.4f, -2.1f), (-3.3f, -2.1f),
             (-3.8f, -1.8f), (-5.8f, -1.8f), (-3.8f, -1.8f), (-3.3f, -2.1f), (-1.4f, -2.1f), (-1, -1.8f), (1.6f, -1.8f), (1.6f, 3));
         session.Update(new Controls { Pointer = Vector2.Zero, Uses = true }, 1);

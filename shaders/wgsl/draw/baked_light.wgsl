@@ -36,7 +36,7 @@ fn pixelLight(coordinate: vec2f) -> BakedLight {
     } else {
         light.lux = luxFromTexel(textureSampleLevel(colorPage, pageSampler, coordinate, 0.0));
     }
-    if DIRECTIONAL {
+    if DIRECTIONAL || AIMED_SHADOWS {
         light.direction = textureSampleLevel(directionPage, pageSampler, coordinate, 0.0);
     }
     return light;
@@ -45,7 +45,7 @@ fn pixelLight(coordinate: vec2f) -> BakedLight {
 fn vertexLight(texel: vec2u, pageOffset: vec2f) -> BakedLight {
     let moved = vec2i(texel) + vec2i(round(pageOffset * vec2f(textureDimensions(colorPage))));
     var light = BakedLight(luxFromTexel(textureLoad(colorPage, moved, 0)), vec4f(), shadowmaskOfTexel(moved));
-    if DIRECTIONAL {
+    if DIRECTIONAL || AIMED_SHADOWS {
         light.direction = textureLoad(directionPage, moved, 0);
     }
     return light;

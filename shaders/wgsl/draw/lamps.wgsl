@@ -7,7 +7,10 @@
 // LampList.cs writes it.
 struct Lamp {
     light: Light,
+    // A real-time lamp's show every instance. A mixed lamp's show the dynamic ones, and the shadowmask has the rest.
     shadowMaps: vec2u,
+    // A bit for each face of the cube around it that has a map, or 0 if its maps are not a cube's.
+    cubeFaces: u32,
 }
 
 @group(0) @binding(4) var<uniform> lamps: array<Lamp, 256>;
@@ -94,8 +97,11 @@ fn lampShadow(lamp: Lamp, relative: vec3f, toLight: vec3f, normal: vec3f) -> f32
     if lamp.light.shape == LIGHT_SUN {
         return shadowAt(cascadeOf(lamp.shadowMaps, relative), relative, normal, dot(normal, lamp.light.forward));
     }
-    let face = select(0u, cubeFaceOf(-toLight), lamp.shadowMaps.y == 6u);
-    return shadowAt(lamp.shadowMaps.x + face, relative, normal, dot(normal, unitOrZero(toLight)));
+    let face = 1u << cubeFaceOf(-toLight);
+    if lamp.cubeFaces != 0u && (lamp.cubeFaces & face) == 0u {
+        return 1.0;
+    }
+    return shadowAt(lamp.shadowMaps.x + countOneBits(lamp.cubeFaces & (face - 1u)), relative, normal, dot(normal, unitOrZero(toLight)));
 }
 
 // What arrives of one lamp after its shadows, or a share of 0.

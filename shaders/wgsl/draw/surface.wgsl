@@ -4,6 +4,7 @@
 #include "draw/deformation.wgsl"
 #include "draw/glass.wgsl"
 #include "draw/shading.wgsl"
+#include "draw/soft_shadows.wgsl"
 #include "draw/transfer.wgsl"
 
 // What a deformation is given, and gives back.
@@ -118,7 +119,11 @@ fn surfaceFragment(interpolated: Varyings, isFront: bool, samples: u32) -> vec4f
     let alpha = coverage(in, surface.alpha);
     var color: vec3f;
     if VIEW == VIEW_LIT {
-        color = shade(surface, bakedLight(in, isBack), in.relative);
+        var light = bakedLight(in, isBack);
+        if SOFT_SHADOWS {
+            light.lux *= softShadow(in.relative, surface.meshNormal, light.direction);
+        }
+        color = shade(surface, light, in.relative);
     } else if VIEW == VIEW_IRRADIANCE {
         color = irradianceOn(surface, bakedLight(in, isBack)) / PI;
     } else {

@@ -39,6 +39,8 @@ override SHADOWMASK: bool;
 override SHADOW_MAPS: bool;
 override REFLECTIONS: bool;
 override SKY_REFLECTION: bool;
+override SOFT_SHADOWS: bool;
+override AIMED_SHADOWS: bool;
 
 // InstanceRecord.cs writes it.
 struct InstanceRecord {

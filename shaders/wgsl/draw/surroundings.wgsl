@@ -5,6 +5,7 @@ struct Surroundings {
     probeCount: u32,
     // The shadow maps that look straight down on the level, and so tell where the sky is open. With none, the sky is not reflected.
     skyCover: vec2u,
+    softCasterCount: u32,
 }
 
 @group(0) @binding(3) var<uniform> surroundings: Surroundings;

@@ -58,6 +58,9 @@ public sealed class RenderSettings
     /// </summary>
     public int ShadowMapSize { get; set => field = PowerOfTwo(value, 64, 4096, nameof(ShadowMapSize)); } = 1024;
 
+    /// <summary>Whether dynamic instances cast shadows under mixed lamps and in baked light. Under real-time lamps they always do.</summary>
+    public bool DynamicShadows { get; set; } = true;
+
     /// <summary>The side of each face of a reflection probe, in texels: a power of two from 64 to 512.</summary>
     public int ReflectionSize { get; set => field = PowerOfTwo(value, 64, 512, nameof(ReflectionSize)); } = 128;
 

@@ -13,6 +13,7 @@ internal sealed class Renderer : IDisposable
     private static readonly Vector4 DataBackground = new(0.02f, 0.02f, 0.02f, 1);
 
     private readonly GpuDevice device;
+    private readonly GamePasses gamePasses;
     private readonly GpuBuffer frame;
     private readonly GpuBindGroup frameGroup;
     private readonly SurfacePass surfaces;
@@ -22,9 +23,9 @@ internal sealed class Renderer : IDisposable
     private readonly LinePass linePass;
     private FrameTargets? targets;
 
-    public Renderer(GpuDevice device, RenderSettings settings)
+    public Renderer(GpuDevice device, RenderSettings settings, GamePasses gamePasses)
     {
-        (this.device, Settings) = (device, settings);
+        (this.device, Settings, this.gamePasses) = (device, settings, gamePasses);
         GpuBindGroupLayout frameLayout = device.Layout("frame", ShaderStage.Vertex | ShaderStage.Fragment | ShaderStage.Compute, Binding.Uniform);
         frame = new GpuBuffer(device, "frame", FrameRecord.Bytes, BufferUsage.Uniform);
         frameGroup = frameLayout.Bind(frame);
@@ -71,20 +72,26 @@ internal sealed class Renderer : IDisposable
             throw new ArgumentOutOfRangeException(nameof(elapsedSeconds), elapsedSeconds, "Time must not run backward.");
         }
 
-        FrameTargets hdr = TargetsFor(target);
-        frame.WriteValue(new FrameRecord(view, Settings, sky, exposure.PreExposure));
-        Prepare(view, pages, sky, reflects: true);
+        try
+        {
+            FrameTargets hdr = TargetsFor(target);
+            frame.WriteValue(new FrameRecord(view, Settings, sky, exposure.PreExposure));
+            Prepare(view, pages, sky, isCapture: false);
 
-        using GpuEncoder encoder = device.BeginCommands("draw");
-        var color = new ColorAttachment(hdr.Color, Background(sky, exposure.PreExposure));
-        bool hasDepth = DrawOccluders(encoder, view, hdr);
-        DrawLevel(encoder, color, new DepthAttachment(hdr.Depth, Clear: hasDepth ? null : 0, Store: !Lines.Points.IsEmpty), hdr.Samples, Timer);
-        exposure.Record(encoder, frameGroup, hdr, elapsedSeconds, Timer);
-        toneMap.Record(encoder, frameGroup, hdr, target, Settings.ToneMapping && Settings.ShowsLight, Timer);
-        linePass.Record(encoder, frameGroup, hdr, target, Lines, Timer);
-        Lines.Clear();
-        Decals.Pools.Clear();
-        encoder.Submit();
+            using GpuEncoder encoder = device.BeginCommands("draw");
+            DrawHdr(encoder, view, hdr, sky);
+            exposure.Record(encoder, frameGroup, hdr, elapsedSeconds, Timer);
+            toneMap.Record(encoder, frameGroup, hdr, target, Settings.ToneMapping && Settings.ShowsLight, Timer);
+            linePass.Record(encoder, frameGroup, hdr, target, Lines, Timer);
+            encoder.Submit();
+        }
+        finally
+        {
+            // Also when the game's drawing has thrown, or the next picture would show these twice.
+            Lines.Clear();
+            Decals.Pools.Clear();
+            Bindings.SoftCasters.IsActive = false;
+        }
     }
 
     /// <summary>Draws and submits one layer of the shadow maps.</summary>
@@ -109,13 +116,18 @@ internal sealed class Renderer : IDisposable
         CubeCapture capture = Bindings.Reflections.Capture!;
         FrameTargets hdr = capture.TargetsWith(Samples);
         frame.WriteValue(new FrameRecord(view, Settings, sky, PreExposure, isClipped: false));
-        Prepare(view, pages, sky, reflects: false);
+        Prepare(view, pages, sky, isCapture: true);
 
         using GpuEncoder encoder = device.BeginCommands("reflection probe");
         ColorAttachment color = Samples > 1
             ? new(hdr.Color, Background(sky, PreExposure), Resolve: capture.Face(face), Store: false)
             : new(capture.Face(face), Background(sky, PreExposure));
-        DrawLevel(encoder, color, new DepthAttachment(hdr.Depth, Clear: 0, Store: false), Samples, timer: null);
+        using (GpuRenderPass pass = encoder.BeginRenderPass("level", color, new DepthAttachment(hdr.Depth, Clear: 0, Store: false)))
+        {
+            DrawOpaque(pass, Samples);
+            DrawBlended(pass);
+        }
+
         encoder.Submit();
     }
 
@@ -127,9 +139,9 @@ internal sealed class Renderer : IDisposable
         }
     }
 
-    private void Prepare(in DrawView view, ReadOnlySpan<PageBinding> pages, Sky sky, bool reflects)
+    private void Prepare(in DrawView view, ReadOnlySpan<PageBinding> pages, Sky sky, bool isCapture)
     {
-        Bindings.Light(view, reflects);
+        Bindings.Light(view, isCapture);
         surfaces.Prepare(pages);
         Decals.Prepare();
         background.Prepare(sky.Image);
@@ -152,9 +164,34 @@ internal sealed class Renderer : IDisposable
         return true;
     }
 
-    private void DrawLevel(GpuEncoder encoder, ColorAttachment color, DepthAttachment depth, int samples, GpuTimer? timer)
+    /// <summary>It is one pass unless the game draws in the middle of it.</summary>
+    private void DrawHdr(GpuEncoder encoder, in DrawView view, FrameTargets hdr, Sky sky)
     {
-        using GpuRenderPass pass = encoder.BeginRenderPass("level", color, depth, timer);
+        (Action<HdrFrame>? afterOpaque, Action<HdrFrame>? afterBlended) = (gamePasses.AfterOpaque, gamePasses.AfterBlended);
+        (float preExposure, bool keepsDepth) = (exposure.PreExposure, !Lines.Points.IsEmpty || afterOpaque is not null || afterBlended is not null);
+        var color = new ColorAttachment(hdr.Color, Background(sky, preExposure));
+        var depth = new DepthAttachment(hdr.Depth, Clear: DrawOccluders(encoder, view, hdr) ? null : 0, Store: keepsDepth);
+        using (GpuRenderPass pass = encoder.BeginRenderPass("level", color, depth, Timer))
+        {
+            DrawOpaque(pass, hdr.Samples);
+            if (afterOpaque is null)
+            {
+                DrawBlended(pass);
+            }
+        }
+
+        if (afterOpaque is not null)
+        {
+            gamePasses.Call(afterOpaque, encoder, hdr, view, preExposure);
+            using GpuRenderPass pass = encoder.BeginRenderPass("blended", color with { Clear = null }, depth with { Clear = null }, Timer);
+            DrawBlended(pass);
+        }
+
+        gamePasses.Call(afterBlended, encoder, hdr, view, preExposure);
+    }
+
+    private void DrawOpaque(GpuRenderPass pass, int samples)
+    {
         surfaces.DrawOpaque(pass);
         if (Settings.ShowsLight)
         {
@@ -162,6 +199,10 @@ internal sealed class Renderer : IDisposable
         }
 
         Decals.Draw(pass, afterBlended: false);
+    }
+
+    private void DrawBlended(GpuRenderPass pass)
+    {
         surfaces.DrawBlended(pass);
         Decals.Draw(pass, afterBlended: true);
     }

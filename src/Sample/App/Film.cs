@@ -38,6 +38,11 @@ internal sealed class Film(Session session, Texture2D picture, string folder)
         LevelNode? lamp = route.Length < 2 ? null
             : nodes.Where(Roles.IsPortable).MinBy(node => Vector3.Distance(node.ComputeWorldFromLocal().Translation, route[0]));
         FilmSet.SwitchGroupsOff(session, except: lamp);
+        foreach (LevelNode walker in nodes.Where(Roles.IsWalker))
+        {
+            engine.World.Add<Hidden>(session.Level.EntityOf(walker));
+        }
+
         long firstRays = BakeTheMorning();
 
         long walkPictures = lamp is null ? 0 : (long)(pictures * WalkShare);

@@ -31,6 +31,7 @@ internal sealed class ViewTab(Session session, FramePacer pacer)
             scale => (settings.RenderScale, pacer.ChoosesScale) = (scale, false));
         settings.Multisampling = Check("4x multisampling", settings.Multisampling);
         settings.BicubicLightmaps = Check("Bicubic lightmaps", settings.BicubicLightmaps);
+        settings.DynamicShadows = Check("Dynamic shadows", settings.DynamicShadows);
         Edit(BitOperations.Log2((uint)settings.ShadowMapSize / 64), static index => Choice("Shadow maps", index, ShadowSizes),
             index => settings.ShadowMapSize = 64 << index);
         Edit(engine.LevelFade.Or(Fade.Default), FadeSliders, SetLevelFade);

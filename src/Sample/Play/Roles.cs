@@ -23,6 +23,9 @@ internal static class Roles
     /// <summary><c>#route</c>: a point on the floor, on the way that a film carries a lamp along.</summary>
     public static bool IsRoutePoint(LevelNode node) => node.ParsedName.IsMarker && After("route", node) is not null;
 
+    /// <summary><c>walker</c>: a figure that a film leaves out, since its time-lapse has no time for walking.</summary>
+    public static bool IsWalker(LevelNode node) => After("walker", node) is not null;
+
     /// <summary>The words that follow a role in a node's name, or null if it has another role.</summary>
     public static string? After(string role, LevelNode node)
     {

@@ -1,4 +1,5 @@
 using Kiln.Ecs;
+using Kiln.Gpu;
 
 namespace Kiln.Systems;
 
@@ -54,6 +55,8 @@ public readonly struct CameraView
     internal float NearMeters { get; }
 
     internal float FarMeters { get; }
+
+    internal DrawView ToDrawView() => new(Position, Forward, Right * HalfSize.X, Up * HalfSize.Y, NearMeters, FarMeters, IsOrthographic);
 
     private static string? FindFault(in Camera camera) => camera switch
     {

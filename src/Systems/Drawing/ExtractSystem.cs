@@ -93,7 +93,7 @@ internal sealed class ExtractSystem(World world, IMeshSource meshes, RenderWorld
             instance = instance with { Tint = own.Tint, EmissionScale = own.EmissionScale };
         }
 
-        drawing.Set(entity, instance, transform.WorldFromLocal);
+        drawing.Set(entity, instance with { IsDynamic = world.Has<Dynamic>(entity) }, transform.WorldFromLocal);
     }
 
     private void ResumeTransfers()

@@ -5,6 +5,15 @@ using Kiln.Gpu;
 
 namespace Kiln.Systems;
 
+/// <summary>Which instances a shadow map or a cube face shows.</summary>
+[Flags]
+internal enum InstanceKinds
+{
+    Static = 1,
+    Dynamic = 2,
+    All = Static | Dynamic,
+}
+
 /// <summary>
 /// The renderer's copy of the world's instances, each in a numbered slot. The <see cref="ExtractSystem"/> writes it once a frame, and the
 /// systems after it draw from it.
@@ -18,7 +27,9 @@ internal sealed class RenderWorld(World world, GpuDevice device, RenderSettings 
     public GpuDevice Device => device;
 
     /// <summary>Made on first use, since a bake with no picture needs none of it.</summary>
-    public Renderer Renderer => renderer ??= new Renderer(device, settings);
+    public Renderer Renderer => renderer ??= new Renderer(device, settings, GamePasses);
+
+    public GamePasses GamePasses { get; } = new();
 
     public double GpuMilliseconds => renderer?.Timer.Milliseconds ?? 0;
 
@@ -67,13 +78,10 @@ internal sealed class RenderWorld(World world, GpuDevice device, RenderSettings 
             ListVisible(chunk, view.Position, view.Forward);
         }
 
-        var drawView = new DrawView(
-            view.Position, view.Forward, view.Right * view.HalfSize.X, view.Up * view.HalfSize.Y, view.NearMeters, view.FarMeters,
-            view.IsOrthographic);
         try
         {
             ListExtras(view.Position, view.Forward);
-            Renderer.Draw(drawView, target, pages, sky, elapsedSeconds);
+            Renderer.Draw(view.ToDrawView(), target, pages, sky, elapsedSeconds);
         }
         finally
         {
@@ -88,13 +96,14 @@ internal sealed class RenderWorld(World world, GpuDevice device, RenderSettings 
     /// <summary>
     /// Fills the renderer's list for a shadow map or a cube face. Nothing fades there, but what is smaller than a texel is left out.
     /// </summary>
-    public void ListSeenFrom(in DrawView view, int sizeTexels, bool staticOnly)
+    public void ListSeenFrom(in DrawView view, int sizeTexels, InstanceKinds kinds)
     {
         var volume = new ViewVolume(view);
         Renderer.Visible.Clear();
         foreach (Chunk chunk in world.Query(shown))
         {
-            ReadOnlySpan<WorldSphere> spheres = staticOnly && chunk.Has<Dynamic>() ? [] : chunk.GetReadOnlySpan<WorldSphere>();
+            bool isWanted = (kinds & (chunk.Has<Dynamic>() ? InstanceKinds.Dynamic : InstanceKinds.Static)) != 0;
+            ReadOnlySpan<WorldSphere> spheres = isWanted ? chunk.GetReadOnlySpan<WorldSphere>() : [];
             for (int row = 0; row < spheres.Length; row++)
             {
                 (Vector3 center, float radius) = spheres[row];

@@ -188,7 +188,7 @@ internal sealed class ReflectionSystem(
         }
 
         var view = DrawView.CubeFace(capture.Position, capture.Faces, NearMeters);
-        drawing.ListSeenFrom(view, Maps.Capture!.Size, staticOnly: true);
+        drawing.ListSeenFrom(view, Maps.Capture!.Size, InstanceKinds.Static);
         Renderer.DrawCubeFace(capture.Faces, view, pages, sky);
         (FacesDrawn, framesSinceFace) = (FacesDrawn + 1, 0);
         if (++capture.Faces == 6)

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Kiln.Gpu;
 
 namespace Kiln.Systems;
 
@@ -36,9 +37,13 @@ public sealed class EngineSystem
     /// </summary>
     internal EngineSystem[] Prerequisites { get; init; } = [];
 
+    /// <summary>What it must not be run from within.</summary>
+    internal GamePasses? GamePasses { get; set; }
+
     /// <summary>Runs it once.</summary>
     public void Run(Frame frame)
     {
+        GamePasses?.ThrowIfCalling();
         if (Draws && frame.Target is null)
         {
             throw new ArgumentException($"The {Name} system needs a target.", nameof(frame));

@@ -66,8 +66,11 @@ public static class SystemNames
     /// <summary>Hands the mixed and real-time lights to the renderer.</summary>
     public const string RuntimeLights = "run-time lights";
 
-    /// <summary>Draws the shadow maps that are out of date. Without it, real-time lights cast no shadows.</summary>
+    /// <summary>Draws the shadow maps that are out of date. Without it, run-time lights have only their baked shadows.</summary>
     public const string ShadowMaps = "shadow maps";
+
+    /// <summary>Chooses the dynamic instances that cast shadows in baked light. Without it, none does.</summary>
+    public const string SoftShadows = "soft shadows";
 
     /// <summary>Hands the decals to the renderer.</summary>
     public const string DecalPools = "decal pools";

@@ -5,17 +5,21 @@ using Kiln.Gpu;
 namespace Kiln.Systems;
 
 /// <summary>
-/// Gives each real-time lamp its shadow maps, and redraws each map whose view or whose contents have changed. It also keeps the sky's
-/// cover: a map from straight above, which tells reflections where the sky is open.
+/// Gives each run-time lamp its shadow maps, and redraws each map whose view or whose contents have changed. A real-time lamp's maps show
+/// every instance. A mixed lamp's show only dynamic ones, and it has maps only where those are. It also keeps the sky's cover: a map from
+/// straight above, which tells reflections where the sky is open.
 /// </summary>
 internal sealed class ShadowMapSystem(
-    RenderWorld drawing, RuntimeLightSystem lights, InstanceWatch changes, ChangingShapes shapes, Viewer viewer, SkyLight sky, Action<string> warn)
+    RenderWorld drawing, RuntimeLightSystem lights, InstanceWatch changes, ChangingShapes shapes, DynamicCasters casters, Viewer viewer,
+    SkyLight sky, Action<string> warn)
 {
-    private readonly List<ShadowRun> mapsOfLamp = [];
+    private const int CubeFaceCount = 6;
+
+    private readonly List<(int Lamp, ShadowRun Maps, int CubeFaces)> mapsOfLamps = [];
     private readonly List<DrawView> wanted = [];
 
     // What each layer holds, or the default if it is out of date.
-    private readonly DrawView[] drawn = new DrawView[ShadowMaps.Capacity];
+    private readonly (DrawView View, InstanceKinds Kinds)[] drawn = new (DrawView, InstanceKinds)[ShadowMaps.Capacity];
     private readonly DrawView[] placed = new DrawView[ShadowMaps.Capacity];
     private WorldSphere level;
     private ShadowRun skyCover;
@@ -30,22 +34,23 @@ internal sealed class ShadowMapSystem(
 
     public void Update(Frame frame)
     {
-        Vector3 camera = viewer.ViewOf(frame).Position;
+        CameraView camera = viewer.ViewOf(frame);
         Disturb(shapes.Find());
 
         // A uniform sky needs no cover: what the baked light says of it is already right.
-        bool coversSky = sky.Sky.Image is not null && drawing.Renderer.Scene.HasGloss, hasMaps = coversSky;
+        bool coversSky = sky.Sky.Image is not null && drawing.Renderer.Scene.HasGloss, hasRealTime = false, hasMixed = false;
         foreach (Lamp lamp in lights.Lamps)
         {
-            hasMaps |= lamp.Record.MaskChannel < 0;
+            (hasRealTime, hasMixed) = (hasRealTime || !IsMixed(lamp), hasMixed || IsMixed(lamp));
         }
 
-        if (hasMaps)
+        hasMixed = hasMixed && drawing.Renderer.Settings.DynamicShadows && casters.Any;
+        if (coversSky || hasRealTime || hasMixed)
         {
             FollowInstances();
         }
 
-        Plan(camera, coversSky);
+        Plan(camera.Position, coversSky, hasMixed);
         Bindings.Reflections.SkyCover = skyCover;
         if (Bindings.Shadows.Reserve(wanted.Count, drawing.Renderer.Settings.ShadowMapSize) || seenMaterials != drawing.Renderer.Scene.ShadowVersion)
         {
@@ -53,24 +58,32 @@ internal sealed class ShadowMapSystem(
             Array.Clear(drawn);
         }
 
-        Redraw(skyCover, staticOnly: true);
-        for (int lamp = 0; lamp < mapsOfLamp.Count; lamp++)
+        Redraw(skyCover, InstanceKinds.Static);
+        ViewVolume inView = new(camera.ToDrawView());
+        foreach ((int index, ShadowRun maps, int cubeFaces) in mapsOfLamps)
         {
-            Bindings.Lamps.SetShadowMaps(lamp, mapsOfLamp[lamp]);
-            Redraw(lights.Lamps[lamp].Record.Intensity == Vector3.Zero ? default : mapsOfLamp[lamp], staticOnly: false);
+            // Only the camera's picture reads a mixed lamp's maps, so they can wait while its light is out of view.
+            Lamp lamp = lights.Lamps[index];
+            bool isRead = !IsMixed(lamp) || lamp.Record.Shape == LightShape.Sun
+                || inView.Sees(lamp.Record.Position, 1 / MathF.Sqrt(lamp.Record.InverseRangeSquared));
+            Bindings.Lamps.SetShadowMaps(index, maps, cubeFaces);
+            Redraw(isRead && lamp.Record.Intensity != Vector3.Zero ? maps : default, IsMixed(lamp) ? InstanceKinds.Dynamic : InstanceKinds.All);
         }
     }
+
+    private static bool IsMixed(in Lamp lamp) => lamp.Record.MaskChannel >= 0;
 
     /// <summary>Puts the maps that show a place out of date.</summary>
     private void Disturb(ReadOnlySpan<Disturbance> disturbances)
     {
         for (int layer = 0; layer < wanted.Count && !disturbances.IsEmpty; layer++)
         {
-            var volume = new ViewVolume(drawn[layer]);
-            for (int next = 0; next < disturbances.Length && drawn[layer] != default; next++)
+            var volume = new ViewVolume(drawn[layer].View);
+            for (int next = 0; next < disturbances.Length && drawn[layer].Kinds != 0; next++)
             {
                 (WorldSphere sphere, bool isDynamic) = disturbances[next];
-                if (!(isDynamic && layer < skyCover.Count) && volume.Sees(sphere.Center, sphere.RadiusMeters))
+                InstanceKinds kind = isDynamic ? InstanceKinds.Dynamic : InstanceKinds.Static;
+                if ((drawn[layer].Kinds & kind) != 0 && volume.Sees(sphere.Center, sphere.RadiusMeters))
                 {
                     drawn[layer] = default;
                 }
@@ -96,20 +109,27 @@ internal sealed class ShadowMapSystem(
         }
     }
 
-    private void Plan(Vector3 camera, bool coversSky)
+    private void Plan(Vector3 camera, bool coversSky, bool hasMixed)
     {
         int before = wanted.Count;
         wanted.Clear();
-        mapsOfLamp.Clear();
+        mapsOfLamps.Clear();
         if (coversSky)
         {
             ShadowViews.AddCascades(-Vector3.UnitY, Vector3.UnitX, Level(), camera, placed, wanted);
         }
 
+        // The mixed lamps come last. Their maps come and go as characters walk, and would otherwise push the others to new layers.
         skyCover = new ShadowRun(0, wanted.Count);
-        foreach (Lamp lamp in lights.Lamps)
+        for (int pass = 0; pass < (hasMixed ? 2 : 1); pass++)
         {
-            mapsOfLamp.Add(lamp.Record.MaskChannel < 0 ? AddMaps(lamp, camera) : default);
+            for (int lamp = 0; lamp < lights.Lamps.Length; lamp++)
+            {
+                if (IsMixed(lights.Lamps[lamp]) == (pass == 1))
+                {
+                    AddMaps(lamp, camera);
+                }
+            }
         }
 
         wanted.CopyTo(placed);
@@ -118,9 +138,10 @@ internal sealed class ShadowMapSystem(
         drawn.AsSpan(wanted.Count, Math.Max(before - wanted.Count, 0)).Clear();
     }
 
-    private ShadowRun AddMaps(in Lamp lamp, Vector3 camera)
+    private void AddMaps(int index, Vector3 camera)
     {
-        int first = wanted.Count;
+        Lamp lamp = lights.Lamps[index];
+        int first = wanted.Count, cubeFaces = 0;
         if (lamp.Record.Shape == LightShape.Sun)
         {
             ShadowViews.AddCascades(lamp.Record.Forward, lamp.Record.Right, Level(), camera, placed, wanted);
@@ -128,6 +149,14 @@ internal sealed class ShadowMapSystem(
         else
         {
             ShadowViews.AddAround(lamp, wanted);
+            int count = wanted.Count - first;
+            int kept = IsMixed(lamp) ? casters.FindViewsWithAny(CollectionsMarshal.AsSpan(wanted)[first..]) : (1 << count) - 1;
+            for (int view = count - 1; view >= 0; view--)
+            {
+                wanted.RemoveRange(first + view, ~kept >> view & 1);
+            }
+
+            cubeFaces = count == CubeFaceCount ? kept : 0;
         }
 
         if (wanted.Count > ShadowMaps.Capacity)
@@ -136,11 +165,12 @@ internal sealed class ShadowMapSystem(
             if (!hasWarned)
             {
                 hasWarned = true;
-                warn($"The real-time lights need more than {ShadowMaps.Capacity} shadow maps, so some cast no shadows. Make them mixed or baked.");
+                warn($"The real-time and mixed lights need more than {ShadowMaps.Capacity} shadow maps, so some have none. "
+                    + "Shorten their ranges, or make them baked.");
             }
         }
 
-        return new ShadowRun(first, wanted.Count - first);
+        mapsOfLamps.Add((index, new ShadowRun(first, wanted.Count - first), cubeFaces));
     }
 
     /// <summary>A sphere around the level. It has room to spare, since any change to it means drawing every cascade again.</summary>
@@ -156,15 +186,15 @@ internal sealed class ShadowMapSystem(
         return level;
     }
 
-    private void Redraw(ShadowRun maps, bool staticOnly)
+    private void Redraw(ShadowRun maps, InstanceKinds kinds)
     {
         for (int layer = maps.First; layer < maps.First + maps.Count; layer++)
         {
-            if (drawn[layer] != wanted[layer])
+            if (drawn[layer] != (wanted[layer], kinds))
             {
-                drawing.ListSeenFrom(wanted[layer], Bindings.Shadows.Texture.Width, staticOnly);
+                drawing.ListSeenFrom(wanted[layer], Bindings.Shadows.Texture.Width, kinds);
                 drawing.Renderer.DrawShadowMap(layer, wanted[layer]);
-                drawn[layer] = wanted[layer];
+                drawn[layer] = (wanted[layer], kinds);
                 MapsDrawn++;
             }
         }

@@ -47,14 +47,19 @@ internal sealed class LampList(GpuDevice device) : IDisposable
         profiles.Upload();
     }
 
-    public void SetShadowMaps(int lamp, ShadowRun maps)
+    /// <param name="lamp">Its index.</param>
+    /// <param name="maps">It may be empty for now, and the shader is still made ready for maps.</param>
+    /// <param name="cubeFaces">A bit for each face around the lamp that has one of the maps, or 0 if they are not a cube's.</param>
+    public void SetShadowMaps(int lamp, ShadowRun maps, int cubeFaces)
     {
-        all[lamp] = all[lamp] with { Maps = maps };
-        Features |= maps.Count > 0 ? SurfaceFeatures.ShadowMaps : 0;
+        all[lamp] = all[lamp] with { Maps = maps, CubeFaces = cubeFaces };
+        Features |= SurfaceFeatures.ShadowMaps;
     }
 
     /// <summary>Uploads the lamps that light a view, the nearest if they are too many, and counts them.</summary>
-    public int Upload(in DrawView view)
+    /// <param name="view">The camera.</param>
+    /// <param name="isCapture">Whether to leave out the maps of mixed lamps, which show only dynamic instances.</param>
+    public int Upload(in DrawView view, bool isCapture)
     {
         var volume = new ViewVolume(view);
         seen.Clear();
@@ -66,7 +71,7 @@ internal sealed class LampList(GpuDevice device) : IDisposable
             LightRecord light = lamp.Light;
             if (light.Intensity != Vector3.Zero && volume.Sees(light.Position, 1 / MathF.Sqrt(light.InverseRangeSquared)))
             {
-                seen.Add(lamp);
+                seen.Add(isCapture && light.MaskChannel >= 0 ? lamp with { Maps = default } : lamp);
                 distances.Add(light.Shape == LightShape.Sun ? 0 : Vector3.DistanceSquared(light.Position, view.Eye));
             }
         }
@@ -113,5 +118,5 @@ internal sealed class LampList(GpuDevice device) : IDisposable
     }
 
     /// <summary><c>Lamp</c> in <c>draw/lamps.wgsl</c>.</summary>
-    private readonly record struct LampRecord(LightRecord Light, ShadowRun Maps, long Padding = 0);
+    private readonly record struct LampRecord(LightRecord Light, ShadowRun Maps, int CubeFaces = 0, int Padding = 0);
 }

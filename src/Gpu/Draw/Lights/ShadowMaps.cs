@@ -2,10 +2,10 @@ using Silk.NET.WebGPU;
 
 namespace Kiln.Gpu;
 
-/// <summary>One light's shadow maps: a spot's single map, the six faces around a point, or a sun's cascades from the finest.</summary>
+/// <summary>One light's shadow maps: a spot's single map, faces of the cube around a point, or a sun's cascades from the finest.</summary>
 internal readonly record struct ShadowRun(int First, int Count);
 
-/// <summary>The depth maps of real-time lights, as the layers of one texture, and the view that each was drawn from.</summary>
+/// <summary>The depth maps of run-time lights, as the layers of one texture, and the view that each was drawn from.</summary>
 internal sealed class ShadowMaps(GpuDevice device) : IDisposable
 {
     /// <summary>WebGPU's default limit of layers. <c>draw/shadows.wgsl</c> has the same number.</summary>

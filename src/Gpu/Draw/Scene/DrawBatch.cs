@@ -3,7 +3,7 @@ using Kiln.Geometry;
 namespace Kiln.Gpu;
 
 /// <summary>What instances must have in common to share a draw call.</summary>
-internal readonly record struct BatchKey(Mesh Mesh, DrawLighting Lighting, int Page, bool IsMirrored);
+internal readonly record struct BatchKey(Mesh Mesh, DrawLighting Lighting, int Page, bool IsMirrored, bool IsDynamic);
 
 /// <summary>The instances with one <see cref="BatchKey"/>. Those that fade are drawn apart, because discarding pixels slows the rest.</summary>
 internal sealed class DrawBatch

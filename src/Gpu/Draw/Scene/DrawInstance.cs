@@ -19,6 +19,9 @@ internal readonly record struct DrawInstance(Mesh Mesh)
 
     public int Page { get; init; }
 
+    /// <summary>A dynamic instance takes no soft shadows, since it lies inside the shapes that cast its own and those of its clothes.</summary>
+    public bool IsDynamic { get; init; }
+
     /// <summary>Per pixel: one for each vertex of the mesh. Instances that give the same memory share one copy on the GPU.</summary>
     public ReadOnlyMemory<Vector2> LightmapUvs { get; init; }
 

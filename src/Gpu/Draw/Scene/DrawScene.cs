@@ -76,7 +76,7 @@ internal sealed class DrawScene : IDisposable
         records.Set(slot, record);
 
         // The new batch is taken before the old one is let go, so that what they share stays on the GPU.
-        DrawBatch batch = batches.Acquire(new BatchKey(instance.Mesh, instance.Lighting, instance.Page, record.Handedness < 0));
+        DrawBatch batch = batches.Acquire(new BatchKey(instance.Mesh, instance.Lighting, instance.Page, record.Handedness < 0, instance.IsDynamic));
         if (slot == Count)
         {
             slots.Add((batch, stream));

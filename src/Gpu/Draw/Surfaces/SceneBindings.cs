@@ -16,6 +16,8 @@ internal sealed class SceneBindings(GpuDevice device, GpuBuffer frame, DrawScene
 
     public ShadowMaps Shadows { get; } = new(device);
 
+    public SoftCasters SoftCasters { get; } = new(device);
+
     public ReflectionMaps Reflections { get; } = new(device);
 
     public GpuBindGroup Group { get; private set; } = null!;
@@ -30,12 +32,19 @@ internal sealed class SceneBindings(GpuDevice device, GpuBuffer frame, DrawScene
         Binding.Uniform,
         Binding.Uniform, Binding.Read,
         Binding.Uniform, Binding.Texture(TextureSampleType.Depth, TextureViewDimension.Dimension2DArray), Binding.ComparisonSampler,
-        Binding.Uniform, Binding.Texture(dimension: TextureViewDimension.DimensionCubeArray), Binding.Sampler);
+        Binding.Uniform, Binding.Texture(dimension: TextureViewDimension.DimensionCubeArray), Binding.Sampler,
+        Binding.Uniform, Binding.Uniform);
 
-    /// <summary>Uploads what lights a view. A capture reflects nothing, so that it never depends on the one before.</summary>
-    public void Light(in DrawView view, bool reflects)
+    /// <summary>
+    /// Uploads what lights a view. A capture reflects nothing, so that it never depends on the one before. It holds no dynamic instance,
+    /// and so it does without the shadows that only those cast.
+    /// </summary>
+    public void Light(in DrawView view, bool isCapture)
     {
-        surroundings.Set(0, new Surroundings(Lamps.Upload(view), reflects ? Reflections.ProbeCount : 0, reflects ? Reflections.SkyCover : default));
+        int lampCount = Lamps.Upload(view, isCapture);
+        surroundings.Set(0, isCapture
+            ? new Surroundings(lampCount, 0, default, 0)
+            : new Surroundings(lampCount, Reflections.ProbeCount, Reflections.SkyCover, SoftCasters.Count));
         surroundings.Upload();
     }
 
@@ -53,7 +62,7 @@ internal sealed class SceneBindings(GpuDevice device, GpuBuffer frame, DrawScene
 
     public void Dispose()
     {
-        foreach (IDisposable? part in (IDisposable?[])[Group, ShadowGroup, Lamps, Shadows, Reflections, noShadows, surroundings])
+        foreach (IDisposable? part in (IDisposable?[])[Group, ShadowGroup, Lamps, Shadows, SoftCasters, Reflections, noShadows, surroundings])
         {
             part?.Dispose();
         }
@@ -64,8 +73,9 @@ internal sealed class SceneBindings(GpuDevice device, GpuBuffer frame, DrawScene
         surroundings.Buffer,
         Lamps.Records, Lamps.Profiles,
         shadows.Views, shadows.Texture, device.Sampler(new SamplerDescription(FilterMode.Linear, Compare: CompareFunction.GreaterEqual)),
-        Reflections.Records, Reflections.Texture, device.Sampler(SamplerDescription.LinearClamp));
+        Reflections.Records, Reflections.Texture, device.Sampler(SamplerDescription.LinearClamp),
+        SoftCasters.Casters, SoftCasters.Parts);
 
     /// <summary><c>Surroundings</c> in <c>draw/surroundings.wgsl</c>.</summary>
-    private readonly record struct Surroundings(int LampCount, int ProbeCount, ShadowRun SkyCover);
+    private readonly record struct Surroundings(int LampCount, int ProbeCount, ShadowRun SkyCover, int SoftCasterCount, int Padding = 0);
 }

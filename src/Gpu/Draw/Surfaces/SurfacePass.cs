@@ -158,7 +158,7 @@ internal sealed class SurfacePass : IDisposable
             | (settings.Multisampling ? SurfaceFeatures.Multisampled : 0)
             | (settings.IsClipped ? SurfaceFeatures.Clipped : 0);
 
-        features |= material.Features | (offered & material.Wishes) | RuntimeLight(offered, material);
+        features |= material.Features | (offered & material.Wishes) | RuntimeLight(offered, material) | SoftShadows(offered, key);
         return (new SurfaceVariant(features, lighting, page.Binding.Encoding, settings.View) { Deformation = material.Deformation }, page);
     }
 
@@ -211,7 +211,8 @@ internal sealed class SurfacePass : IDisposable
     private static SurfaceVariant TintOf(SurfaceVariant variant)
     {
         const SurfaceFeatures Light = SurfaceFeatures.Directional | SurfaceFeatures.Bicubic | SurfaceFeatures.SrgbPage | SurfaceFeatures.Lamps
-            | SurfaceFeatures.Shadowmask | SurfaceFeatures.ShadowMaps | SurfaceFeatures.Reflections | SurfaceFeatures.SkyReflection;
+            | SurfaceFeatures.Shadowmask | SurfaceFeatures.ShadowMaps | SurfaceFeatures.Reflections | SurfaceFeatures.SkyReflection
+            | SurfaceFeatures.SoftShadows | SurfaceFeatures.AimedShadows;
         return variant with { Features = (variant.Features & ~Light) | SurfaceFeatures.GlassTint, Lighting = DrawLighting.None };
     }
 
@@ -256,4 +257,8 @@ internal sealed class SurfacePass : IDisposable
     private SurfaceFeatures RuntimeLight(SurfaceFeatures offered, DrawMaterial material) => settings.View != RenderView.Lit ? 0
         : (Bindings.Lamps.Features & (offered | ~SurfaceFeatures.Shadowmask))
             | ((material.Features & SurfaceFeatures.Glossy) != 0 ? Bindings.Reflections.Features : 0);
+
+    private SurfaceFeatures SoftShadows(SurfaceFeatures offered, in BatchKey key) =>
+        !Bindings.SoftCasters.IsActive || key.IsDynamic || settings.View != RenderView.Lit ? 0
+        : SurfaceFeatures.SoftShadows | ((offered & SurfaceFeatures.Directional) != 0 ? SurfaceFeatures.AimedShadows : 0);
 }

@@ -30,6 +30,10 @@ internal enum SurfaceFeatures
 
     /// <summary>The first of the two draws of glass. See <c>draw/glass.wgsl</c>.</summary>
     GlassTint = 1 << 20,
+    SoftShadows = 1 << 21,
+
+    /// <summary>Soft shadows follow the baked light's direction, which is then read even for a matte surface.</summary>
+    AimedShadows = 1 << 22,
     Occluder = 1 << 23,
     Glossy = 1 << 24,
     Lamps = 1 << 25,
@@ -110,6 +114,7 @@ internal sealed class SurfacePipelines(GpuDevice device)
                 Flag("GLOSSY", SurfaceFeatures.Glossy), Flag("LAMPS", SurfaceFeatures.Lamps), Flag("SHADOWMASK", SurfaceFeatures.Shadowmask),
                 Flag("SHADOW_MAPS", SurfaceFeatures.ShadowMaps), Flag("REFLECTIONS", SurfaceFeatures.Reflections),
                 Flag("SKY_REFLECTION", SurfaceFeatures.SkyReflection),
+                Flag("SOFT_SHADOWS", SurfaceFeatures.SoftShadows), Flag("AIMED_SHADOWS", SurfaceFeatures.AimedShadows),
             ],
         };
         if (Has(SurfaceFeatures.Occluder))

@@ -6,6 +6,8 @@ namespace Kiln.Sample;
 
 internal static class Hall
 {
+    private const float LapSeconds = 48;
+
     public static void Add(Site site, Lamps lamps, Ornaments ornaments)
     {
         (Room room, Palette palette) = (Plan.Hall, site.Palette);
@@ -28,7 +30,7 @@ internal static class Hall
         site.AddDropPoint(new(room.East - 0.2f, 0.8f, 0.2f));
         ornaments.AddVase(new(room.East - 0.2f, 0.8f, -0.35f), 2, 1.2f);
         AddUrn(site, new(room.West + 0.28f, 0, -0.85f));
-        AddBalloon(site);
+        site.Level.Animations.Add(new LevelAnimation("stroll", [AddBalloon(site), .. Walker.Add(site, LapSeconds)]));
     }
 
     /// <summary>A region with two permutations: whole, and in pieces.</summary>
@@ -50,10 +52,9 @@ internal static class Hall
     }
 
     /// <summary>It drifts through three rooms, and takes its light from the probes that it passes.</summary>
-    private static void AddBalloon(Site site)
+    private static LevelAnimationChannel AddBalloon(Site site)
     {
         const int Keys = 96;
-        const float LapSeconds = 48;
         Mesh mesh = new Shape(Paint.Plain("balloon", 0xF06A58, 0.3f))
             .Turned(default, [0, -0.19f, 0.015f, -0.19f, 0.01f, -0.17f, 0.06f, -0.13f, 0.11f, -0.07f, 0.138f, 0, 0.14f, 0.05f, 0.12f, 0.105f, 0.08f,
                 0.145f, 0.04f, 0.162f, 0, 0.166f])
@@ -63,6 +64,6 @@ internal static class Hall
         LevelNode balloon = site.Put(mesh, path[0].AsVector3());
         site.MakeDynamic(balloon);
         float[] times = [.. Enumerable.Range(0, Keys + 1).Select(static key => LapSeconds * key / Keys)];
-        site.Level.Animations.Add(new LevelAnimation("drift", [new(balloon, AnimatedProperty.Position, KeyInterpolation.Linear, times, path)]));
+        return new LevelAnimationChannel(balloon, AnimatedProperty.Position, KeyInterpolation.Linear, times, path);
     }
 }

@@ -75,6 +75,7 @@ internal static class LivingRoom
         {
             Name = "flame",
             BaseColor = new(0, 0, 0, 1),
+            CastsShadows = false,
             EmissionNits = new Vector3(70),
             EmissionTexture = Paint.Picture(32, static uv => new Vector4(Vector3.Lerp(Paint.Hex(0x9A2C06), Paint.Hex(0xFFB040), uv.Y), 1)),
         });
