@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using Kiln.Assets;
+using Kiln.Geometry;
 
 namespace Kiln.Tests.Sample;
 
@@ -23,6 +25,15 @@ internal sealed class SampleProcess : IDisposable
     {
         using Process tool = Start("xdotool", command.Split(' '));
         return (await tool.StandardOutput.ReadToEndAsync().WaitAsync(Patience)).Trim();
+    }
+
+    /// <summary>What the display shows of a window now.</summary>
+    public async Task<ByteImage> Photograph(string window, string path)
+    {
+        using Process tool = Start("import", ["-silent", "-window", window, $"PNG24:{path}"]);
+        await tool.WaitForExitAsync().WaitAsync(Patience);
+        Assert.True(tool.ExitCode == 0, await tool.StandardError.ReadToEndAsync());
+        return ImageFile.Load(path);
     }
 
     /// <summary>Waits for a message, which also shows that a frame has taken in all that was sent before its cause.</summary>

@@ -86,6 +86,29 @@ public sealed class WindowTests : IDisposable
     }
 
     [DisplayFact]
+    public async Task TheWindowShowsProgressWhileTheHouseLoads()
+    {
+        using VirtualDisplay display = new();
+        using SampleProcess sample = new(display.Name, folder.Path, "--size", "500x200");
+        string window = await sample.Send("search --sync --onlyvisible --name Kiln");
+
+        // The first thing that it shows is a bar across a plain background, and the bar grows.
+        ByteImage first;
+        do
+        {
+            first = await sample.Photograph(window, folder.File("shown.png"));
+        }
+        while (Green(first, 250, 100) == 0);
+        Assert.All((int[])[5, 495], x => Assert.InRange(Green(first, x, 5), 30, 34));
+        Assert.InRange(Green(first, 445, 100), 60, 130);
+        for (ByteImage now = first; Green(now, 120, 100) < 140;)
+        {
+            now = await sample.Photograph(window, folder.File("shown.png"));
+            Assert.InRange(Green(now, 495, 5), 30, 34);
+        }
+    }
+
+    [DisplayFact]
     public async Task WithNoDisplayItBakesAndSaysWhereThePictureIs()
     {
         File.WriteAllText(folder.File("kiln-flat.png"), "someone else's");

@@ -60,10 +60,14 @@ internal static class SampleApp
         }
 
         using Window? window = opened;
+        if (window is not null)
+        {
+            Play(window, options, source.Level.Name, Begin);
+            return Done;
+        }
+
         using Engine engine = new();
-        Session session = new(engine, source, log, camera);
-        session.Clock.Hour = options.Hour;
-        session.Clock.Update(0);
+        Session session = Begin(engine);
         if (options.FilmFolder is { } folder)
         {
             using var picture = Texture2D.CreateRenderTarget(engine.Device, options.Size.Width, options.Size.Height);
@@ -72,14 +76,44 @@ internal static class SampleApp
             return Done;
         }
 
-        if (window is null)
-        {
-            return Bake(session, options, output);
-        }
+        return Bake(session, options, output);
 
-        using WindowLoop loop = new(window, session, options.BudgetMilliseconds);
-        loop.Run(options.Frames ?? long.MaxValue, options.Screenshot);
-        return Done;
+        Session Begin(Engine into)
+        {
+            Session begun = new(into, source, log, camera);
+            begun.Clock.Hour = options.Hour;
+            begun.Clock.Update(0);
+            return begun;
+        }
+    }
+
+    private static void Play(Window window, Options options, string title, Func<Engine, Session> begin)
+    {
+        (Engine? engine, Session? session) = (null, null);
+        try
+        {
+            LoadingScreen.Run(window, title, (report, closed) =>
+            {
+                report(new LoadingStep("Starting the GPU", 0.02f));
+                engine = new Engine();
+                report(new LoadingStep("Placing the level", 0.1f));
+                session = begin(engine);
+                engine.BakeSettings.BudgetMilliseconds = options.BudgetMilliseconds ?? engine.BakeSettings.BudgetMilliseconds;
+
+                // On a software adapter multisampling doubles the cost of a picture, and more pixels are the better buy.
+                engine.RenderSettings.Multisampling = !engine.Device.IsSoftware;
+                WarmUp.Run(session, options.Size, report, closed);
+            });
+            if (!window.ShouldClose)
+            {
+                using WindowLoop loop = new(window, session!, hasFixedBudget: options.BudgetMilliseconds is not null);
+                loop.Run(options.Frames ?? long.MaxValue, options.Screenshot);
+            }
+        }
+        finally
+        {
+            engine?.Dispose();
+        }
     }
 
     private static int Bake(Session session, Options options, TextWriter output)

@@ -17,22 +17,15 @@ internal sealed class WindowLoop : IDisposable
     private readonly Panel panel;
     private readonly KeyBindings keys;
 
-    public WindowLoop(Window window, Session session, float? budgetMilliseconds)
+    public WindowLoop(Window window, Session session, bool hasFixedBudget)
     {
         (this.window, this.session, engine) = (window, session, session.Engine);
         surface = new WindowSurface(engine.Device, window.Native, window.Width, window.Height);
         gui = new Gui(engine.Device);
         pacer = new FramePacer(engine.Device.IsSoftware);
-        if (budgetMilliseconds is { } budget)
-        {
-            (engine.BakeSettings.BudgetMilliseconds, pacer.ChoosesBudget) = (budget, false);
-        }
-
+        pacer.ChoosesBudget &= !hasFixedBudget;
         panel = new Panel(session, gui, pacer);
         keys = new KeyBindings(window, gui, session, panel);
-
-        // On a software adapter multisampling doubles the cost of a picture, and more pixels are the better buy.
-        engine.RenderSettings.Multisampling = !engine.Device.IsSoftware;
     }
 
     public void Run(long frameLimit, string? screenshot)

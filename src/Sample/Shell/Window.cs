@@ -47,7 +47,7 @@ internal sealed unsafe class Window : IDisposable
         set => _ = value == TextInput || (value ? SDL_StartTextInput(handle) : SDL_StopTextInput(handle));
     }
 
-    /// <summary>Opens a window, or says why not, as when there is no display.</summary>
+    /// <summary>Opens a window that stays unseen until <see cref="Show"/>, or says why not, as when there is no display.</summary>
     public static bool TryOpen(string title, int width, int height, [NotNullWhen(true)] out Window? window, out string reason)
     {
         window = null;
@@ -65,7 +65,8 @@ internal sealed unsafe class Window : IDisposable
             SDL_SetHint(SDL_HINT_VIDEO_DRIVER, "x11"u8);
         }
 
-        const SDL_WindowFlags Flags = SDL_WindowFlags.SDL_WINDOW_RESIZABLE | SDL_WindowFlags.SDL_WINDOW_HIGH_PIXEL_DENSITY;
+        const SDL_WindowFlags Flags =
+            SDL_WindowFlags.SDL_WINDOW_RESIZABLE | SDL_WindowFlags.SDL_WINDOW_HIGH_PIXEL_DENSITY | SDL_WindowFlags.SDL_WINDOW_HIDDEN;
         SDL_Window* handle = SDL_Init(SDL_InitFlags.SDL_INIT_VIDEO) && SDL_GetCurrentVideoDriver() is "x11" or "wayland" or "windows" or "cocoa"
             ? SDL_CreateWindow(title, width, height, Flags)
             : null;
@@ -80,6 +81,12 @@ internal sealed unsafe class Window : IDisposable
         window.Native = window.FindNativeWindow();
         reason = "";
         return true;
+    }
+
+    public void Show()
+    {
+        SDL_ShowWindow(handle);
+        Measure();
     }
 
     /// <summary>Takes in everything that has happened since the last call. Call it once a frame.</summary>
