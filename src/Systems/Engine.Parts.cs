@@ -50,6 +50,7 @@ public sealed partial class Engine
         TransformSystem transforms = new(world);
         skins = new SkinSystem(world, Meshes);
         BoundsSystem bounds = new(world, mesh => Meshes.EntryOf(mesh).DrawnBounds);
+        DetailSystem details = new(world, Meshes, warn);
         InstanceTrees trees = new(world, Meshes);
 
         // The bake.
@@ -58,8 +59,10 @@ public sealed partial class Engine
         sky = new SkyLight(Baker.Scene);
         placements = new AtlasSystem(world, Meshes, Atlas, BakeSettings, warn);
         Lights = new LightSystem(world, profiles, Baker, warn);
-        InvalidationSystem invalidation = new(world, Meshes, Atlas, placements, Baker);
+        InvalidationSystem invalidation = new(world, Meshes, Atlas, placements, details, Baker);
         Meshes.Removed += invalidation.Forget;
+        BorrowedLightSystem borrowedLight = Own(new BorrowedLightSystem(world, device, Meshes, Atlas, placements, Baker));
+        placements.Placing += borrowedLight.NoteLeaving;
         SlotSystem slots = new(Atlas, Baker);
         refinement = new RefinementSystem(Baker, BakeSettings);
         LiveBake liveBake = new(Baker, refinement, lightGroups, viewer);
@@ -77,7 +80,7 @@ public sealed partial class Engine
         // The picture.
         Drawing = Own(new RenderWorld(world, device, RenderSettings));
         CullingSystem culling = new(world);
-        ExtractSystem extract = new(world, Meshes, Drawing);
+        ExtractSystem extract = new(world, Meshes, Drawing, placements);
         RuntimeLightSystem runtimeLights = new(Lights, lightGroups, Drawing);
         ChangingShapes shapes = new(world, Meshes, skins, Drawing);
         Shadows = new ShadowMapSystem(Drawing, runtimeLights, extract.Changes, shapes, new DynamicCasters(world), viewer, sky, warn);
@@ -101,22 +104,24 @@ public sealed partial class Engine
         releases.Push(LightProbes.Lattice.Clear);
 
         // The whole frame. Data flows one way, from the top down.
-        EngineSystem extraction, lamps;
+        EngineSystem grouping, extraction, lamps;
         schedule = Own(new SystemSchedule(
         [
             new(SystemNames.Permutations, _ => Permutations.Update()),
             new(SystemNames.Animation, animations.Update),
             new(SystemNames.Transforms, _ => transforms.Update()),
             new(SystemNames.Skins, _ => skins.Update()),
+            grouping = new(SystemNames.LevelsOfDetail, _ => details.Update()),
             new(SystemNames.PlacedDecals, _ => PlacedDecals.Update()),
-            new(SystemNames.Bounds, _ => bounds.Update()),
-            new(SystemNames.LightingPolicy, _ => placements.Update()),
+            new(SystemNames.Bounds, _ => bounds.Update()) { Prerequisites = [grouping] },
+            new(SystemNames.LightingPolicy, _ => { placements.Update(); borrowedLight.Borrow(); }),
             new(SystemNames.Lights, _ => Lights.Update()),
             new(SystemNames.DecalEmission, _ => PlacedDecals.PlaceEmitters()),
             new(SystemNames.Invalidation, _ => invalidation.Update()),
             new(SystemNames.ProbePlacement, _ => LightProbes.Update()),
             new(SystemNames.LightmapSlots, _ => slots.PausePages()),
             new(SystemNames.Refinement, liveBake.Update) { GpuTime = () => liveBake.GpuMilliseconds },
+            new(SystemNames.BorrowedLight, _ => borrowedLight.Update()),
             new(SystemNames.LightmapEdits, _ => { slots.FollowContents(); edits.Update(); }),
             new(SystemNames.Raycasts, _ => { trees.NoteUpdate(); lightQueries.Update(); }),
             new(SystemNames.ProbeAssignment, _ => ProbeAssignment.Update()),

@@ -65,6 +65,9 @@ internal static class SharedStructs
         new("edit/read.wgsl", "Tap", "PageTap"),
         new("edit/source.wgsl", "Source", "PageSource.Record"),
 
+        new("loan/texels.wgsl", "LentTexel", "LentTexel"),
+        new("loan/texels.wgsl", "Loan", "LightLoan.Record"),
+
         new("probes/blend.wgsl", "Share", "BlendShare"),
         new("probes/blend.wgsl", "Share", "ProbeShare"),
         new("probes/blend.wgsl", "Work", "ProbeBlender.Work"),

@@ -14,9 +14,11 @@ struct MeshVertex {
     uv: vec2f,
 }
 
+const REVERSE_DITHER = 1u << 23u;
+
 struct Vertex {
     @builtin(vertex_index) index: u32,
-    // One for each instance: its slot, with its opacity in the top byte.
+    // One for each instance: its slot, then a bit that reverses its dither, and its opacity in the top byte.
     @location(0) visible: u32,
     @location(1) position: vec3f,
     @location(2) normal: vec3f,
@@ -29,7 +31,7 @@ struct Vertex {
 // Decals call this too. What varies across a triangle must also be in `addShare` of decals/draw.wgsl.
 fn surfaceVertex(in: Vertex) -> Varyings {
     let local = deform(MeshVertex(in.position, in.normal, in.uv), frame.seconds);
-    let instance = instances[in.visible & 0xffffffu];
+    let instance = instances[in.visible & (REVERSE_DITHER - 1u)];
     let m = instance.worldFromLocal;
     let linear = mat3x3f(m[0].xyz, m[1].xyz, m[2].xyz);
     let cofactors = mat3x3f(cross(m[1].xyz, m[2].xyz), cross(m[2].xyz, m[0].xyz), cross(m[0].xyz, m[1].xyz));
@@ -43,7 +45,7 @@ fn surfaceVertex(in: Vertex) -> Varyings {
     out.color = in.color * vec4f(instance.tint, 1.0);
     out.backOffset = instance.backOffset;
     out.emissionScale = instance.emissionScale;
-    out.opacity = f32(in.visible >> 24u) / 255.0;
+    out.opacity = f32(in.visible >> 24u) / select(255.0, -255.0, (in.visible & REVERSE_DITHER) != 0u);
 
     var front: BakedLight;
     var back: BakedLight;
@@ -92,15 +94,21 @@ fn coveredCoordinate(in: Varyings, samples: u32) -> vec2f {
 // How much of the pixel the surface takes. With several samples, a mask's edge is spread over one pixel.
 fn coverage(in: Varyings, alpha: f32) -> f32 {
     if BLENDED {
-        return saturate(alpha) * in.opacity;
+        return saturate(alpha) * abs(in.opacity);
     } else if GLASS {
-        return f32(!MASKED || alpha >= material.alphaCutoff) * in.opacity;
+        return f32(!MASKED || alpha >= material.alphaCutoff) * abs(in.opacity);
     } else if MASKED {
         let margin = alpha - material.alphaCutoff;
         let change = fwidth(alpha);
         return select(f32(margin >= 0.0), saturate(margin / change + 0.5), MULTISAMPLED && change > 1e-4 && material.alphaCutoff > 0.0);
     }
     return 1.0;
+}
+
+// In whole steps, so that two levels of detail whose opacities add up to 1 share the pixels out with no gap and no overlap.
+fn isDitheredAway(in: Varyings) -> bool {
+    let rank = min(floor(255.0 * dither(in.pixel.xy)), 254.0);
+    return select(rank, 254.0 - rank, in.opacity < 0.0) >= round(255.0 * abs(in.opacity));
 }
 
 fn isCutOff(in: Varyings) -> bool {
@@ -130,7 +138,7 @@ fn surfaceFragment(interpolated: Varyings, isFront: bool, samples: u32) -> vec4f
         color = falseColor(in, surface);
     }
 
-    if isCutOff(in) || (MASKED && alpha == 0.0) || (FADING && dither(in.pixel.xy) >= in.opacity) {
+    if isCutOff(in) || (MASKED && alpha == 0.0) || (FADING && isDitheredAway(in)) {
         discard;
     }
     if GLASS {

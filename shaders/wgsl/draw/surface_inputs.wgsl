@@ -84,6 +84,7 @@ struct Varyings {
     @location(9) backDirection: vec4f,
     @location(10) @interpolate(flat) backOffset: vec2f,
     @location(11) @interpolate(flat) emissionScale: f32,
+    // Negative if its dither is reversed.
     @location(12) @interpolate(flat) opacity: f32,
     // For both sides, since a lamp shines on one at most.
     @location(13) shadowmask: vec4f,

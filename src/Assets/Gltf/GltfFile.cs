@@ -156,7 +156,7 @@ internal static class GltfFile
             string? remedy = name switch
             {
                 "KHR_lights_punctual" or "KHR_texture_transform" or "KHR_mesh_quantization" or "EXT_mesh_gpu_instancing" => null,
-                "KHR_node_visibility" or "EXT_meshopt_compression" or "KHR_meshopt_compression" or "EXT_texture_webp" => null,
+                "KHR_node_visibility" or "EXT_meshopt_compression" or "KHR_meshopt_compression" or "EXT_texture_webp" or "MSFT_lod" => null,
                 "KHR_draco_mesh_compression" =>
                     "Export it without compression, or remove it with: npx @gltf-transform/cli copy IN.glb OUT.glb",
                 "KHR_texture_basisu" =>

@@ -149,6 +149,11 @@ internal sealed class GltfWriter
             }
         }
 
+        if (export is null && node.Detail is { } detail && nodes.Has(detail.Group))
+        {
+            GltfExtras.Write(json, detail, nodes.NumberOf(detail.Group));
+        }
+
         if (node.Camera is { } camera)
         {
             json.WriteNumber("camera", cameras.Intern(camera));

@@ -12,12 +12,14 @@ internal sealed class InstanceResolver
     private readonly FadeRange levelFade;
     private readonly Dictionary<LevelNode, InstanceEntry> entries = [];
     private readonly Dictionary<LevelNode, string> groups = [];
+    private readonly Dictionary<LevelNode, NodeDetail> namedDetails;
     private readonly HashSet<LevelNode> projectors = [];
     private readonly Dictionary<Mesh, Shape> shapes = [];
 
     private InstanceResolver(IList<LevelNode> nodes, LevelSettings settings)
     {
         this.settings = settings;
+        namedDetails = settings.UsesLodNames ? DetailNames.Resolve(nodes) : [];
         float start = settings.FadeStartPixels > 0 ? settings.FadeStartPixels : MathF.Max(DefaultFadeStartPixels, settings.FadeEndPixels);
         levelFade = new FadeRange(start, MathF.Min(settings.FadeEndPixels > 0 ? settings.FadeEndPixels : DefaultFadeEndPixels, start));
         if (settings.Instances.Count + settings.LightmapGroups.Count + settings.Decals.Count > 0)
@@ -72,7 +74,9 @@ internal sealed class InstanceResolver
             ?? (name.IsInstance && shape.DiameterMeters(worldFromLocal) < settings.ProbeSizeLimitMeters
                 ? LightingPolicy.Probe
                 : LightingPolicy.Pixel);
-        FadeRange fade = entry?.Fade ?? name.Fade ?? (name.IsInstance ? levelFade : default);
+        NodeDetail? detail = node.Detail ?? namedDetails.GetValueOrDefault(node);
+        FadeRange? ownFade = entry?.Fade ?? name.Fade
+            ?? (detail is { LeastPixels: > 0 and var least } ? new FadeRange(least * DefaultFadeStartPixels / DefaultFadeEndPixels, least) : null);
         OpenEdge[] openEdges = name.IsInstance ? shape.OpenEdges : [];
 
         // One prefixed material among many must not make a whole building come and go.
@@ -84,8 +88,9 @@ internal sealed class InstanceResolver
             Node = node,
             WorldFromLocal = worldFromLocal,
             Lighting = new Lighting(policy, entry?.ResolutionScale ?? name.ResolutionScale ?? 1),
-            Fade = fade,
-            HasLevelFade = name.IsInstance && (entry?.Fade ?? name.Fade) is null,
+            Fade = ownFade ?? (name.IsInstance ? levelFade : default),
+            HasLevelFade = name.IsInstance && ownFade is null,
+            Detail = detail is not null && entry?.LodPixels is { } pixels ? detail with { BelowPixels = pixels } : detail,
             MaterialOverride = entry is null or { Tint: null, EmissionScale: null }
                 ? null
                 : new MaterialOverride { Tint = entry.Tint ?? Vector3.One, EmissionScale = entry.EmissionScale ?? 1 },
@@ -94,7 +99,7 @@ internal sealed class InstanceResolver
             IsActivePermutation = true,
             IsHidden = entry?.Hidden ?? (node.IsHidden || projectors.Contains(node)),
             IsDynamic = isDynamic,
-            IsCollidable = entry?.Collidable ?? (!name.NoCollision && openEdges.Length == 0),
+            IsCollidable = entry?.Collidable ?? (!name.NoCollision && openEdges.Length == 0 && detail is not { Level: > 0 }),
             OpenEdges = openEdges,
             Pathfinding = entry?.Pathfinding ?? name.Pathfinding,
             LightmapGroup = groups.GetValueOrDefault(node),

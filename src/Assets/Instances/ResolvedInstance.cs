@@ -47,6 +47,12 @@ public sealed record ResolvedInstance
     /// <summary>Whether it stays out of the bake: the settings say so, or it is skinned.</summary>
     public bool IsDynamic { get; init; }
 
+    /// <summary>Its level of detail. It is 0 for the finest, and for an instance that is in no group.</summary>
+    public int LevelOfDetail => Detail?.Level ?? 0;
+
+    /// <summary>Its place in a group of levels of detail, or null.</summary>
+    internal NodeDetail? Detail { get; init; }
+
     /// <summary>Whether things collide with it.</summary>
     public bool IsCollidable { get; init; }
 

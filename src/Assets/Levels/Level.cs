@@ -51,6 +51,8 @@ public sealed partial class Level
             new SettingsApplier(level, settings, interpretation).Apply();
         }
 
+        // A saved bake lists its groups. One from before there were any was baked with all its meshes as solids, and must stay so.
+        level.Settings.UsesLodNames &= interpretation == Interpretation.Specified || level.Contents.Generator != GltfReader.Generator;
         if (level.Settings.UsesCollisionNames && interpretation == Interpretation.Specified)
         {
             CollisionMeshes.MakeIntangible(level.Nodes);

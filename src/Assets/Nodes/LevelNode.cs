@@ -33,6 +33,9 @@ public sealed class LevelNode
     /// <summary>Whether its light and its mesh start hidden. Its children have a flag of their own.</summary>
     internal bool IsHidden { get; set; }
 
+    /// <summary>The level of detail that its file makes it, whatever its name says.</summary>
+    internal NodeDetail? Detail { get; set; }
+
     /// <summary>The light's measured distribution.</summary>
     public IesProfile? Profile { get; set; }
 

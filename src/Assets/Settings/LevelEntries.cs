@@ -153,6 +153,9 @@ public sealed class InstanceEntry : IJsonMapped
     /// <summary>Zeros if it is never to fade.</summary>
     public FadeRange? Fade { get; set; }
 
+    /// <summary>For a level of detail other than the finest: its <see cref="LevelOfDetail.BelowPixels"/>.</summary>
+    public float? LodPixels { get; set; }
+
     /// <summary>Whether it is lit by probes and stays out of the bake.</summary>
     public bool? Dynamic { get; set; }
 
@@ -188,6 +191,7 @@ public sealed class InstanceEntry : IJsonMapped
                 : throw map.Error("fade", "'fade' must start at a greater size than it ends, as in [30, 20]");
         }
 
+        LodPixels = map.Number("lodPixels", LodPixels, 0, 1e6);
         Dynamic = map.Flag("dynamic", Dynamic);
         Collidable = map.Flag("collidable", Collidable);
         Hidden = map.Flag("hidden", Hidden);

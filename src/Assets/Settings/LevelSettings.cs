@@ -50,6 +50,9 @@ public sealed class LevelSettings : IJsonMapped
     /// <summary>Whether meshes that are named as collision shapes for Unreal or Godot are left out of the picture and the light on loading.</summary>
     internal bool UsesCollisionNames { get; set; } = true;
 
+    /// <summary>Whether names such as <c>rock_LOD1</c> make levels of detail.</summary>
+    internal bool UsesLodNames { get; set; } = true;
+
     /// <summary>Where an instance starts to fade unless its name says. 0 means 36.</summary>
     public float FadeStartPixels { get; set; }
 
@@ -133,6 +136,7 @@ public sealed class LevelSettings : IJsonMapped
         ProbeSizeLimitMeters = map.Number("probeSizeLimit", ProbeSizeLimitMeters == DefaultProbeSizeLimitMeters ? null : ProbeSizeLimitMeters)
             ?? DefaultProbeSizeLimitMeters;
         UsesCollisionNames = map.Flag("collisionNames", UsesCollisionNames ? null : false) ?? true;
+        UsesLodNames = map.Flag("lodNames", UsesLodNames ? null : false) ?? true;
         FadeStartPixels = map.Number("fadeStart", FadeStartPixels == 0 ? null : FadeStartPixels) ?? 0;
         FadeEndPixels = map.Number("fadeEnd", FadeEndPixels == 0 ? null : FadeEndPixels) ?? 0;
         map.Require(FadeStartPixels == 0 || FadeEndPixels <= FadeStartPixels, "fadeEnd", "'fadeEnd' must not be greater than 'fadeStart'");

@@ -68,6 +68,7 @@ internal static class JsonReport
         ["pathfinding"] = Word(instance.Pathfinding),
         ["dynamic"] = instance.IsDynamic,
         ["hidden"] = instance.IsHidden || !instance.IsActivePermutation,
+        ["levelOfDetail"] = instance.LevelOfDetail,
         ["mesh"] = mesh,
         ["texels"] = texels,
         ["openEdges"] = instance.OpenEdges.Count,

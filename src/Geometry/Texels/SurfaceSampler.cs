@@ -1,7 +1,8 @@
 namespace Kiln.Geometry;
 
 /// <summary>Turns the texels or the vertices of one placed mesh into the surfaces that the baker lights.</summary>
-internal readonly struct SurfaceSampler(Mesh mesh, PlacedTree placed)
+/// <remarks>Those of a coarse level of detail are lifted out of the finest.</remarks>
+internal readonly struct SurfaceSampler(Mesh mesh, PlacedTree placed, FinestLevel? finest = null)
 {
     /// <summary>A normal that leans further from its face is averaged over a corner, and implies no smooth surface.</summary>
     private const float SmoothCosine = 0.7f;
@@ -36,7 +37,7 @@ internal readonly struct SurfaceSampler(Mesh mesh, PlacedTree placed)
                 (columnStep, rowStep) = facet.Steps(map.TriangleAt(current), texelMeters);
             }
 
-            surfaces[column] = facet.Sample(texel.Weights, columnStep, rowStep, texel.Footprint);
+            surfaces[column] = Lift(facet.Sample(texel.Weights, columnStep, rowStep, texel.Footprint), isBack: !hasBack.IsEmpty);
         }
     }
 
@@ -58,11 +59,14 @@ internal readonly struct SurfaceSampler(Mesh mesh, PlacedTree placed)
                     Vector2 weights = Vector2.Lerp(new Vector2(corner & 1, corner >> 1), new Vector2(1f / 3), Inset);
                     (Vector3 columnStep, Vector3 rowStep) = facet.SquareSteps(MathF.Max(Inset * MathF.Sqrt(area), 1e-4f));
                     Facet atVertex = facet with { NormalA = facet[corner], NormalB = facet[corner], NormalC = facet[corner], IsSmooth = false };
-                    surfaces[vertex] = atVertex.Sample(weights, columnStep, rowStep, new TexelFootprint(TexelKind.Surface, 0, 1, Vector2.Zero));
+                    TexelFootprint whole = new(TexelKind.Surface, 0, 1, Vector2.Zero);
+                    surfaces[vertex] = Lift(atVertex.Sample(weights, columnStep, rowStep, whole), isBack);
                 }
             }
         }
     }
+
+    private TexelSurface Lift(in TexelSurface surface, bool isBack) => finest is null ? surface : finest.Lift(surface, isBack);
 
     private Facet FacetAt(int triangle, bool isBack)
     {

@@ -61,6 +61,15 @@ internal readonly struct TexelSurface
         details = new TexelFootprint(TexelKind.Probe, 0, 1, Vector2.Zero).Bits;
     }
 
+    private TexelSurface(in TexelSurface other, Vector3 position, Vector3 columnStep, Vector3 rowStep)
+    {
+        this = other;
+        Position = position;
+        steps0 = Packing.Halves(columnStep.X, columnStep.Y);
+        steps1 = Packing.Halves(columnStep.Z, rowStep.X);
+        steps2 = Packing.Halves(rowStep.Y, rowStep.Z);
+    }
+
     public TexelKind Kind => (TexelKind)(details & 3);
 
     /// <summary>The unit shading normal.</summary>
@@ -68,6 +77,17 @@ internal readonly struct TexelSurface
 
     /// <summary>Whether its chart covers the next texel, in a direction counted in eighths of a turn from +X toward +Y.</summary>
     public bool HasNeighbor(int direction) => (details >> (2 + direction) & 1) != 0;
+
+    /// <summary>The same texel on another face. Its steps are laid into that, unless it is so steep that they would collapse.</summary>
+    public TexelSurface MovedTo(Vector3 position, Vector3 face)
+    {
+        const float LeastCosine = 0.3f;
+        Vector2 middle = Packing.FromHalves(steps1), last = Packing.FromHalves(steps2);
+        Vector3 column = new(Packing.FromHalves(steps0), middle.X), row = new(middle.Y, last.X, last.Y);
+        Vector3 own = Vector3.Normalize(Vector3.Cross(column, row)) * ((normal & 1) == 0 ? 1 : -1);
+        face = Vector3.Dot(own, face) > LeastCosine ? face : Vector3.Zero;
+        return new TexelSurface(this, position, column - face * Vector3.Dot(column, face), row - face * Vector3.Dot(row, face));
+    }
 
     /// <summary>How far around the position the baker looks for walls.</summary>
     public float ReachMeters => Kind == TexelKind.Probe

@@ -45,6 +45,7 @@ internal sealed class LevelEditor(Engine engine, LoadedLevel loaded, string? bak
                 Lighting = shared.Lighting,
                 ResolutionScale = shared.ResolutionScale,
                 Fade = shared.Fade,
+                LodPixels = shared.LodPixels,
                 Dynamic = shared.Dynamic,
                 Collidable = shared.Collidable,
                 Hidden = shared.Hidden,

@@ -20,6 +20,9 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
     private (float TexelsPerMeter, int PageSize, int MaximumTexels) laidOutFor;
     private long seenVersion, seenStructure;
 
+    /// <summary>Raised for an instance that is about to be given new room, while it still has any that it had.</summary>
+    public event Action<Entity>? Placing;
+
     /// <summary>Of every instance that had room at the last update, in no order.</summary>
     public ReadOnlySpan<AtlasEntry> Entries => entries.Values;
 
@@ -171,6 +174,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
             {
                 batch.Add((changed[index], AtlasRequest.For(world, changed[index], meshes)));
                 brokenGroups.Add(batch[^1].Request.Group);
+                Placing?.Invoke(changed[index]);
                 Release(entries.RowOf(changed[index]));
             }
         }
@@ -183,6 +187,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
             if (entries.Values[row] is var entry && brokenGroups.Contains(entry.Request.Group))
             {
                 batch.Add((entry.Entity, entry.Request));
+                Placing?.Invoke(entry.Entity);
                 Release(row);
             }
         }

@@ -10,7 +10,7 @@ namespace Kiln.Systems;
 /// It names only the texels that moved and those that lie against a change; the baker's audits find the rest.
 /// </summary>
 /// <remarks>This is the only system that commits the baker's scene. Others that write to it, such as lights and decals, run before.</remarks>
-internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas atlas, AtlasSystem placements, Baker baker)
+internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas atlas, AtlasSystem placements, DetailSystem details, Baker baker)
 {
     /// <summary>Past this many, one box around all changes is cheaper than testing each against every tile.</summary>
     private const int MaxDisturbances = 64;
@@ -50,6 +50,7 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
             Follow(chunk, chunk.ChangedRows<LightmapPlacement>(seenVersion));
             Follow(chunk, chunk.ChangedRows<WorldTransform>(seenVersion));
             Follow(chunk, chunk.ChangedRows<MaterialOverride>(seenVersion));
+            Follow(chunk, chunk.ChangedRows<CoarseDetail>(seenVersion));
         }
 
         seenVersion = world.AdvanceVersion();
@@ -102,10 +103,11 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
             }
 
             Matrix4x4 worldFromLocal = chunk.GetReadOnlySpan<WorldTransform>()[row].WorldFromLocal;
-            bool isHidden = chunk.Has<Hidden>();
+            bool isHidden = chunk.Has<Hidden>() || chunk.Has<CoarseDetail>();
+            int fit = chunk.Has<CoarseDetail>() ? chunk.GetReadOnlySpan<CoarseDetail>()[row].Fit : 0;
             Tracked old = tracked[entity.Id];
             Box solidBounds = isHidden ? Box.Empty : meshes.BoundsOf(entry.Request.Mesh).Transform(worldFromLocal);
-            Tracked now = new(entity, entry.Region, worldFromLocal, solidBounds, isHidden ? null : TraceMeshOf(entry.Request.Mesh));
+            Tracked now = new(entity, entry.Region, worldFromLocal, solidBounds, isHidden ? null : TraceMeshOf(entry.Request.Mesh), fit);
             if (now != old)
             {
                 disturbances.Add(old.Region is null ? Box.Empty : old.SolidBounds);
@@ -118,7 +120,7 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
                 tracked[entity.Id] = now;
             }
 
-            if (now.Region != old.Region || now.WorldFromLocal != old.WorldFromLocal)
+            if (now.Region != old.Region || now.WorldFromLocal != old.WorldFromLocal || now.Fit != old.Fit)
             {
                 staleRegions.Add(entry.Region);
                 staleRegions.Add(old.Region ?? entry.Region);
@@ -183,7 +185,7 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
             if (placements.TryGetEntry(member, out AtlasEntry entry))
             {
                 PlacedTree placed = new(meshes.EntryOf(entry.Request.Mesh).Tree, tracked[member.Id].WorldFromLocal);
-                SurfaceWriter.Write(entry, placed, work[index].Page, baker.Scene.Tree);
+                SurfaceWriter.Write(entry, placed, work[index].Page, baker.Scene.Tree, details.FinestOf(member));
             }
         }));
 
@@ -234,6 +236,7 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
 
     /// <summary>
     /// An instance as the baker last heard of it. A hidden one has no mesh and no bounds, but its texels are still lit, ready for its return.
+    /// A coarse level of detail is the same, and has the <see cref="CoarseDetail.Fit"/> that its texels were written for.
     /// </summary>
-    private readonly record struct Tracked(Entity Entity, AtlasRegion? Region, Matrix4x4 WorldFromLocal, Box SolidBounds, TraceMesh? Mesh);
+    private readonly record struct Tracked(Entity Entity, AtlasRegion? Region, Matrix4x4 WorldFromLocal, Box SolidBounds, TraceMesh? Mesh, int Fit);
 }

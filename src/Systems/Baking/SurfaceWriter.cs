@@ -11,33 +11,35 @@ internal static class SurfaceWriter
     /// <param name="placed">Its mesh, where it stands.</param>
     /// <param name="page">The page of its region.</param>
     /// <param name="level">All static instances, by entity id.</param>
-    public static void Write(AtlasEntry entry, PlacedTree placed, ISurfaceRows page, SceneTree level)
+    /// <param name="finest">What it stands in for, if it is a coarse level of detail.</param>
+    public static void Write(AtlasEntry entry, PlacedTree placed, ISurfaceRows page, SceneTree level, FinestLevel? finest = null)
     {
         if (placed.Bounds.IsEmpty)
         {
             return;
         }
 
+        SurfaceSampler sampler = new(entry.Layout?.Entry.Mesh ?? placed.Tree.Mesh, placed, finest);
         for (int side = 0; side < (entry.Region.HasBack ? 2 : 1); side++)
         {
             int x = entry.Region.X + side * entry.Region.SideWidth;
             if (entry.Layout is { } layout)
             {
-                WriteTexels(layout, placed, side == 0 ? [] : layout.FindBacks(), page, x, entry.Region.Y);
+                WriteTexels(layout, sampler, side == 0 ? [] : layout.FindBacks(), page, x, entry.Region.Y);
             }
             else
             {
+                (int slot, PlacedTree body) = finest?.NearestTo(placed.Bounds.Center) ?? (entry.Entity.Id, placed);
                 TexelSurface[] run = entry.Request.Policy == LightingPolicy.Vertex
-                    ? Vertices(placed, side == 1)
-                    : new InstanceProbe(placed, entry.Entity.Id, level).Sample();
+                    ? Vertices(sampler, placed.Tree.Mesh.VertexCount, side == 1)
+                    : new InstanceProbe(body, slot, level).Sample();
                 WriteRun(run, page, x, entry.Region);
             }
         }
     }
 
-    private static void WriteTexels(MeshLayout layout, PlacedTree placed, bool[] hasBack, ISurfaceRows page, int x, int y)
+    private static void WriteTexels(MeshLayout layout, SurfaceSampler sampler, bool[] hasBack, ISurfaceRows page, int x, int y)
     {
-        SurfaceSampler sampler = new(layout.Entry.Mesh, placed);
         TexelMap map = layout.Map;
         (x, y) = (x + map.Left, y + map.Top);
         ParallelOptions options = new() { MaxDegreeOfParallelism = map.Texels.Length < 8192 ? 1 : -1 };
@@ -52,10 +54,10 @@ internal static class SurfaceWriter
         }
     }
 
-    private static TexelSurface[] Vertices(PlacedTree placed, bool isBack)
+    private static TexelSurface[] Vertices(SurfaceSampler sampler, int count, bool isBack)
     {
-        TexelSurface[] surfaces = new TexelSurface[placed.Tree.Mesh.VertexCount];
-        new SurfaceSampler(placed.Tree.Mesh, placed).SampleVertices(isBack, surfaces);
+        TexelSurface[] surfaces = new TexelSurface[count];
+        sampler.SampleVertices(isBack, surfaces);
         return surfaces;
     }
 }

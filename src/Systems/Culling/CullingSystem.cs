@@ -3,7 +3,9 @@ using Kiln.Ecs;
 
 namespace Kiln.Systems;
 
-/// <summary>Runs <see cref="FadeCulling"/> over every instance that is not hidden, and writes its <see cref="Visibility"/>.</summary>
+/// <summary>
+/// Runs <see cref="FadeCulling"/> and <see cref="DetailCulling"/> over every instance that is not hidden, and writes its <see cref="Visibility"/>.
+/// </summary>
 internal sealed class CullingSystem
 {
     // Below this, waking a thread takes longer than the work.
@@ -37,5 +39,9 @@ internal sealed class CullingSystem
         Chunk chunk = chunks[index];
         Span<byte> opacities = MemoryMarshal.AsBytes(chunk.GetSpan<Visibility>());
         FadeCulling.Cull(view, chunk.GetReadOnlySpan<WorldSphere>(), chunk.GetOptionalSpan<Fade>(), levelFade, opacities);
+        if (chunk.Has<DetailRange>())
+        {
+            DetailCulling.Cull(view, chunk.GetSpan<DetailRange>(), opacities);
+        }
     }
 }

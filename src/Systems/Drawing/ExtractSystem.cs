@@ -6,7 +6,7 @@ namespace Kiln.Systems;
 
 /// <summary>Copies what has changed in the world into the <see cref="RenderWorld"/>. It is the only system that does.</summary>
 /// <remarks>A hidden instance keeps its slot and its mesh on the GPU, so that showing it again costs nothing.</remarks>
-internal sealed class ExtractSystem(World world, IMeshSource meshes, RenderWorld drawing)
+internal sealed class ExtractSystem(World world, IMeshSource meshes, RenderWorld drawing, AtlasSystem? atlasSystem = null)
 {
     private readonly QueryDescription instances = new QueryDescription().WithAll<Instance, WorldTransform>();
     private readonly TransferQueue transfers = new(meshes);
@@ -82,7 +82,8 @@ internal sealed class ExtractSystem(World world, IMeshSource meshes, RenderWorld
         }
 
         // One that was given another mesh since the last update stays as it was until it has been placed again.
-        if (placement is { Policy: LightingPolicy.Pixel, Layout: int layout } && !meshes.IsLayoutOf(layout, mesh))
+        if ((placement is { Policy: LightingPolicy.Pixel, Layout: int layout } && !meshes.IsLayoutOf(layout, mesh))
+            || (placement is { Policy: LightingPolicy.Vertex } && IsPlacedForAnother(entity, mesh)))
         {
             return;
         }
@@ -95,6 +96,9 @@ internal sealed class ExtractSystem(World world, IMeshSource meshes, RenderWorld
 
         drawing.Set(entity, instance with { IsDynamic = world.Has<Dynamic>(entity) }, transform.WorldFromLocal);
     }
+
+    private bool IsPlacedForAnother(Entity entity, MeshHandle mesh) =>
+        atlasSystem is not null && atlasSystem.TryGetEntry(entity, out AtlasEntry entry) && entry.Request.Mesh != mesh;
 
     private void ResumeTransfers()
     {

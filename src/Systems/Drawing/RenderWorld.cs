@@ -95,6 +95,7 @@ internal sealed class RenderWorld(World world, GpuDevice device, RenderSettings 
 
     /// <summary>
     /// Fills the renderer's list for a shadow map or a cube face. Nothing fades there, but what is smaller than a texel is left out.
+    /// A lamp sees the levels of detail that the camera does. A picture of the static level alone is kept long, and shows the finest.
     /// </summary>
     public void ListSeenFrom(in DrawView view, int sizeTexels, InstanceKinds kinds)
     {
@@ -102,12 +103,15 @@ internal sealed class RenderWorld(World world, GpuDevice device, RenderSettings 
         Renderer.Visible.Clear();
         foreach (Chunk chunk in world.Query(shown))
         {
-            bool isWanted = (kinds & (chunk.Has<Dynamic>() ? InstanceKinds.Dynamic : InstanceKinds.Static)) != 0;
+            bool isWanted = (kinds & (chunk.Has<Dynamic>() ? InstanceKinds.Dynamic : InstanceKinds.Static)) != 0
+                && !(kinds == InstanceKinds.Static && chunk.Has<CoarseDetail>());
+            ReadOnlySpan<DetailRange> ranges = kinds == InstanceKinds.Static ? [] : chunk.GetOptionalSpan<DetailRange>();
             ReadOnlySpan<WorldSphere> spheres = isWanted ? chunk.GetReadOnlySpan<WorldSphere>() : [];
             for (int row = 0; row < spheres.Length; row++)
             {
                 (Vector3 center, float radius) = spheres[row];
-                if (volume.Sees(center, radius, 1f / sizeTexels) && SlotOf(chunk, row) is >= 0 and int slot)
+                if ((ranges.IsEmpty || ranges[row].CastsShadows) && volume.Sees(center, radius, 1f / sizeTexels)
+                    && SlotOf(chunk, row) is >= 0 and int slot)
                 {
                     Renderer.Visible.Add(slot, byte.MaxValue, Vector3.Dot(center - view.Eye, view.Forward), radius);
                 }
@@ -124,10 +128,12 @@ internal sealed class RenderWorld(World world, GpuDevice device, RenderSettings 
         ReadOnlySpan<TableRow<Slot>> rows = chunk.GetReadOnlySpan<TableRow<Slot>>();
         ReadOnlySpan<Visibility> visibilities = chunk.GetReadOnlySpan<Visibility>();
         ReadOnlySpan<WorldSphere> spheres = chunk.GetReadOnlySpan<WorldSphere>();
+        ReadOnlySpan<DetailRange> ranges = chunk.GetOptionalSpan<DetailRange>();
         for (int row = 0; row < visibilities.Length; row++)
         {
             if (visibilities[row].Opacity != 0 && rows[row].FindIn(owners, entities[row]) is >= 0 and int slot)
             {
+                slot |= !ranges.IsEmpty && ranges[row].DithersInReverse ? VisibleList.ReverseDither : 0;
                 visible.Add(slot, visibilities[row].Opacity, Vector3.Dot(spheres[row].Center - eye, forward), spheres[row].RadiusMeters);
             }
         }

@@ -27,7 +27,7 @@ public static class BakeExporter
     {
         Level level = bake.Level;
         ResolvedInstance[] shown = [.. level.ResolveInstances().Where(static instance => instance is { IsHidden: false, IsActivePermutation: true }
-            && instance.Node.Mesh!.Parts.Any(static part => part is { Material.Visible: true, TriangleCount: > 0 }))];
+            && instance.LevelOfDetail == 0 && instance.Node.Mesh!.Parts.Any(static part => part is { Material.Visible: true, TriangleCount: > 0 }))];
         GltfExport export = new();
 
         // A baked lamp is in the lightmap already, and would count twice.

@@ -16,7 +16,8 @@ public sealed class BakeSampler
     {
         this.bake = bake;
         ResolvedInstance[] instances =
-            [.. bake.Level.ResolveInstances().Where(static instance => instance is { IsHidden: false, IsDynamic: false, IsActivePermutation: true })];
+            [.. bake.Level.ResolveInstances()
+                .Where(static instance => instance is { IsHidden: false, IsDynamic: false, IsActivePermutation: true, LevelOfDetail: 0 })];
         nodes = [.. instances.Select(static instance => instance.Node)];
         Dictionary<Mesh, MeshTree> trees = nodes.Select(static node => node.Mesh!).Distinct().AsParallel().Select(static mesh => new MeshTree(mesh))
             .ToDictionary(static tree => tree.Mesh);

@@ -46,6 +46,11 @@ internal sealed class LevelSpawner(World world, MeshLibrary meshes, ProfileLibra
             AddIf(instance.IsCollidable, entity, default(Collidable));
             AddIf(instance.Node.ParsedName.IsInstance || instance.Pathfinding != default, entity, new Pathfinding(instance.Pathfinding));
             AddIf(instance.IsHidden || !instance.IsActivePermutation, entity, default(Hidden));
+            if (instance.Detail is { } detail)
+            {
+                world.Add(entity, new LevelOfDetail(loaded.EntityOf(detail.Group), detail.Level, detail.BelowPixels));
+            }
+
             if (instance is { Region: { } region, Permutation: { } variant })
             {
                 permutations.Assign(entity, region, variant, instance.IsActivePermutation);

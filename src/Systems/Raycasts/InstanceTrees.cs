@@ -9,9 +9,11 @@ namespace Kiln.Systems;
 /// </summary>
 internal sealed class InstanceTrees(World world, MeshLibrary meshes)
 {
-    public InstanceTree Static { get; } = new(world, meshes, new QueryDescription().WithAll<Instance, WorldTransform>().WithNone<Dynamic, Hidden>());
+    public InstanceTree Static { get; } =
+        new(world, meshes, new QueryDescription().WithAll<Instance, WorldTransform>().WithNone<Dynamic, Hidden, CoarseDetail>());
 
-    public InstanceTree Dynamic { get; } = new(world, meshes, new QueryDescription().WithAll<Instance, WorldTransform, Dynamic>().WithNone<Hidden>());
+    public InstanceTree Dynamic { get; } =
+        new(world, meshes, new QueryDescription().WithAll<Instance, WorldTransform, Dynamic>().WithNone<Hidden, CoarseDetail>());
 
     /// <inheritdoc cref="InstanceTree.NoteUpdate"/>
     public void NoteUpdate()

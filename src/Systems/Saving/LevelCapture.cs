@@ -23,6 +23,7 @@ internal sealed class LevelCapture(
         settings.Add(level.Settings);
         AnimationCapture.Add(world, skins, levels, level, nodes);
         new DecalCapture(world, meshes, decals, level, nodes).Add();
+        DetailCapture.Add(world, level, nodes);
         new InstanceCapture(world, levels, permutations, viewer, level, nodes).Add();
         return level;
     }

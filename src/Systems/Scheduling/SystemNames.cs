@@ -15,6 +15,9 @@ public static class SystemNames
     /// <summary>Poses skinned meshes.</summary>
     public const string Skins = "skins";
 
+    /// <summary>Gathers levels of detail into their groups.</summary>
+    public const string LevelsOfDetail = "levels of detail";
+
     /// <summary>Projects the placed decals that are new or have changed.</summary>
     public const string PlacedDecals = "placed decals";
 
@@ -42,6 +45,9 @@ public static class SystemNames
     /// <summary>Spends the frame's budget on the bake.</summary>
     public const string Refinement = "refinement";
 
+    /// <summary>Shows an instance its old light until its new texels have been baked.</summary>
+    public const string BorrowedLight = "borrowed light";
+
     /// <summary>Composes the edits over the baked light.</summary>
     public const string LightmapEdits = "lightmap edits";
 
@@ -57,7 +63,7 @@ public static class SystemNames
     /// <summary>Lists the lines and the balls of the debug overlays.</summary>
     public const string DebugOverlays = "debug overlays";
 
-    /// <summary>Finds the instances in view, and how far each has faded.</summary>
+    /// <summary>Finds the instances in view, their levels of detail, and how far each has faded.</summary>
     public const string FadeCulling = "fade culling";
 
     /// <summary>Copies the instances and materials that changed into the renderer.</summary>

@@ -103,6 +103,7 @@ internal sealed class ShadowMapSystem(
 
         seenUpdates = changes.UpdateCount;
         Disturb(changes.Disturbances);
+        Disturb(shapes.FindSwitches());
         foreach ((WorldSphere sphere, bool isDynamic) in changes.Disturbances)
         {
             isLevelStale |= !isDynamic || !Encloses(level, sphere);

@@ -17,7 +17,8 @@ internal sealed class SoftShadowSystem(World world, MeshLibrary meshes, RenderWo
     /// <summary>A shadow has its full strength when its instance is this much larger than the largest that was left out.</summary>
     private const float FadeInRatio = 1.3f;
 
-    private readonly QueryDescription dynamics = new QueryDescription().WithAll<Instance, WorldTransform, WorldSphere, Dynamic>().WithNone<Hidden>();
+    private readonly QueryDescription dynamics =
+        new QueryDescription().WithAll<Instance, WorldTransform, WorldSphere, Dynamic>().WithNone<Hidden, CoarseDetail>();
 
     /// <summary>By the mesh at rest. A proxy goes when its mesh does.</summary>
     private readonly ConditionalWeakTable<Mesh, ShadowProxy> proxies = [];

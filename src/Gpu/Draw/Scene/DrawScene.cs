@@ -9,6 +9,9 @@ namespace Kiln.Gpu;
 /// </summary>
 internal sealed class DrawScene : IDisposable
 {
+    /// <summary>An entry of the visible list has 23 bits for the slot.</summary>
+    public const int MostSlots = 1 << 23;
+
     private readonly MirroredBuffer<InstanceRecord> records;
     private readonly LightmapUvPool lightmapUvs;
     private readonly MaterialImages images;
@@ -59,6 +62,11 @@ internal sealed class DrawScene : IDisposable
             throw new ArgumentException(
                 $"Mesh \"{instance.Mesh.Name}\" has {instance.Mesh.VertexCount} vertices, but {instance.LightmapUvs.Length} lightmap UVs.",
                 nameof(instance));
+        }
+
+        if (slot >= MostSlots)
+        {
+            throw new InvalidOperationException($"No more than {MostSlots:N0} instances can be drawn.");
         }
 
         records.Resize(Math.Max(Count, slot + 1));

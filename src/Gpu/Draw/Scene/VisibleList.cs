@@ -9,6 +9,9 @@ namespace Kiln.Gpu;
 /// </summary>
 internal sealed class VisibleList(GpuDevice device, DrawScene scene) : IDisposable
 {
+    /// <summary>Added to a slot, it has a fading instance take the pixels that others give up first. Every slot is less.</summary>
+    public const int ReverseDither = DrawScene.MostSlots;
+
     private const int OpacityShift = 24;
 
     private readonly MirroredBuffer<uint> buffer = new(device, "visible instances", BufferUsage.Vertex);
@@ -35,7 +38,7 @@ internal sealed class VisibleList(GpuDevice device, DrawScene scene) : IDisposab
         bySlot.Clear();
         foreach (uint entry in added)
         {
-            bySlot[(int)(entry & (1 << OpacityShift) - 1)] = (byte)(entry >> OpacityShift);
+            bySlot[(int)(entry & ReverseDither - 1)] = (byte)(entry >> OpacityShift);
         }
     }
 
@@ -118,7 +121,7 @@ internal sealed class VisibleList(GpuDevice device, DrawScene scene) : IDisposab
 
     private DrawRun RunOf(uint entry)
     {
-        DrawBatch batch = scene.BatchOf((int)(entry & (1 << OpacityShift) - 1));
+        DrawBatch batch = scene.BatchOf((int)(entry & ReverseDither - 1));
         return entry >> OpacityShift == byte.MaxValue ? batch.Solid : batch.Fading;
     }
 }

@@ -25,7 +25,8 @@ internal sealed class Occluders
     public Occluders(Level level, Func<Mesh, MeshTree> treeOf)
     {
         ResolvedInstance[] instances =
-            [.. level.ResolveInstances().Where(static instance => instance is { IsHidden: false, IsDynamic: false, IsActivePermutation: true })];
+            [.. level.ResolveInstances()
+                .Where(static instance => instance is { IsHidden: false, IsDynamic: false, IsActivePermutation: true, LevelOfDetail: 0 })];
         (this.level, nodes) = (level, Array.ConvertAll(instances, static instance => instance.Node));
         Mesh[] meshes = [.. nodes.Select(static node => node.Mesh!).Distinct()];
         var trees = new MeshTree[meshes.Length];
