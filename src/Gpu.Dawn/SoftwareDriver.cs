@@ -22,12 +22,7 @@ internal static unsafe class SoftwareDriver
         && Environment.GetEnvironmentVariable("VK_ICD_FILENAMES") is null && Environment.GetEnvironmentVariable("VK_DRIVER_FILES") is null
         && !Directory.Exists("/dev/dri") && !File.Exists("/dev/nvidiactl") && !File.Exists("/dev/dxg");
 
-    private static string Folder => Path.Combine(
-        Environment.GetEnvironmentVariable("XDG_CACHE_HOME") is { Length: > 0 } cache
-            ? cache
-            : Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".cache"),
-        "kiln",
-        "lavapipe");
+    private static string Folder => Path.Combine(UserCache.Folder, "lavapipe");
 
     private static string Manifest => Path.Combine(Folder, "icd.json");
 

@@ -59,6 +59,18 @@ internal unsafe struct DawnTogglesDescriptor
     public byte** DisabledToggles;
 }
 
+internal unsafe struct DawnCacheDeviceDescriptor
+{
+    public const uint Type = 327687;
+
+    public void* ChainNext;
+    public uint SType;
+    public StringView IsolationKey;
+    public delegate* unmanaged[Cdecl]<byte*, nuint, byte*, nuint, void*, nuint> Load;
+    public delegate* unmanaged[Cdecl]<byte*, nuint, byte*, nuint, void*, void> Store;
+    public void* Userdata;
+}
+
 /// <summary>The Metal, Win32, Xlib and Wayland surface sources: a chain, then one or two handles.</summary>
 internal unsafe struct DawnSurfaceSource
 {

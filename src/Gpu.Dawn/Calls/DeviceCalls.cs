@@ -96,9 +96,10 @@ internal static unsafe class DeviceCalls
         {
             byte* disabled = quantization;
             var toggles = new DawnTogglesDescriptor { SType = DawnTogglesDescriptor.Type, DisabledToggleCount = 1, DisabledToggles = &disabled };
+            DawnCacheDeviceDescriptor cache = ShaderCache.Descriptor with { ChainNext = &toggles };
             var descriptor = new DawnDeviceDescriptor
             {
-                NextInChain = &toggles,
+                NextInChain = &cache,
                 Label = from.Label,
                 RequiredFeatureCount = from.RequiredFeatureCount,
                 RequiredFeatures = features,
