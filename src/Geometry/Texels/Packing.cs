@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
 namespace Kiln.Geometry;
 
 /// <summary>The CPU's side of WGSL's packing functions.</summary>
@@ -6,8 +9,18 @@ internal static class Packing
     /// <summary>For <c>unpack2x16float</c>.</summary>
     public static uint Halves(float low, float high) => HalfBits(low) | HalfBits(high) << 16;
 
-    public static Vector2 FromHalves(uint bits) =>
-        new((float)BitConverter.UInt16BitsToHalf((ushort)bits), (float)BitConverter.UInt16BitsToHalf((ushort)(bits >> 16)));
+    public static Vector2 FromHalves(uint bits) => FromFourHalves(bits).AsVector2();
+
+    /// <summary>Four halves at once, the lowest first. <see cref="Half"/> takes a call for each.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector4 FromFourHalves(ulong bits)
+    {
+        // Moved to a float's place, a half is too small by the difference of their exponent biases. That holds for denormals too.
+        Vector128<uint> halves = Vector128.WidenLower(Vector128.CreateScalar(bits).AsUInt16()), sizes = halves & Vector128.Create(0x7fffu);
+        Vector128<uint> finite = ((sizes << 13).AsSingle() * BitConverter.UInt32BitsToSingle((127u + 112) << 23)).AsUInt32();
+        Vector128<uint> infinite = Vector128.GreaterThanOrEqual(sizes, Vector128.Create(0x7c00u)) & Vector128.Create(0x7f800000u);
+        return (finite | infinite | (halves ^ sizes) << 16).AsSingle().AsVector4();
+    }
 
     /// <summary>For <c>unpack2x16unorm</c>.</summary>
     public static uint Unorm16(Vector2 value)
@@ -24,6 +37,7 @@ internal static class Packing
     }
 
     /// <summary>A unit vector folded onto a square, for <c>unpack2x16snorm</c>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static uint Octahedral(Vector3 unit)
     {
         Vector2 flat = new Vector2(unit.X, unit.Y) / Vector3.Sum(Vector3.Abs(unit));

@@ -180,7 +180,7 @@ internal sealed class TexelMap
         if (draft.DistanceSquared > 0)
         {
             float toCentroid = Vector2.Distance(triangle.PointAt(weights), triangle.Centroid);
-            weights = Vector2.Lerp(weights, new Vector2(1f / 3), MathF.Min(Inset / MathF.Max(toCentroid, 1e-9f), 1));
+            weights += (new Vector2(1f / 3) - weights) * MathF.Min(Inset / MathF.Max(toCentroid, 1e-9f), 1);
         }
 
         // The next chart is read at the texel's centre, or if that is on this chart, just past the edge, where both sides then agree.

@@ -92,8 +92,8 @@ internal readonly struct TexelSurface
     /// <summary>How far around the position the baker looks for walls.</summary>
     public float ReachMeters => Kind == TexelKind.Probe
         ? 0
-        : Vector4.Create(Packing.FromHalves(steps0).X, Packing.FromHalves(steps0).Y, Packing.FromHalves(steps1).X, 0).Length()
-            + Vector4.Create(Packing.FromHalves(steps1).Y, Packing.FromHalves(steps2).X, Packing.FromHalves(steps2).Y, 0).Length();
+        : Packing.FromFourHalves(steps0 | (ulong)(ushort)steps1 << 32).Length()
+            + Packing.FromFourHalves(steps1 >> 16 | (ulong)steps2 << 16).Length();
 }
 
 /// <summary>How a chart covers a texel, which is the same for every instance. The bits are those of a surface's details.</summary>

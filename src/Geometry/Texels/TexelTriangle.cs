@@ -86,7 +86,7 @@ internal readonly record struct TexelTriangle(Vector2 A, Vector2 B, Vector2 C)
     private static (float Share, float DistanceSquared) AlongEdge(Vector2 from, Vector2 to, Vector2 point)
     {
         float share = Math.Clamp(Vector2.Dot(point - from, to - from) / MathF.Max((to - from).LengthSquared(), 1e-20f), 0, 1);
-        return (share, Vector2.DistanceSquared(Vector2.Lerp(from, to, share), point));
+        return (share, Vector2.DistanceSquared(from + (to - from) * share, point));
     }
 
     private static int Clip(ReadOnlySpan<Vector2> polygon, Vector2 outward, Span<Vector2> kept)
@@ -103,7 +103,7 @@ internal readonly record struct TexelTriangle(Vector2 A, Vector2 B, Vector2 C)
 
             if (fromDepth >= 0 != toDepth >= 0)
             {
-                kept[count++] = Vector2.Lerp(from, to, fromDepth / (fromDepth - toDepth));
+                kept[count++] = from + (to - from) * (fromDepth / (fromDepth - toDepth));
             }
         }
 

@@ -45,6 +45,7 @@ internal sealed class WideTreeBuilder
         return new WideTree(builder.nodes[..builder.nodeCount], builder.order, all.Extent.Box);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void BuildNode(int index, Run run, int depth)
     {
         Span<Run> slots = stackalloc Run[WideNode.Width];
@@ -99,6 +100,7 @@ internal sealed class WideTreeBuilder
     private void BuildInParallel(int firstChild, Run[] children, int depth) =>
         Parallel.For(0, children.Length, child => BuildNode(firstChild + child, children[child], depth));
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Divide(Run run, int depth, Span<Run> slots)
     {
         // The heuristic may peel off one primitive at a time. Near the depth limit, even splits take over.
@@ -135,33 +137,46 @@ internal sealed class WideTreeBuilder
     }
 
     /// <summary>Gives each part the free slot whose octant suits it best, so that a ray's signs order the slots from near to far.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void AssignOctants(Span<Run> parts, Extent whole, Span<Run> slots)
     {
         slots.Clear();
-        while (!parts.IsEmpty)
+        Span<Vector256<float>> fits = stackalloc Vector256<float>[WideNode.Width];
+        for (int part = 0; part < parts.Length; part++)
         {
-            (int part, int slot, float fit) best = (0, 0, float.NegativeInfinity);
-            for (int part = 0; part < parts.Length; part++)
+            Vector128<float> offset = parts[part].Extent.DoubleCenter - whole.DoubleCenter;
+            fits[part] = Vector256.Create(-1f, 1, -1, 1, -1, 1, -1, 1) * offset[0] + Vector256.Create(-1f, -1, 1, 1, -1, -1, 1, 1) * offset[1]
+                + Vector256.Create(-1f, -1, -1, -1, 1, 1, 1, 1) * offset[2];
+        }
+
+        // A slot that is taken fits nothing.
+        Vector256<float> taken = Vector256<float>.Zero, never = Vector256.Create(float.NegativeInfinity);
+        for (; !parts.IsEmpty; parts = parts[..^1])
+        {
+            Vector256<float> best = never;
+            foreach (Vector256<float> fit in fits[..parts.Length])
             {
-                Vector3 offset = (parts[part].Extent.DoubleCenter - whole.DoubleCenter).AsVector3();
-                for (int slot = 0; slot < WideNode.Width; slot++)
-                {
-                    float fit = ((slot & 1) * 2 - 1) * offset.X + ((slot & 2) - 1) * offset.Y + ((slot & 4) / 2 - 1) * offset.Z;
-                    if (fit > best.fit && slots[slot].Count == 0)
-                    {
-                        best = (part, slot, fit);
-                    }
-                }
+                best = Vector256.MaxNative(best, fit);
             }
 
-            slots[best.slot] = parts[best.part];
-            parts[best.part] = parts[^1];
-            parts = parts[..^1];
+            best = Vector256.ConditionalSelect(taken, never, best);
+            Vector128<float> half = Vector128.MaxNative(best.GetLower(), best.GetUpper());
+            float greatest = float.MaxNative(float.MaxNative(half[0], half[1]), float.MaxNative(half[2], half[3]));
+            uint free = ~taken.ExtractMostSignificantBits(), bestSlots = Vector256.Equals(best, Vector256.Create(greatest)).ExtractMostSignificantBits();
+            int slot = BitOperations.TrailingZeroCount((bestSlots & free) == 0 ? free : bestSlots & free), part = 0;
+            while (part < parts.Length - 1 && fits[part][slot] != greatest)
+            {
+                part++;
+            }
+
+            (slots[slot], parts[part], fits[part]) = (parts[part], parts[^1], fits[parts.Length - 1]);
+            taken |= Vector256.Equals(Vector256<int>.Indices, Vector256.Create(slot)).AsSingle();
         }
     }
 
     /// <summary>Moves the items left of the cheapest plane to the front, and counts them.</summary>
     [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Partition(in Run run)
     {
         Span<Item> span = items.AsSpan(run.Start, run.Count);

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Kiln.Geometry;
 using Silk.NET.WebGPU;
 
 namespace Kiln.Gpu;
@@ -55,11 +56,12 @@ internal static class TexelFormats
     /// <summary>The texels as a shader would load them.</summary>
     public static Vector4[] Decode(TextureFormat format, ReadOnlySpan<byte> bytes, int count)
     {
-        var texels = new Vector4[count];
+        Vector4[] texels = GC.AllocateUninitializedArray<Vector4>(count);
         int size = BytesPerTexel(format);
         for (int i = 0; i < count; i++)
         {
-            texels[i] = Decode(format, bytes.Slice(i * size, size));
+            ReadOnlySpan<byte> texel = bytes.Slice(i * size, size);
+            texels[i] = format == TextureFormat.Rgba16float ? Packing.FromFourHalves(MemoryMarshal.Read<ulong>(texel)) : Decode(format, texel);
         }
 
         return texels;
@@ -72,7 +74,6 @@ internal static class TexelFormats
         uint bits = texel.Length == 4 ? MemoryMarshal.Read<uint>(texel) : 0;
         return format switch
         {
-            TextureFormat.Rgba16float => new((float)halves[0], (float)halves[1], (float)halves[2], (float)halves[3]),
             TextureFormat.RG16float => new((float)halves[0], (float)halves[1], 0, 1),
             TextureFormat.R16float => new((float)halves[0], 0, 0, 1),
             TextureFormat.Rgba32float => new(floats),

@@ -60,5 +60,5 @@ internal static class VertexWelder
         return (int)((mixed ^ (mixed >> 29)) * 0xBF58476D1CE4E5B9 >> 33);
     }
 
-    private static Vector3 Floor(Vector3 value) => Vector3.Round(value, MidpointRounding.ToNegativeInfinity);
+    private static Vector3 Floor(Vector3 value) => new(MathF.Floor(value.X), MathF.Floor(value.Y), MathF.Floor(value.Z));
 }
