@@ -31,7 +31,7 @@ internal static class SharedStructs
 
         new("bake/scene/scene.wgsl", "Scene", "TraceScene.SceneUniform", "skyImageSize=Width =LeastPadding =MostPadding"),
         new("bake/texels/surface.wgsl", "Surface", "TexelSurface", "steps=steps0"),
-        new("bake/texels/tile.wgsl", "Sheet", "Sheet.SheetUniform", "size=Width"),
+        new("bake/texels/tile.wgsl", "Sheet", "Sheet.SheetUniform", "size=Width =Padding"),
         new("bake/texels/tile.wgsl", "Job", "TileJob", "flags=Options"),
 
         new("decals/clip.wgsl", "Job", "DecalClipper.Job", "=normalXW =normalYW =normalZW"),

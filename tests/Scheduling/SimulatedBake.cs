@@ -39,7 +39,7 @@ internal sealed class SimulatedBake
     public static PageTile PlaceOf(TileGrid grid, int tile) => new()
     {
         Bounds = new Box(new Vector3(tile + 0.1f, 0, 0), new Vector3(tile + 0.9f, 1, 1)),
-        LitCount = TileJob.Side * TileJob.Side,
+        Lit = ulong.MaxValue,
         Joins = (byte)((tile % grid.Columns < grid.Columns - 1 ? 1 : 0) | (tile % grid.Columns > 0 ? 4 : 0)),
     };
 

@@ -31,7 +31,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
         let cells = select(placement.cellsAndPush & 0xffffu, 0u, isHalfCovered);
         cached = Cached(directIrradiance(directs[index]), hasFlag(job.x, JOB_HAS_BOUNCE), cells);
         if cached.isComplete {
-            let correction = correctionAt(texel, indirects[index].anchor);
+            let correction = correctionAt(texel, select(indirects[index].anchor, NONE, hasFlag(job.x, JOB_IS_REBASED)));
             cached.irradiance += correction.scale * blurredIndirect(index, thread.xy) + correction.added;
         }
     }

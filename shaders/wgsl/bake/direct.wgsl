@@ -63,13 +63,13 @@ fn accumulate(old: Direct, sums: Sums, before: f32, count: f32, isCheckpoint: bo
         pack4x8unorm(unpack4x8unorm(old.shadowmask) * keep + sums.shadowmask * add));
 }
 
-@compute @workgroup_size(8, 8)
-fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread: vec3u) {
-    let index = texelIndex(cornerOf(job.x) + thread.xy);
-    if !isLit(index) {
+@compute @workgroup_size(64)
+fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) thread: u32) {
+    if !hasAwakeTexel(job.x, thread) {
         return;
     }
 
+    let index = texelIndex(awakeTexel(job.x, thread));
     let receiver = receiverAt(index);
     let first = jobs[job.x].firstSample;
     let end = first + jobs[job.x].sampleCount;

@@ -126,23 +126,23 @@ fn accumulate(old: Indirect, sums: Sums, count: f32, weight: f32) -> Indirect {
         old.weight + weight);
 }
 
-@compute @workgroup_size(8, 8)
-fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread: vec3u) {
-    let texel = cornerOf(job.x) + thread.xy;
-    let index = texelIndex(texel);
+@compute @workgroup_size(64)
+fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) thread: u32) {
     let isNew = hasFlag(job.x, JOB_IS_NEW);
     let isRelink = hasFlag(job.x, JOB_RELINK);
     if isNew {
-        let cell = 8u * thread.y + thread.x;
-        atomicStore(&guides[tileIndex(texel)].light[cell], 0u);
-        if cell < 9u {
-            guides[tileIndex(texel)].starts[cell] = vec2u();
+        let guide = tileIndex(cornerOf(job.x));
+        atomicStore(&guides[guide].light[thread], 0u);
+        if thread < 9u {
+            guides[guide].starts[thread] = vec2u();
         }
     }
-    if !isLit(index) {
+    if !hasAwakeTexel(job.x, thread) {
         return;
     }
 
+    let texel = awakeTexel(job.x, thread);
+    let index = texelIndex(texel);
     var old = indirects[index];
     if isNew {
         old = Indirect(vec3f(), 0.0, 0u, NONE, 0.0, 0.0);

@@ -44,28 +44,60 @@ fn varianceWeight(index: u32, space: Space) -> f32 {
 
 // The same for the error that all texels of a room share. The mean over the room has the variance of one texel's light divided by
 // their number, which in a cube is 13.5 times the square of its depth. Bounces then multiply that error by 1 / (1 - reflectance).
+// Rays read the light as it was one doubling ago, which has twice the variance.
 fn sharedWeight(index: u32, space: Space, reflectance: f32) -> f32 {
     let depthTexels = max(space.depthMeters, roomMeters(index)) / texelSize(surfaceSteps(surfaces[index]));
     let gain = 1.0 / (1.0 - min(reflectance, MOST_REFLECTANCE));
-    return select(gain * gain / max(13.5 * depthTexels * depthTexels, 64.0), 0.0, surfaceNeighbors(surfaces[index].details) == 0u);
+    return select(2.0 * gain * gain / max(13.5 * depthTexels * depthTexels, 64.0), 0.0, surfaceNeighbors(surfaces[index].details) == 0u);
+}
+
+fn isInSolid(index: u32, space: Space) -> bool {
+    return seemsHidden(index, space) && exposureOf(index, space) < 1.0;
 }
 
 // Light below this is forgiven its noise. What seeps into a solid is very faint and very noisy, and nobody sees it.
 fn floorLux(index: u32, space: Space) -> f32 {
-    let isSolid = seemsHidden(index, space) && exposureOf(index, space) < 1.0;
-    return sheet.faintLux * select(1.0, DARK_NOOK_SHARE / FAINT_SHARE, isSolid) + sheet.spillLux + 1e-12;
+    return sheet.faintLux * select(1.0, DARK_NOOK_SHARE / FAINT_SHARE, isInSolid(index, space)) + sheet.spillLux + 1e-12;
 }
 
-// Updates a patch's means, and returns its direct and its bounce light in lux.
-fn summarize(corner: vec2u, index: u32, job: u32) -> vec2f {
+struct Summary {
+    // Of the direct and the bounce light.
+    meanLux: vec2f,
+    resting: Bitboard,
+}
+
+// The texels of a patch that are inside a solid and that no lamp reaches, and sums over them.
+struct Hidden {
+    texels: Bitboard,
+    // How far their light is below what is forgiven. A space that has more is lit, and may be a room whatever its winding.
+    darknessLux: f32,
+    squaredError: f32,
+    samples: f32,
+}
+
+// Updates a patch's means, and finds which of its texels may rest.
+fn summarize(corner: vec2u, index: u32, job: u32) -> Summary {
     let shape = patchShapes[index];
     var direct = vec4f();
     var indirect = vec4f();
+    var hidden = Hidden();
     for (var rest = shape; !isEmpty(rest); rest = withoutFirst(rest)) {
         let texel = texelIndex(corner + texelOfPlace(firstPlace(rest)));
         let space = unpackSpace(placements[texel].space);
-        direct += vec4f(directIrradiance(directs[texel]), LUX_PER_UNIT * varianceWeight(texel, space));
-        indirect += vec4f(indirects[texel].irradiance, floorLux(texel, space));
+        let fromLamps = directIrradiance(directs[texel]);
+        let bounced = indirects[texel];
+        let weight = varianceWeight(texel, space);
+        let forgivenLux = floorLux(texel, space);
+        direct += vec4f(fromLamps, LUX_PER_UNIT * weight);
+        indirect += vec4f(bounced.irradiance, forgivenLux);
+
+        let lux = forgivenLux + luminance(bounced.irradiance);
+        if isInSolid(texel, space) && luminance(fromLamps) <= sheet.faintLux {
+            hidden.texels |= boardOf(firstPlace(rest));
+            hidden.darknessLux += forgivenLux - luminance(bounced.irradiance);
+            hidden.squaredError += weight * indirectVariance(bounced) / (lux * lux);
+            hidden.samples += bounced.sampleCount;
+        }
     }
 
     var own = patches[index];
@@ -80,7 +112,11 @@ fn summarize(corner: vec2u, index: u32, job: u32) -> vec2f {
     own.announced = packShortLux(irradiance);
     patches[index] = own;
     offer(corner, shape, irradiance);
-    return vec2f(luminance(direct.rgb / count), max(luminance(irradiance - direct.rgb / count), 0.0));
+    let hiddenCount = boardCount(hidden.texels);
+    let rests = hidden.darknessLux > 0.0 && hidden.samples >= min(f32(LEAST_RAYS_IN_SOLID), LEAST_SAMPLES_IN_SOLID * f32(hiddenCount))
+        && hidden.squaredError < f32(hiddenCount) * sheet.restingError * sheet.restingError;
+    return Summary(
+        vec2f(luminance(direct.rgb / count), max(luminance(irradiance - direct.rgb / count), 0.0)), select(Bitboard(), hidden.texels, rests));
 }
 
 @compute @workgroup_size(64)
@@ -91,10 +127,13 @@ fn main(@builtin(global_invocation_id) job: vec3u) {
     let corner = cornerOf(job.x);
     let first = patchIndex(tileIndex(corner), 0u);
     var lit = Bitboard();
+    var resting = Bitboard();
     var meanLux = vec2f();
     for (var index = first; index < first + PATCH_SLOTS && !isEmpty(patchShapes[index]); index++) {
+        let summary = summarize(corner, index, job.x);
         lit |= patchShapes[index];
-        meanLux += f32(boardCount(patchShapes[index])) * summarize(corner, index, job.x);
+        resting |= summary.resting;
+        meanLux += f32(boardCount(patchShapes[index])) * summary.meanLux;
     }
     let count = max(f32(boardCount(lit)), 1.0);
     meanLux /= count;
@@ -117,16 +156,17 @@ fn main(@builtin(global_invocation_id) job: vec3u) {
         let lux = forgivenLux + directLux + select(meanLux.y, min(meanLux.y, 2.0 * patchLux), isInRoom);
         let weight = varianceWeight(index, space) + select(0.0, sharedWeight(index, space, patches[first + space.patchSlot].reflectance), isInRoom);
         squaredErrors += vec2f(directError * directError, weight * indirectVariance(indirect) / (lux * lux));
-        samples += indirect.sampleCount;
+        samples += select(0.0, indirect.sampleCount, isEmpty(resting & boardOf(firstPlace(rest))));
         exposure += f32(isInRoom);
         depthMeters += select(0.0, space.depthMeters, surfaceKind(surfaces[index].details) == TEXEL_SURFACE);
     }
 
+    jobs[job.x].resting = resting;
     jobs[job.x].directLux = meanLux.x;
     jobs[job.x].bounceLux = meanLux.y;
     jobs[job.x].directError = sqrt(squaredErrors.x / count);
     jobs[job.x].bounceError = sqrt(squaredErrors.y / count);
-    jobs[job.x].effectiveSamples = samples / count;
+    jobs[job.x].effectiveSamples = samples / max(f32(boardCount(lit & ~resting)), 1.0);
     jobs[job.x].exposure = exposure / count;
     jobs[job.x].depthMeters = depthMeters / count;
 }

@@ -66,6 +66,9 @@ internal static partial class BakeConstants
     /// <summary>Samples. The fewest that can show an error, and that look clean in place of older light.</summary>
     public const int FirstSamples = 4;
 
+    /// <summary>The same for direct light where one sample has no noise but at a shadow's edge, which two already show.</summary>
+    public const int FirstSharpSamples = 2;
+
     /// <summary>Samples. With fewer, a tile knows too little to guide its rays. Most tiles have settled by then.</summary>
     public const int FirstGuidedSample = 8;
 
@@ -107,6 +110,12 @@ internal static partial class BakeConstants
 
     /// <summary>Rays. A tile that has traced fewer may not have met its window yet, however steady it looks.</summary>
     public const int LeastRaysPerTile = 256;
+
+    /// <summary>Paths. A patch inside a solid may rest after this many. Each reads the light of others, so a space that is lit shows it soon.</summary>
+    public const int LeastRaysInSolid = 32;
+
+    /// <summary>What each texel of a smaller patch must be worth instead. The first four samples are worth a little more than this.</summary>
+    public const float LeastSamplesInSolid = 3;
 
     /// <summary>Samples that are enough for a tile of a few texels, which could never reach that many rays.</summary>
     public const int LeastSamplesForAnyTile = 32;

@@ -176,12 +176,12 @@ internal sealed class BakePage : ISurfaceRows, IDisposable
     {
         (int x, int y) = Grid.CornerOf(tile);
         PageTile surveyed = new() { Bounds = Box.Empty };
-        for (int row = y; row < y + TileJob.Side; row++)
+        for (int row = y, place = 0; row < y + TileJob.Side; row++)
         {
             foreach (ref readonly TexelSurface surface in SurfaceRow(x, row, TileJob.Side))
             {
                 surveyed.Bounds = surface.Kind == TexelKind.Empty ? surveyed.Bounds : surveyed.Bounds.Union(ReachOf(surface));
-                surveyed.LitCount += (byte)(surface.Kind is TexelKind.Surface or TexelKind.Probe ? 1 : 0);
+                surveyed.Lit |= (surface.Kind is TexelKind.Surface or TexelKind.Probe ? 1ul : 0) << place++;
             }
         }
 

@@ -31,19 +31,24 @@ internal static class BakeState
             return [];
         }
 
-        // Each array is compressed while the next is read back.
-        List<Task<byte[]>> blocks = [];
-        foreach (StoredArray array in ArraysOf(baker))
+        // Fresh memory is slow to touch, so two buffers take turns: one is compressed into its place while the other is read back.
+        StoredArray[] arrays = [.. ArraysOf(baker)];
+        int largest = (int)arrays.Max(static array => array.Bytes);
+        (byte[] read, byte[] packing) = (GC.AllocateUninitializedArray<byte>(largest), GC.AllocateUninitializedArray<byte>(largest));
+        long mostBytes = HeaderBytes + arrays.Sum(static array => BakeStateBlock.MostBytes((int)array.Bytes));
+        byte[] state = GC.AllocateUninitializedArray<byte>((int)Math.Min(mostBytes, Array.MaxLength));
+        MemoryMarshal.AsBytes<int>([Magic, Version, baker.Scheduler.IsAllLit ? 0 : 1]).CopyTo(state);
+        Task<int> end = Task.FromResult(HeaderBytes);
+        foreach (StoredArray array in arrays)
         {
-            byte[] bytes = array.Buffer?.Read<byte>()
-                ?? MemoryMarshal.AsBytes<BakeStateTile>(Array.ConvertAll(array.Tiles!.States, BakeStateTile.Of)).ToArray();
-            blocks.Add(Task.Run(() => BakeStateBlock.Pack(bytes)));
+            Memory<byte> bytes = read.AsMemory(0, (int)array.Bytes);
+            array.Read(bytes.Span);
+            int start = end.GetAwaiter().GetResult();
+            end = Task.Run(() => start + BakeStateBlock.Pack(bytes.Span, state.AsSpan(start)));
+            (read, packing) = (packing, read);
         }
 
-        using MemoryStream memory = new();
-        memory.Write(MemoryMarshal.AsBytes<int>([Magic, Version, baker.Scheduler.IsAllLit ? 0 : 1]));
-        blocks.ForEach(block => memory.Write(block.GetAwaiter().GetResult()));
-        return memory.ToArray();
+        return state[..end.GetAwaiter().GetResult()];
     }
 
     /// <summary>Call once the pages show the saved light. If the state cannot be used, they keep that, with no samples behind it.</summary>
@@ -163,5 +168,11 @@ internal static class BakeState
     private readonly record struct StoredArray(GpuBuffer? Buffer, TileSheet? Tiles = null)
     {
         public long Bytes => Buffer?.Size ?? (long)BakeStateTile.Size * Tiles!.States.Length;
+
+        public void Read(Span<byte> bytes)
+        {
+            Buffer?.Read(bytes);
+            MemoryMarshal.AsBytes<BakeStateTile>(Array.ConvertAll(Tiles?.States ?? [], BakeStateTile.Of)).CopyTo(bytes);
+        }
     }
 }

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Compression;
+using Kiln.Gpu.Dawn;
 
 namespace Kiln.Gpu;
 
@@ -10,19 +11,22 @@ internal readonly record struct BakeStateBlock(int Length, ReadOnlyMemory<byte> 
 {
     private const int HeaderBytes = 12;
 
-    public static byte[] Pack(byte[] bytes)
+    /// <summary>The room that <see cref="Pack"/> may need.</summary>
+    public static long MostBytes(int length) => HeaderBytes + BrotliEncoder.GetMaxCompressedLength(length);
+
+    /// <summary>Returns the block's size.</summary>
+    public static int Pack(ReadOnlySpan<byte> bytes, Span<byte> block)
     {
         const int Fastest = 0, WindowBits = 22;
-        byte[] block = GC.AllocateUninitializedArray<byte>(HeaderBytes + BrotliEncoder.GetMaxCompressedLength(bytes.Length));
-        if (!BrotliEncoder.TryCompress(bytes, block.AsSpan(HeaderBytes), out int length, Fastest, WindowBits))
+        if (!BrotliEncoder.TryCompress(bytes, block[HeaderBytes..], out int length, Fastest, WindowBits))
         {
-            throw new InvalidOperationException("Brotli needed more room than it asked for.");
+            throw new InvalidOperationException("The bake's samples are too large to save. Leave them out with BakeSettings.PreparesForChanges.");
         }
 
         BinaryPrimitives.WriteInt32LittleEndian(block, bytes.Length);
-        BinaryPrimitives.WriteInt32LittleEndian(block.AsSpan(4), length);
-        BinaryPrimitives.WriteUInt32LittleEndian(block.AsSpan(8), Checksum(block.AsSpan(HeaderBytes, length)));
-        return block[..(HeaderBytes + length)];
+        BinaryPrimitives.WriteInt32LittleEndian(block[4..], length);
+        BinaryPrimitives.WriteUInt32LittleEndian(block[8..], Crc32C.Of(block.Slice(HeaderBytes, length)));
+        return HeaderBytes + length;
     }
 
     /// <summary>Cuts a row of blocks apart. Returns null if one is cut short or fails its checksum.</summary>
@@ -38,7 +42,7 @@ internal readonly record struct BakeStateBlock(int Length, ReadOnlyMemory<byte> 
             }
 
             ReadOnlyMemory<byte> packed = rest.Slice(HeaderBytes, BinaryPrimitives.ReadInt32LittleEndian(header[4..]));
-            if (Checksum(packed.Span) != BinaryPrimitives.ReadUInt32LittleEndian(header[8..]))
+            if (Crc32C.Of(packed.Span) != BinaryPrimitives.ReadUInt32LittleEndian(header[8..]))
             {
                 return null;
             }
@@ -55,21 +59,5 @@ internal readonly record struct BakeStateBlock(int Length, ReadOnlyMemory<byte> 
     {
         byte[] bytes = GC.AllocateUninitializedArray<byte>(Length);
         return BrotliDecoder.TryDecompress(Packed.Span, bytes, out int length) && length == Length ? bytes : null;
-    }
-
-    private static uint Checksum(ReadOnlySpan<byte> bytes)
-    {
-        uint sum = uint.MaxValue;
-        for (; bytes.Length >= 8; bytes = bytes[8..])
-        {
-            sum = BitOperations.Crc32C(sum, BinaryPrimitives.ReadUInt64LittleEndian(bytes));
-        }
-
-        foreach (byte last in bytes)
-        {
-            sum = BitOperations.Crc32C(sum, last);
-        }
-
-        return ~sum;
     }
 }

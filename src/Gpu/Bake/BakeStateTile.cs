@@ -1,14 +1,17 @@
+using System.Runtime.InteropServices;
+
 namespace Kiln.Gpu;
 
 /// <summary>
 /// What a <c>state.bin</c> keeps of a <see cref="TileState"/>. This layout is a stored format, so that the other is free to change.
 /// </summary>
 /// <remarks>Epochs and versions are left out, since they mean nothing to another engine.</remarks>
+[StructLayout(LayoutKind.Sequential, Pack = 4)]
 internal readonly record struct BakeStateTile(
     int StageCode, int DirectSamples, int DirectGoal, int BounceSamples, int BounceGoal, int InheritedSamples, int LeastBounceSamples, int Restarts,
-    float AlteredShare, float DirectLux, float BounceLux, float DirectError, float BounceError, float DepthMeters, float Exposure)
+    float AlteredShare, float DirectLux, float BounceLux, float DirectError, float BounceError, float DepthMeters, float Exposure, ulong Resting)
 {
-    public const int Size = 60;
+    public const int Size = 68;
 
     /// <summary>A tile that is halfway through arriving is saved with no samples, and starts again.</summary>
     private const int NoSamples = 0, Refining = 1, Settled = 2, Exhausted = 3;
@@ -24,7 +27,7 @@ internal readonly record struct BakeStateTile(
     public static BakeStateTile Of(TileState tile) => !tile.HasSamples ? new() { StageCode = NoSamples } : new(
         tile.Stage switch { TileStage.Refining => Refining, TileStage.Settled => Settled, _ => Exhausted },
         tile.DirectSamples, tile.DirectGoal, tile.BounceSamples, tile.BounceGoal, tile.InheritedSamples, tile.LeastBounceSamples, tile.Restarts,
-        tile.AlteredShare, tile.DirectLux, tile.BounceLux, tile.DirectError, tile.BounceError, tile.DepthMeters, tile.Exposure);
+        tile.AlteredShare, tile.DirectLux, tile.BounceLux, tile.DirectError, tile.BounceError, tile.DepthMeters, tile.Exposure, tile.Resting);
 
     public TileState ToState(int epoch) => new()
     {
@@ -44,5 +47,6 @@ internal readonly record struct BakeStateTile(
         BounceError = BounceError,
         DepthMeters = DepthMeters,
         Exposure = Exposure,
+        Resting = Resting,
     };
 }

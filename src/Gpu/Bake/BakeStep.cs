@@ -3,9 +3,6 @@ namespace Kiln.Gpu;
 /// <summary>One submission of bake work: it turns a plan into jobs and dispatches, and brings back their reports some frames later.</summary>
 internal sealed class BakeStep(GpuDevice device) : IDisposable
 {
-    /// <summary>A dynamic offset is a multiple of 256 bytes.</summary>
-    private const int JobAlignment = 256 / TileJob.Size;
-
     private readonly TileJob[] jobs = new TileJob[StepPlan.MaxJobs];
     private readonly List<int> jobOfTask = [];
     private readonly List<Dispatch> dispatches = [];
@@ -170,6 +167,7 @@ internal sealed class BakeStep(GpuDevice device) : IDisposable
             jobOfTask.Add(start + DealtPlace(index, tasks.Length));
             jobs[jobOfTask[^1]] = JobAt(sheet.Page.Grid, task.Tile.Index) with
             {
+                Awake = task.Texels,
                 FirstSample = task.FirstSample,
                 SampleCount = task.SampleCount,
                 Options = task.Options,
@@ -241,7 +239,7 @@ internal sealed class BakeStep(GpuDevice device) : IDisposable
         return hand * (count / hands) + Math.Min(hand, count % hands) + turn;
     }
 
-    private int BeginRun() => jobCount = (jobCount + JobAlignment - 1) / JobAlignment * JobAlignment;
+    private int BeginRun() => jobCount = (jobCount + TileJob.Alignment - 1) / TileJob.Alignment * TileJob.Alignment;
 
     private void Run(int pass, Kernel kernel, Sheet sheet, Range run)
     {

@@ -295,7 +295,14 @@ internal sealed partial class Baker : IDisposable
         bool hasTasks = step.Plan.Tasks.Count > 0;
         if (hasTasks)
         {
-            pages.ForEach(static page => page.Sheets.ForEach(static sheet => sheet.UploadUniform()));
+            foreach (BakePage page in pages)
+            {
+                foreach (Sheet sheet in page.Sheets)
+                {
+                    sheet.UploadUniform(Quality);
+                }
+            }
+
             step.Record(pages, Quality.Denoise);
             step.Submit(kernels, shared, Scene, awaitsReport);
             OutputVersion += step.Publishes ? 1 : 0;

@@ -17,7 +17,7 @@ internal sealed class Sheet(GpuDevice device, BakePage page, BakeLayer layer) : 
 
     private const int DirectBytes = 32, IndirectBytes = 32, LinkBytes = 16, PatchBytes = 64, GuideBytes = 328;
 
-    private readonly GpuBuffer uniform = new(device, "sheet", 64, BufferUsage.Uniform);
+    private readonly GpuBuffer uniform = new(device, "sheet", 80, BufferUsage.Uniform);
     private readonly GpuBindGroup?[] groups = new GpuBindGroup?[BakeKernels.Count + 1];
     private SheetUniform uploaded;
 
@@ -43,14 +43,15 @@ internal sealed class Sheet(GpuDevice device, BakePage page, BakeLayer layer) : 
     /// <summary>One <c>Guide</c> of <c>bake/texels/guide.wgsl</c> for each tile.</summary>
     public GpuBuffer Guides { get; } = new(device, "ray guides", (long)GuideBytes * page.Grid.Tiles.Length, BufferUsage.Storage);
 
-    public void UploadUniform()
+    public void UploadUniform(BakeQuality quality)
     {
         // What a group spills into other rooms is drowned there by their own lamps, or is dark beside its own room.
         float meanLux = layer.State.MeanLux, spillLux = layer.Group == 0 ? 0 : BakeConstants.SpillShare * meanLux;
         HeapRange changed = (layer.State.Change & LevelChange.Lamps) != 0 ? layer.Sources.ChangedLamps : default;
         SheetUniform current = new(
             page.Width, page.Height, page.FirstTexel, layer.Group == 0 ? 1 : 0, layer.Sources.Uniform, layer.Tint,
-            BakeConstants.FaintShare * meanLux, spillLux, layer.State.UsualDepthMeters, changed.Start, changed.Count / LightRecord.HeapSize);
+            BakeConstants.FaintShare * meanLux, spillLux, layer.State.UsualDepthMeters, changed.Start, changed.Count / LightRecord.HeapSize,
+            quality.RestingError, default);
         if (current != uploaded)
         {
             uniform.WriteValue(uploaded = current);
@@ -103,5 +104,5 @@ internal sealed class Sheet(GpuDevice device, BakePage page, BakeLayer layer) : 
 
     private readonly record struct SheetUniform(
         int Width, int Height, int FirstTexel, int IsBaseLayer, SourcesUniform Sources, Vector3 Tint, float FaintLux, float SpillLux,
-        float UsualDepthMeters, int ChangedLamps, int ChangedLampCount);
+        float UsualDepthMeters, int ChangedLamps, int ChangedLampCount, float RestingError, Vector3 Padding);
 }

@@ -26,12 +26,21 @@ internal enum JobOptions : uint
 
     /// <summary>A lamp, the sky or a material has changed since the tile took its samples.</summary>
     FollowsWideChange = 64,
+
+    /// <summary>The level has changed, so the tiles beside this one may have been cut into other patches.</summary>
+    Follows = 128,
+
+    /// <summary>No sweep has come since the tile was rebased, so its samples need no correction.</summary>
+    IsRebased = 256,
 }
 
 /// <summary>What a kernel is to do to one tile, and its report. See <c>Job</c> in <c>bake/texels/tile.wgsl</c>.</summary>
 internal struct TileJob
 {
-    public const int Size = 64, MaxPerDispatch = 4096;
+    public const int Size = 80, MaxPerDispatch = 4096;
+
+    /// <summary>A dispatch starts at a multiple of this many jobs, since a dynamic offset is a multiple of 256 bytes.</summary>
+    public const int Alignment = 16;
 
     /// <summary>A tile is this many texels on a side.</summary>
     public const int Side = 8;
@@ -40,7 +49,13 @@ internal struct TileJob
     public const float ChangeScale = 65536;
 
     /// <summary>Where <see cref="Options"/> holds the tile's <see cref="PageTile.Joins"/>, and in a dispatch's first job how many it has.</summary>
-    public const int JoinsShift = 8, CountShift = 16;
+    public const int JoinsShift = 12, CountShift = 16;
+
+    /// <summary>The texels that are to take samples, as 64 bits in reading order.</summary>
+    public ulong Awake;
+
+    /// <summary>The texels that need no more. See <see cref="TileState.Resting"/>.</summary>
+    public ulong Resting;
 
     /// <summary>The column in the low half and the row in the high one, in texels.</summary>
     public int Corner;

@@ -91,7 +91,10 @@ fn main(@builtin(global_invocation_id) job: vec3u) {
         let links = f32(boardCount(shape));
         var own = patches[index];
         let before = patchIrradiance(own);
-        own.neighbors = findNeighbors(corner, shape);
+        let oldCoarse = own.coarse;
+        if hasFlag(job.x, JOB_IS_NEW | JOB_FOLLOWS) {
+            own.neighbors = findNeighbors(corner, shape);
+        }
         let pool = poolAround(index, own.neighbors);
         let variance = select(correctionVariance(own, links, pool, hasFlag(job.x, JOB_FOLLOWS_WIDE_CHANGE)), 0.0, isNew);
 
@@ -105,7 +108,9 @@ fn main(@builtin(global_invocation_id) job: vec3u) {
             continue;
         }
 
-        let after = patchIrradiance(own);
+        // A compiler may skip the rounding in a value that is packed and at once unpacked, which would look like endless drift.
+        let isSame = all(((own.coarse ^ oldCoarse) & vec2u(NONE, 0xffffu)) == vec2u());
+        let after = select(patchIrradiance(own), before, isSame);
         if packShortLux(after) != packShortLux(before) {
             offer(corner, shape, after);
         }

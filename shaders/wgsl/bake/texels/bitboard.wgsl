@@ -17,6 +17,18 @@ fn firstPlace(board: Bitboard) -> u32 {
     return select(firstTrailingBit(board.x), 32u + firstTrailingBit(board.y), board.x == 0u);
 }
 
+// The place that has `rank` others before it, by a binary search.
+fn nthPlace(board: Bitboard, rank: u32) -> u32 {
+    let isHigh = rank >= countOneBits(board.x);
+    let word = select(board.x, board.y, isHigh);
+    let before = rank - select(0u, countOneBits(board.x), isHigh);
+    var place = 0u;
+    for (var step = 16u; step > 0u; step >>= 1u) {
+        place += select(0u, step, countOneBits(word & ((1u << (place + step)) - 1u)) <= before);
+    }
+    return place + select(0u, 32u, isHigh);
+}
+
 fn withoutFirst(board: Bitboard) -> Bitboard {
     return board & (board - vec2u(1u, u32(board.x == 0u)));
 }

@@ -1,6 +1,7 @@
 // What every kernel starts from. A job is a tile of 8 by 8 texels on one sheet, which is one page as lit by one light group.
 // Most kernels give each job a workgroup, with a thread for each texel. Those that sum over a tile give it one thread.
 #include "bake/constants.wgsl"
+#include "bake/texels/bitboard.wgsl"
 #include "bake/texels/placement.wgsl"
 
 // See SheetUniform in Sheet.cs.
@@ -24,6 +25,8 @@ struct Sheet {
     // The lamps that the current round follows, each as it was and as it is.
     changedLamps: u32,
     changedLampCount: u32,
+    // The relative error below which texels inside a solid rest.
+    restingError: f32,
 }
 
 // See JobOptions in TileJob.cs.
@@ -34,7 +37,9 @@ const JOB_RELINK = 8u;
 const JOB_RELINK_ALL = 16u;
 const JOB_RESTART = 32u;
 const JOB_FOLLOWS_WIDE_CHANGE = 64u;
-const JOB_JOINS_SHIFT = 8u;
+const JOB_FOLLOWS = 128u;
+const JOB_IS_REBASED = 256u;
+const JOB_JOINS_SHIFT = 12u;
 const JOB_COUNT_SHIFT = 16u;
 
 // See TileJob.ChangeScale.
@@ -42,6 +47,8 @@ const CHANGE_SCALE = 65536.0;
 
 // See TileJob.cs, which says what each field holds.
 struct Job {
+    awake: vec2u,
+    resting: vec2u,
     corner: u32,
     firstSample: u32,
     sampleCount: u32,
@@ -71,6 +78,15 @@ fn cornerOf(job: u32) -> vec2u {
 
 fn hasFlag(job: u32, flag: u32) -> bool {
     return (jobs[job].flags & flag) != 0u;
+}
+
+// Kernels that trace deal the texels that are awake to the first threads. Threads run in groups, and a group with no texel costs nothing.
+fn hasAwakeTexel(job: u32, thread: u32) -> bool {
+    return thread < boardCount(jobs[job].awake);
+}
+
+fn awakeTexel(job: u32, thread: u32) -> vec2u {
+    return cornerOf(job) + texelOfPlace(nthPlace(jobs[job].awake, thread));
 }
 
 // A dispatch with one thread a job is rounded up to whole workgroups. Its first job says how many threads have work.

@@ -8,15 +8,21 @@ namespace Kiln.Gpu;
 /// <param name="Denoise">Whether the filter runs.</param>
 internal readonly record struct BakeQuality(float Tolerance, int MaxSamples, bool Denoise)
 {
+    /// <summary>See <see cref="TileState.Resting"/>.</summary>
+    public float RestingError => LeastLeniency * Tolerance / (Denoise ? 1 : DenoiserGain);
+
     /// <summary>Samples double, since that is where their stratification is whole and their error can be told.</summary>
     public int GoalAfter(int samples) =>
         Math.Max(Math.Min(Math.Max((int)BitOperations.RoundUpToPowerOf2((uint)samples + 1), FirstSamples), MaxSamples), samples);
 
+    /// <summary>The fewest from which the error of direct light can be told.</summary>
+    public int LeastDirectSamples(LayerState layer) => Math.Min(layer.IsSharp ? FirstSharpSamples : FirstSamples, MaxSamples);
+
     public int DirectGoal(in TileState tile, LayerState layer)
     {
-        int samples = tile.DirectSamples;
-        bool isClean = samples >= FirstSamples && BitOperations.IsPow2(samples) && tile.DirectError < DirectLeniency * Tolerance;
-        return isClean || samples >= SampleLimit(tile, DarkNookShare * layer.MeanLux) ? samples : GoalAfter(samples);
+        int samples = tile.DirectSamples, least = LeastDirectSamples(layer);
+        bool isClean = BitOperations.IsPow2(samples) && tile.DirectError < DirectLeniency * Tolerance;
+        return samples < least ? least : isClean || samples >= SampleLimit(tile, DarkNookShare * layer.MeanLux) ? samples : GoalAfter(samples);
     }
 
     public int BounceGoal(in TileState tile, int litCount, LayerState layer)

@@ -17,8 +17,8 @@ internal readonly record struct Pass(IEnumerable<RoundTile>? Tiles, Func<TileId,
     public static Pass Of(Work work, IEnumerable<RoundTile> tiles, JobOptions options = JobOptions.None) =>
         new(tiles, tile => new TileTask(tile, work, options));
 
-    public static Pass Cache(IEnumerable<RoundTile> tiles) => new(tiles, static tile => new TileTask(
-        tile, Work.Cache, tile.State.HasSamples || tile.State.BounceSamples > 0 ? JobOptions.HasBounce : JobOptions.None));
+    public static Pass Cache(IEnumerable<RoundTile> tiles, JobOptions options = JobOptions.None) => new(tiles, tile => new TileTask(
+        tile, Work.Cache, options | (tile.State.HasSamples || tile.State.BounceSamples > 0 ? JobOptions.HasBounce : JobOptions.None)));
 
     /// <summary>As many passes as it takes to bring all the tiles to their goals of direct samples.</summary>
     public static IEnumerable<Pass> Direct(List<RoundTile> tiles) => UntilGoals(tiles, static tile => tile.State.NeedsDirect, static tile =>

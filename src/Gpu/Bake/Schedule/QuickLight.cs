@@ -79,8 +79,8 @@ internal sealed class QuickLight(TileRoster roster, TileLife life, CostModel cos
 
     private bool Arrive(StepPlan plan, double usualMilliseconds, double urgentMilliseconds)
     {
-        // An arrival has about as many jobs as three of the largest tasks, and should fit the plan whole.
-        int mostTiles = Math.Max(plan.RoomForTasks / 4 - roster.Layers.Count, 1);
+        // An arrival has fewer jobs than the largest task can take, and should fit the plan whole.
+        int mostTiles = Math.Max(plan.RoomForTasks * 2 / 3 - roster.Layers.Count, 1);
         List<RoundTile> tiles = [];
         double milliseconds = 0;
         while (!IsBusy && tiles.Count < mostTiles
@@ -104,7 +104,7 @@ internal sealed class QuickLight(TileRoster roster, TileLife life, CostModel cos
     {
         List<RoundTile> tiles = [];
         double milliseconds = plan.Milliseconds;
-        while (!IsBusy && milliseconds < untilMilliseconds && tiles.Count < plan.RoomForTasks / 2
+        while (!IsBusy && milliseconds < untilMilliseconds && tiles.Count < plan.RoomForTasks
             && (unshaded.TryTake(out TileId next) || nearby.TryTake(out next)))
         {
             nearby.Remove(next);

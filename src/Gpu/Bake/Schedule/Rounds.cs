@@ -83,7 +83,7 @@ internal sealed class Rounds(TileRoster roster, TileLife life, CostModel costs, 
         isCatchingUp = true;
         AdoptChanges();
         List<LayerState> changed = roster.Layers.FindAll(static layer => layer.Change != LevelChange.None && layer.TilesWithSamples > 0);
-        foreach (Pass pass in HasArrivals ? Sequences.Arrive(TakeArrivals()).Append(Pass.Wait) : [])
+        foreach (Pass pass in HasArrivals ? Sequences.ArriveAndMeasure(TakeArrivals()) : [])
         {
             yield return pass;
         }
@@ -132,7 +132,9 @@ internal sealed class Rounds(TileRoster roster, TileLife life, CostModel costs, 
 
         // This is decided now, while no report is on its way. Later it would depend on how the passes were cut into steps.
         List<LayerState> swept = roster.Layers.FindAll(static layer => layer.IsWorthSweeping);
-        foreach (Pass pass in batch.Count > 0 ? Sequences.Refine(batch).Concat(Sweep(swept)) : [])
+
+        // A sweep skips the tiles that rest, so a bake is repeatable only if it first hears which those are.
+        foreach (Pass pass in batch.Count > 0 ? Sequences.Refine(batch).Concat(IsLive ? [] : [Pass.Wait]).Concat(Sweep(swept)) : [])
         {
             yield return pass;
         }
@@ -144,7 +146,11 @@ internal sealed class Rounds(TileRoster roster, TileLife life, CostModel costs, 
     private IEnumerable<Pass> Sweep(List<LayerState> layers)
     {
         layers.ForEach(static layer => (layer.IsDrifting, layer.UnsweptTiles) = (false, 0));
-        foreach (Pass pass in Sequences.Sweep(roster, layers, life.Drifting.TakeAll(), life.IsFollowing))
+
+        // While tiles are refining, their new samples will soon move the light further than more sweeps could.
+        List<RoundTile> drifting = life.Drifting.TakeAll();
+        drifting = life.IsFollowing || life.Refining.Count == 0 ? drifting : [];
+        foreach (Pass pass in Sequences.Sweep(roster, layers, drifting, life.IsFollowing))
         {
             yield return pass;
         }

@@ -136,10 +136,11 @@ internal sealed class Scheduler
 
     public void SetQuality(BakeQuality quality)
     {
+        bool isStricter = quality.RestingError < Life.Quality.RestingError;
         Life.Quality = quality;
         foreach (TileId tile in Tiles.All().Where(static tile => tile.State.HasSamples))
         {
-            Life.Reconsider(tile);
+            Life.Reconsider(tile, wakes: isStricter);
             display.NoteNewLight(tile, previews: false);
         }
     }

@@ -38,6 +38,10 @@ internal static class Sequences
         }
     }
 
+    /// <summary>The same for a large part of a level. Which texels may rest depends on the level's means, which its first reports give.</summary>
+    public static IEnumerable<Pass> ArriveAndMeasure(List<RoundTile> tiles) =>
+        Arrive(tiles).Concat([Pass.Wait, Pass.Of(Work.Measure, tiles, JobOptions.HasBounce), Pass.Wait]);
+
     /// <summary>Brings the direct light and the links of one change up to date. Sweeps then carry it through the bounce light.</summary>
     /// <param name="roster">The tiles.</param>
     /// <param name="layers">Those that have changed.</param>
@@ -77,17 +81,20 @@ internal static class Sequences
     /// <param name="isFollowing">See <see cref="TileLife.IsFollowing"/>.</param>
     public static IEnumerable<Pass> Sweep(TileRoster roster, List<LayerState> layers, List<RoundTile> drifting, bool isFollowing)
     {
+        JobOptions follows = isFollowing ? JobOptions.Follows : JobOptions.None;
         int tileCount = layers.Sum(static layer => layer.TilesWithSamples);
         for (int sweep = 0; sweep < MostLocalSweeps && sweep * drifting.Count < tileCount; sweep++)
         {
             yield return Pass.Of(Work.Receive, drifting);
-            yield return Pass.Of(Work.Spread, drifting);
+            yield return Pass.Of(Work.Spread, drifting, follows);
         }
 
-        yield return Pass.Of(Work.Receive, roster.WithSamples(layers));
+        // Only a change to the level can bring light to a tile that rests.
+        IEnumerable<RoundTile> all = roster.WithSamples(layers).Where(tile => isFollowing || !tile.Id.Rests);
+        yield return Pass.Of(Work.Receive, all);
 
         // A tile that waits to begin its samples again is still behind the change, also when the others have caught up.
-        yield return new Pass(roster.WithSamples(layers), tile => new TileTask(tile, Work.Spread, JobOptions.Checkpoint
+        yield return new Pass(all, tile => new TileTask(tile, Work.Spread, JobOptions.Checkpoint | follows
             | (tile.Sheet.Layer.HasWideChange && (isFollowing || tile.State.BounceSamples == 0) ? JobOptions.FollowsWideChange : 0)));
         yield return Pass.Wait;
     }
@@ -108,7 +115,8 @@ internal static class Sequences
         yield return new Pass(gathering, static tile => tile.State.BounceSamples is >= FirstGuidedSample and var samples && int.IsPow2(samples)
             ? new TileTask(tile, Work.Steer, (JobOptions)(tile.Place.Joins << TileJob.JoinsShift))
             : null);
-        yield return Pass.Cache(tiles);
+        yield return Pass.Cache(gathering, JobOptions.IsRebased);
+        yield return Pass.Cache(tiles.FindAll(tile => !hasGathered.Contains(tile.Id)));
         yield return new Pass(tiles, tile => new TileTask(tile, Work.Measure, hasGathered.Contains(tile) ? JobOptions.HasBounce : JobOptions.None));
     }
 
@@ -133,7 +141,7 @@ internal static class Sequences
         return all;
     }
 
-    /// <summary>An audit protects a tile's direct samples. With only one it has nothing to protect, and one more costs no more.</summary>
+    /// <summary>An audit protects a tile's direct samples. With only one it has nothing to protect, unless it is at rest.</summary>
     private static TileTask? AuditOrRelight(TileId tile, TileLife life, int version)
     {
         // Instances reach the GPU at once, so a tile that has been lit since has seen them. Lamps reach it only as a round begins.
@@ -143,7 +151,7 @@ internal static class Sequences
             return null;
         }
 
-        if (!layer.Follows(LevelChange.AllDirectLight) && tile.State.DirectSamples > 1)
+        if (!layer.Follows(LevelChange.AllDirectLight) && (tile.State.DirectSamples > 1 || tile.Rests))
         {
             return new TileTask(tile, Work.Audit, FirstSample: tile.State.DirectSamples);
         }

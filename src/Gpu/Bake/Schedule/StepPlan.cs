@@ -11,7 +11,7 @@ internal sealed class StepPlan
     public const int MaxJobs = 32768;
 
     /// <summary>The most jobs that one task takes, as a filtered tile does with the ring around it and the padding before it.</summary>
-    public const int MaxJobsPerTask = 16;
+    public const int MaxJobsPerTask = 10 + 2 * TileJob.Alignment;
 
     private int jobs;
 
@@ -50,7 +50,7 @@ internal sealed class StepPlan
         }
 
         Tasks.Add(task);
-        jobs += (task.Work is Work.Show or Work.Filter ? 10 : 1) + (beginsRun ? 6 : 0);
+        jobs += (task.Work is Work.Show or Work.Filter ? 10 : 1) + (beginsRun ? 2 * TileJob.Alignment : 0);
         Milliseconds += costs.Milliseconds(task);
     }
 }

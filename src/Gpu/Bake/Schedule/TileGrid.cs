@@ -9,11 +9,13 @@ internal struct PageTile
     /// <summary>Around its texels and what they look at when placed. Empty if it has none.</summary>
     public Box Bounds;
 
-    /// <summary>The texels that take samples.</summary>
-    public byte LitCount;
+    /// <summary>The texels that take samples, as 64 bits in reading order.</summary>
+    public ulong Lit;
 
     /// <summary>A bit for each of +X, +Y, -X and -Y where a chart runs on into the next tile along at least half the side.</summary>
     public byte Joins;
+
+    public readonly int LitCount => BitOperations.PopCount(Lit);
 }
 
 /// <summary>A page as the scheduler sees it: tiles, with nothing of the GPU's.</summary>
@@ -152,6 +154,9 @@ internal readonly record struct TileId(TileSheet Sheet, int Index)
     }
 
     public ref readonly PageTile Place => ref Sheet.Grid.Tiles[Index];
+
+    /// <summary>Whether it has lit texels, and all of them rest.</summary>
+    public bool Rests => Place.Lit != 0 && (Place.Lit & ~State.Resting) == 0;
 
     /// <summary>The same tile in the base layer, whose tasks also do what is done once for the page.</summary>
     public TileId InBaseLayer => this with { Sheet = Sheet.Grid.Sheets[0] };

@@ -92,14 +92,16 @@ internal sealed class TileLife(ViewPlanes view, DisplayQueue display)
     /// <summary>Drops a tile's direct samples. Its old light stays on show until the first new ones are in.</summary>
     public void Relight(TileId tile)
     {
-        Set(tile, tile.State with { Stage = TileStage.Refining, DirectSamples = 0, DirectGoal = FirstDirectGoal(tile), AlteredShare = 0 });
+        Set(tile, tile.State with { Stage = TileStage.Refining, DirectSamples = 0, DirectGoal = FirstDirectGoal(tile), AlteredShare = 0, Resting = 0 });
         Unlit.Add(tile);
     }
 
     /// <summary>Sets both goals anew by the errors last reported.</summary>
-    public void Reconsider(TileId tile)
+    /// <param name="tile">It has samples.</param>
+    /// <param name="wakes">Whether its resting texels were judged by a more lenient quality.</param>
+    public void Reconsider(TileId tile, bool wakes)
     {
-        TileState state = tile.State;
+        TileState state = tile.State with { Resting = wakes ? 0 : tile.State.Resting };
         state.DirectGoal = Quality.DirectGoal(state, tile.Sheet.Layer);
         state.BounceGoal = Quality.BounceGoal(state, tile.Place.LitCount, tile.Sheet.Layer);
         SetByGoals(tile, state);
@@ -131,7 +133,7 @@ internal sealed class TileLife(ViewPlanes view, DisplayQueue display)
                 // It has not been measured yet, so it goes on for one more doubling.
                 SetByGoals(task.Tile, state with
                 {
-                    DirectGoal = Math.Max(state.DirectSamples, Math.Min(BakeConstants.FirstSamples, Quality.MaxSamples)),
+                    DirectGoal = Math.Max(state.DirectSamples, Quality.LeastDirectSamples(task.Tile.Sheet.Layer)),
                     BounceGoal = Quality.GoalAfter(state.BounceSamples),
                 }, mustBeMeasured: true);
                 display.NoteNewLight(task.Tile, previews: false);
@@ -153,7 +155,7 @@ internal sealed class TileLife(ViewPlanes view, DisplayQueue display)
                 ReportAudit(task.Tile, report);
                 break;
             case Work.Measure when isNew:
-                Set(task.Tile, WithMeans(task.Tile.State, report) with { DepthMeters = report.DepthMeters });
+                Set(task.Tile, WithMeans(task.Tile.State, report) with { DepthMeters = report.DepthMeters, Resting = report.Resting });
                 break;
             case Work.Measure:
                 ReportMeasure(task.Tile, report, hasGathered: (task.Options & JobOptions.HasBounce) != 0);
@@ -173,7 +175,7 @@ internal sealed class TileLife(ViewPlanes view, DisplayQueue display)
     private static TileState WithMeans(in TileState state, in TileJob report) =>
         state with { DirectLux = Finite(report.DirectLux), BounceLux = Finite(report.BounceLux) };
 
-    private static float ShareOf(TileId tile, in TileJob report) => report.Change / (TileJob.ChangeScale * Math.Max((int)tile.Place.LitCount, 1));
+    private static float ShareOf(TileId tile, in TileJob report) => report.Change / (TileJob.ChangeScale * Math.Max(tile.Place.LitCount, 1));
 
     /// <summary>One NaN would stay in the layer's sums for good.</summary>
     private static float Finite(float value) => float.IsFinite(value) ? value : 0;
@@ -182,12 +184,18 @@ internal sealed class TileLife(ViewPlanes view, DisplayQueue display)
 
     private TileQueue? QueueOf(TileStage stage) => stage switch { TileStage.Waiting => Waiting, TileStage.Refining => Refining, _ => null };
 
-    private void SetByGoals(TileId tile, in TileState state, bool mustBeMeasured = false) => Set(tile, state with
+    private void SetByGoals(TileId tile, TileState state, bool mustBeMeasured = false)
     {
-        Stage = state.NeedsDirect || state.NeedsBounce || mustBeMeasured ? TileStage.Refining
+        if (state.Resting != 0 && (tile.Place.Lit & ~state.Resting) == 0)
+        {
+            (state.DirectGoal, state.BounceGoal) = (state.DirectSamples, state.BounceSamples);
+        }
+
+        state.Stage = state.NeedsDirect || state.NeedsBounce || mustBeMeasured ? TileStage.Refining
             : Quality.IsShortOfTolerance(state, tile.Place.LitCount, tile.Sheet.Layer) ? TileStage.Exhausted
-            : TileStage.Settled,
-    });
+            : TileStage.Settled;
+        Set(tile, state);
+    }
 
     private void ReportAudit(TileId tile, in TileJob report)
     {
@@ -202,17 +210,25 @@ internal sealed class TileLife(ViewPlanes view, DisplayQueue display)
     {
         TileState state = WithMeans(tile.State, report) with { DirectError = report.DirectError, Exposure = report.Exposure };
         state.DirectGoal = Quality.DirectGoal(state, tile.Sheet.Layer);
+
+        // A report that was on its way when the tile dropped its samples says nothing of the new ones.
+        state.Resting = state.DirectSamples > 0 && state.BounceSamples > 0 ? report.Resting : 0;
         if (hasGathered)
         {
             state.BounceError = report.BounceError;
             bool hasJustRestarted = state.Restarts > 0 && state.BounceSamples <= BakeConstants.FirstSamples;
             state.InheritedSamples = hasJustRestarted ? Math.Max((int)report.EffectiveSamples - state.BounceSamples, 0) : state.InheritedSamples;
+        }
+
+        // A tile may have come to rest before it had the first few samples. If a lamp has woken it, it takes them now.
+        if (hasGathered || state.BounceSamples is > 0 and < BakeConstants.FirstSamples)
+        {
             state.BounceGoal = Quality.BounceGoal(state, tile.Place.LitCount, tile.Sheet.Layer);
         }
 
         SetByGoals(tile, state);
         Enqueue(tile);
-        if (hasGathered && state.NeedsBounce)
+        if (hasGathered && tile.State.NeedsBounce)
         {
             WarnNeighbors(tile, state.BounceSamples / 2);
         }
@@ -264,7 +280,7 @@ internal sealed class TileLife(ViewPlanes view, DisplayQueue display)
         if (IsFollowing && state.BounceSamples > 0 && Quality.Distrusts(state, report.CorrectionError))
         {
             (state.BounceSamples, state.InheritedSamples, state.LeastBounceSamples, state.Restarts) = (0, 0, 0, state.Restarts + 1);
-            SetByGoals(tile, state with { BounceGoal = Quality.GoalAfter(0) });
+            SetByGoals(tile, state with { BounceGoal = Quality.GoalAfter(0), Resting = 0 });
         }
     }
 }

@@ -57,6 +57,12 @@ internal struct TileState
     /// <summary>As last reported. See <see cref="TileJob"/>.</summary>
     public float DirectLux, BounceLux, DirectError, BounceError, DepthMeters, Exposure;
 
+    /// <summary>
+    /// The texels that take no more samples, as 64 bits. They lie in the dark inside a solid, and their light is known well enough.
+    /// In a level of two-sided meshes that is half of all texels.
+    /// </summary>
+    public ulong Resting;
+
     /// <summary>Whether it has samples of both kinds, and a place in the coarse layer.</summary>
     public readonly bool HasSamples => Stage is TileStage.Refining or TileStage.Settled or TileStage.Exhausted;
 

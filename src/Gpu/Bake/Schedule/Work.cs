@@ -54,6 +54,9 @@ internal readonly record struct TileTask(TileId Tile, Work Work, JobOptions Opti
     /// <summary>If the tile's has moved on, the task and its report are for surfaces that it no longer has.</summary>
     public int Epoch { get; } = Tile.State.Epoch;
 
+    /// <summary>Those that take its samples. Any texel may have light again after a change, so none rests when the samples begin.</summary>
+    public ulong Texels { get; } = Tile.Place.Lit & ~(Work is Work.Direct or Work.Gather && FirstSample > 0 ? Tile.State.Resting : 0);
+
     public bool IsCurrent => Epoch == Tile.State.Epoch;
 
     /// <summary>Of its kind of work, for the <see cref="CostModel"/>.</summary>
