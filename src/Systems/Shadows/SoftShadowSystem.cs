@@ -48,10 +48,10 @@ internal sealed class SoftShadowSystem(World world, MeshLibrary meshes, RenderWo
             Mesh mesh = meshes[world.Read<Instance>(entity).Mesh];
             (Vector3 center, float radius) = world.Read<WorldSphere>(entity);
             float strength = pixels >= fullPixels ? 1 : (pixels - leftOutPixels) / (fullPixels - leftOutPixels);
-            casters.Add(ProxyOf(mesh), mesh, world.Read<WorldTransform>(entity).WorldFromLocal, center, ReachOf(radius), strength);
+            casters.Add(ProxyOf(mesh), mesh, world.Read<WorldTransform>(entity).WorldFromLocal, center, radius, ReachOf(radius), strength);
         }
 
-        casters.Upload();
+        casters.Upload(seen.View);
     }
 
     private static float ReachOf(float radiusMeters) =>

@@ -33,7 +33,7 @@ internal sealed class SceneBindings(GpuDevice device, GpuBuffer frame, DrawScene
         Binding.Uniform, Binding.Read,
         Binding.Uniform, Binding.Texture(TextureSampleType.Depth, TextureViewDimension.Dimension2DArray), Binding.ComparisonSampler,
         Binding.Uniform, Binding.Texture(dimension: TextureViewDimension.DimensionCubeArray), Binding.Sampler,
-        Binding.Uniform, Binding.Uniform);
+        Binding.Uniform, Binding.Uniform, Binding.Uniform);
 
     /// <summary>
     /// Uploads what lights a view. A capture reflects nothing, so that it never depends on the one before. It holds no dynamic instance,
@@ -74,7 +74,7 @@ internal sealed class SceneBindings(GpuDevice device, GpuBuffer frame, DrawScene
         Lamps.Records, Lamps.Profiles,
         shadows.Views, shadows.Texture, device.Sampler(new SamplerDescription(FilterMode.Linear, Compare: CompareFunction.GreaterEqual)),
         Reflections.Records, Reflections.Texture, device.Sampler(SamplerDescription.LinearClamp),
-        SoftCasters.Casters, SoftCasters.Parts);
+        SoftCasters.Casters, SoftCasters.Parts, SoftCasters.Strips);
 
     /// <summary><c>Surroundings</c> in <c>draw/surroundings.wgsl</c>.</summary>
     private readonly record struct Surroundings(int LampCount, int ProbeCount, ShadowRun SkyCover, int SoftCasterCount, int Padding = 0);
