@@ -74,7 +74,7 @@ public class Transforms : SystemBenchmark
 
     protected override IEnumerable<Figure> Compare() =>
     [
-        new("100,000 moving, over plain arrays", Ratio(nameof(AllMoving), nameof(PlainArrays), 100_000)),
+        new("100,000 moving, over plain arrays", Ratio(nameof(AllMoving), nameof(PlainArrays), 100_000), AtMost: 2),
         TimeGrowth("entities", nameof(AllMoving), 10_000),
     ];
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Kiln.Ecs;
 
 namespace Kiln.Systems;
@@ -13,7 +14,13 @@ internal sealed class TransformSystem(World world)
     private readonly QueryDescription query = new QueryDescription().WithAll<Transform>();
     private readonly EntityTree tree = new(world);
     private readonly EntitySet stale = new(), ordered = new();
-    private long seenVersion;
+
+    /// <summary>The entities whose matrices have changed in this update, and whose children have not yet been looked at.</summary>
+    private readonly List<Entity> movedParents = [];
+
+    /// <summary>By entity id, the last update in which a child was given its final matrix.</summary>
+    private long[] placedIn = [];
+    private long seenVersion, update;
 
     /// <exception cref="InvalidOperationException">A transform is not finite, or an entity is its own ancestor.</exception>
     public void Update()
@@ -27,27 +34,88 @@ internal sealed class TransformSystem(World world)
             }
         }
 
-        foreach (Chunk chunk in world.Query(query))
+        update++;
+        if (placedIn.Length < world.IdLimit)
         {
-            ReadOnlySpan<Transform> transforms = chunk.GetReadOnlySpan<Transform>();
-            ReadOnlySpan<WorldTransform> results = chunk.GetReadOnlySpan<WorldTransform>();
-            bool hasParents = chunk.Has<Parent>();
-            foreach (int row in chunk.ChangedRows<Transform>(seenVersion))
+            Array.Resize(ref placedIn, Math.Max(world.IdLimit, 2 * placedIn.Length));
+        }
+
+        // Most entities come after their parents in storage, and are placed as they are met. The rest wait for a walk of their families.
+        foreach (Chunk chunk in world.Query(query.WithNone<Parent>()))
+        {
+            PlaceChangedRows(chunk, hasParents: false);
+        }
+
+        foreach (Chunk chunk in world.Query(query.WithAll<Parent>()))
+        {
+            PlaceChangedRows(chunk, hasParents: true);
+        }
+
+        foreach (Entity parent in movedParents)
+        {
+            for (Entity child = world.IsAlive(parent) ? tree.FirstChildOf(parent) : default; child != default; child = tree.NextSiblingOf(child))
             {
-                Entity entity = chunk.Entities[row];
-                if (hasParents || tree.FirstChildOf(entity) != default)
+                if (placedIn[child.Id] != update)
                 {
-                    stale.Add(entity);
-                }
-                else if (Finite(entity, transforms[row].ParentFromLocal) is var matrix && matrix != results[row].WorldFromLocal)
-                {
-                    chunk.Get<WorldTransform>(row).WorldFromLocal = matrix;
+                    stale.Add(child);
                 }
             }
         }
 
+        movedParents.Clear();
         UpdateFamilies();
         seenVersion = world.AdvanceVersion();
+    }
+
+    private void PlaceChangedRows(Chunk chunk, bool hasParents)
+    {
+        if (!chunk.Changed<Transform>(seenVersion))
+        {
+            return;
+        }
+
+        ReadOnlySpan<Entity> entities = chunk.Entities;
+        ReadOnlySpan<Transform> transforms = chunk.GetReadOnlySpan<Transform>();
+        Column<WorldTransform> results = chunk.FindColumn<WorldTransform>()!;
+        (Entity lastParent, WorldTransform above) = (default, default);
+        foreach (int row in chunk.ChangedRows<Transform>(seenVersion))
+        {
+            Entity entity = entities[row];
+            Matrix4x4 worldFromLocal = transforms[row].ParentFromLocal;
+            if (hasParents)
+            {
+                // Siblings tend to lie side by side, so their parent is looked up once.
+                Entity parent = tree.ParentOf(entity);
+                if ((parent != lastParent || parent == default) && !TryGetFinal(parent, out above))
+                {
+                    stale.Add(entity);
+                    lastParent = default;
+                    continue;
+                }
+
+                (lastParent, placedIn[entity.Id]) = (parent, update);
+                worldFromLocal *= above.WorldFromLocal;
+            }
+
+            ThrowIfNotFinite(entity, worldFromLocal);
+            ref Matrix4x4 result = ref results.Values[row].WorldFromLocal;
+            if (worldFromLocal != result)
+            {
+                result = worldFromLocal;
+                results.MarkRow(row, world.Version);
+                if (tree.FirstChildOf(entity) != default)
+                {
+                    movedParents.Add(entity);
+                }
+            }
+        }
+    }
+
+    /// <summary>Gives a parent's matrix if nothing in this update can still change it.</summary>
+    private bool TryGetFinal(Entity parent, out WorldTransform transform)
+    {
+        transform = default;
+        return parent != default && (placedIn[parent.Id] == update || !world.Has<Parent>(parent)) && world.TryGet(parent, out transform);
     }
 
     private void UpdateFamilies()
@@ -106,7 +174,8 @@ internal sealed class TransformSystem(World world)
             worldFromLocal *= above.WorldFromLocal;
         }
 
-        if (Finite(entity, worldFromLocal) != world.Read<WorldTransform>(entity).WorldFromLocal)
+        ThrowIfNotFinite(entity, worldFromLocal);
+        if (worldFromLocal != world.Read<WorldTransform>(entity).WorldFromLocal)
         {
             world.Get<WorldTransform>(entity).WorldFromLocal = worldFromLocal;
         }
@@ -123,7 +192,14 @@ internal sealed class TransformSystem(World world)
         return below;
     }
 
-    private static Matrix4x4 Finite(Entity entity, in Matrix4x4 matrix) => (matrix.X + matrix.Y + matrix.Z + matrix.W) * 0 == Vector4.Zero
-        ? matrix
-        : throw new InvalidOperationException($"The transform of {entity} holds a NaN or an infinity.");
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void ThrowIfNotFinite(Entity entity, in Matrix4x4 matrix)
+    {
+        if ((matrix.X + matrix.Y + matrix.Z + matrix.W) * 0 != Vector4.Zero)
+        {
+            Throw(entity);
+        }
+
+        static void Throw(Entity entity) => throw new InvalidOperationException($"The transform of {entity} holds a NaN or an infinity.");
+    }
 }
