@@ -57,6 +57,7 @@ internal sealed class BakeOptions
         settings.MaximumSamples = parsed.GetValue(samples) ?? settings.MaximumSamples;
         settings.Tolerance = parsed.GetValue(tolerance) ?? settings.Tolerance;
         settings.Denoise &= !parsed.GetValue(noDenoise);
+        settings.CachesMeshes = true;
 
         Sky chosen = parsed.GetValue(sky) is { } text ? ParseSky(text) : engine.Sky;
         chosen = chosen with

@@ -16,20 +16,12 @@ internal sealed class MeshTree
     private readonly Lazy<RadianceTransfer> transfer;
 
     public MeshTree(Mesh mesh)
+        : this(mesh, Build(mesh))
     {
-        transfer = new(() => TransferBuilder.Build(this));
-        Mesh = mesh;
-        Box[] boxes = GC.AllocateUninitializedArray<Box>(mesh.TriangleCount);
-        ReadOnlySpan<Vector3> positions = mesh.Positions.Span;
-        ReadOnlySpan<int> indices = mesh.Indices.Span;
-        for (int triangle = 0; triangle < boxes.Length; triangle++)
-        {
-            Vector3 first = positions[indices[3 * triangle]];
-            boxes[triangle] = new Box(first, first).Union(positions[indices[3 * triangle + 1]]).Union(positions[indices[3 * triangle + 2]]);
-        }
-
-        Tree = WideTreeBuilder.Build(boxes, WideNode.PrimitivesPerSlot);
     }
+
+    /// <summary>Takes a tree that has been built over the same triangles.</summary>
+    public MeshTree(Mesh mesh, WideTree tree) => (Mesh, Tree, transfer) = (mesh, tree, new(() => TransferBuilder.Build(this)));
 
     public Mesh Mesh { get; }
 
@@ -86,6 +78,20 @@ internal sealed class MeshTree
         float facing = Vector3.Dot(normal, direction);
         hit = new TriangleHit(triangle, Vector3.Dot(normal, a) / facing, shares, facing > 0);
         return facing != 0 && hit.Distance >= 0;
+    }
+
+    private static WideTree Build(Mesh mesh)
+    {
+        Box[] boxes = GC.AllocateUninitializedArray<Box>(mesh.TriangleCount);
+        ReadOnlySpan<Vector3> positions = mesh.Positions.Span;
+        ReadOnlySpan<int> indices = mesh.Indices.Span;
+        for (int triangle = 0; triangle < boxes.Length; triangle++)
+        {
+            Vector3 first = positions[indices[3 * triangle]];
+            boxes[triangle] = new Box(first, first).Union(positions[indices[3 * triangle + 1]]).Union(positions[indices[3 * triangle + 2]]);
+        }
+
+        return WideTreeBuilder.Build(boxes, WideNode.PrimitivesPerSlot);
     }
 
     private ref struct Nearest(MeshTree tree, Vector3 origin, Vector3 direction) : IRayVisitor

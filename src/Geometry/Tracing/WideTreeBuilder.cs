@@ -162,7 +162,8 @@ internal sealed class WideTreeBuilder
             best = Vector256.ConditionalSelect(taken, never, best);
             Vector128<float> half = Vector128.MaxNative(best.GetLower(), best.GetUpper());
             float greatest = float.MaxNative(float.MaxNative(half[0], half[1]), float.MaxNative(half[2], half[3]));
-            uint free = ~taken.ExtractMostSignificantBits(), bestSlots = Vector256.Equals(best, Vector256.Create(greatest)).ExtractMostSignificantBits();
+            uint free = ~taken.ExtractMostSignificantBits();
+            uint bestSlots = Vector256.Equals(best, Vector256.Create(greatest)).ExtractMostSignificantBits();
             int slot = BitOperations.TrailingZeroCount((bestSlots & free) == 0 ? free : bestSlots & free), part = 0;
             while (part < parts.Length - 1 && fits[part][slot] != greatest)
             {

@@ -62,13 +62,16 @@ internal sealed class MeshCharts
     public int ChartCount { get; }
 
     /// <summary>Keeps the mesh's second UVs if they are a valid layout, and otherwise unwraps it.</summary>
-    public static MeshCharts Build(Mesh mesh) =>
-        mesh.SecondUvs.IsEmpty || mesh.IsUnwrapped ? Unwrap(mesh, null)
-        : AuthoredLayout.FindProblem([mesh]) is { } problem ? Unwrap(mesh, problem)
+    /// <param name="mesh">Any mesh.</param>
+    /// <param name="unwrap">Stands in for <see cref="Unwrapper.Unwrap"/>, as a cache does.</param>
+    public static MeshCharts Build(Mesh mesh, Func<Mesh, Unwrapping>? unwrap = null) =>
+        mesh.SecondUvs.IsEmpty || mesh.IsUnwrapped ? Unwrap(mesh, null, unwrap)
+        : AuthoredLayout.FindProblem([mesh]) is { } problem ? Unwrap(mesh, problem, unwrap)
         : Adopt(mesh);
 
     /// <summary>Unwraps the mesh whatever UVs it has.</summary>
-    public static MeshCharts Unwrap(Mesh mesh, string? authoredProblem) => new(mesh, Unwrapper.Unwrap(mesh)) { AuthoredProblem = authoredProblem };
+    public static MeshCharts Unwrap(Mesh mesh, string? authoredProblem, Func<Mesh, Unwrapping>? unwrap = null) =>
+        new(mesh, (unwrap ?? Unwrapper.Unwrap)(mesh)) { AuthoredProblem = authoredProblem };
 
     /// <summary>Takes the mesh's second UVs on trust, as from a saved bake.</summary>
     public static MeshCharts Adopt(Mesh mesh) => mesh.SecondUvs.Length == mesh.VertexCount

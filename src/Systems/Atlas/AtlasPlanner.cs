@@ -24,6 +24,8 @@ internal sealed class AtlasPlanner(MeshLibrary meshes, BakeSettings settings, Ac
 
         // Trees are built alongside, since the first update needs both and each leaves a core idle at times.
         MeshEntry[] batchMeshes = [.. batch.Select(item => meshes.EntryOf(item.Request.Mesh)).Distinct()];
+        MeshCache? cache = settings.CachesMeshes ? MeshCache.OfUser() : null;
+        Array.ForEach(batchMeshes, entry => entry.Cache = cache);
         Task trees = Task.Run(() => Parallel.ForEach(batchMeshes, static entry => _ = entry.Tree));
 
         List<AtlasEntry> entries = new(batch.Count);

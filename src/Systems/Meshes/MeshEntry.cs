@@ -16,7 +16,7 @@ internal sealed class MeshEntry
     public MeshEntry(Mesh mesh)
     {
         (Mesh, Bounds) = (mesh, mesh.ComputeBounds());
-        tree = new(() => new MeshTree(mesh));
+        tree = new(() => Cache?.TreeOf(mesh) ?? new MeshTree(mesh));
         isLeftOut = new bool[mesh.Parts.Count];
         charts = new(BuildCharts);
         areaByAxis = new(MeasureArea);
@@ -25,6 +25,9 @@ internal sealed class MeshEntry
     public Mesh Mesh { get; }
 
     public Box Bounds { get; private set; }
+
+    /// <summary>Where to look for its BVH and its charts before working them out.</summary>
+    public MeshCache? Cache { get; set; }
 
     /// <summary>With room for what its materials' deformations do to it.</summary>
     public Box DrawnBounds
@@ -127,7 +130,7 @@ internal sealed class MeshEntry
     private MeshCharts BuildCharts()
     {
         NoteLeftOut();
-        return MeshCharts.Build(Mesh);
+        return MeshCharts.Build(Mesh, Cache is null ? null : Cache.Unwrap);
     }
 
     private void NoteLeftOut()

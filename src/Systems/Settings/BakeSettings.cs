@@ -30,6 +30,12 @@ public sealed class BakeSettings
     /// </summary>
     public bool PreparesForChanges { get; set; } = true;
 
+    /// <summary>
+    /// Whether the charts and BVHs of static meshes are kept in the user's cache folder, so that a later run works them out only for the
+    /// meshes that have changed. It suits tools and editors. The <c>kiln</c> command turns it on.
+    /// </summary>
+    public bool CachesMeshes { get; set; }
+
     private static T Within<T>(T value, T least, T most, [System.Runtime.CompilerServices.CallerMemberName] string name = "")
         where T : INumber<T> =>
         value >= least && value <= most ? value : throw new ArgumentOutOfRangeException(name, value, $"{name} must be from {least} to {most}.");
