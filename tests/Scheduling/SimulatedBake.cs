@@ -8,13 +8,22 @@ internal sealed class SimulatedBake
 {
     private const int StepsInFlight = 3;
 
-    private readonly Queue<(StepPlan Plan, TileJob[] Reports)> inFlight = [];
+    private readonly Queue<(StepPlan Plan, TileJob[] Reports, double[]? Milliseconds)> inFlight = [];
+    private readonly CostModel costs = new(isSoftware: false);
+    private readonly SimulatedAdapter? adapter;
     private LevelChange pendingChange;
 
-    public SimulatedBake(int seed = 1, bool isLive = true)
+    /// <param name="seed">Of the reports.</param>
+    /// <param name="isLive">Whether a game is watching.</param>
+    /// <param name="adapter">Times each step for the cost model to learn from. With none, the costs are fixed.</param>
+    public SimulatedBake(int seed = 1, bool isLive = true, SimulatedAdapter? adapter = null)
     {
-        CostModel costs = new(isSoftware: true);
-        costs.Fix(millisecondsPerTileOfRays: 1);
+        this.adapter = adapter;
+        if (adapter is null)
+        {
+            costs.Fix(millisecondsPerTileOfRays: 1);
+        }
+
         Gpu = new SimulatedGpu(seed);
         Scheduler = new Scheduler(costs, AdoptChanges) { IsLive = isLive };
         Scheduler.SetQuality(new BakeQuality(Tolerance: 0.01f, MaxSamples: 64, Denoise: true));
@@ -84,7 +93,7 @@ internal sealed class SimulatedBake
 
         if (plan.Tasks.Count > 0)
         {
-            inFlight.Enqueue((plan, Gpu.Run(plan)));
+            inFlight.Enqueue((plan, Gpu.Run(plan), adapter?.Run(plan)));
         }
 
         // The GPU goes on while the scheduler waits, so an update that adds nothing still brings a step back.
@@ -96,13 +105,17 @@ internal sealed class SimulatedBake
     {
         while (inFlight.Count > stepsToLeave)
         {
-            (StepPlan plan, TileJob[] reports) = inFlight.Dequeue();
+            (StepPlan plan, TileJob[] reports, double[]? milliseconds) = inFlight.Dequeue();
             for (int index = 0; index < reports.Length; index++)
             {
                 Scheduler.Life.Report(plan.Tasks[index], reports[index]);
             }
 
             Scheduler.NoteReported(plan);
+            if (milliseconds is not null)
+            {
+                costs.Learn(plan, milliseconds);
+            }
         }
     }
 

@@ -111,7 +111,7 @@ internal static partial class BakeConstants
     /// <summary>Rays. A tile that has traced fewer may not have met its window yet, however steady it looks.</summary>
     public const int LeastRaysPerTile = 256;
 
-    /// <summary>Paths. A patch inside a solid may rest after this many. Each reads the light of others, so a space that is lit shows it soon.</summary>
+    /// <summary>Paths. A patch inside a solid may rest after this many. Each reads the light of others, so a lit space shows soon.</summary>
     public const int LeastRaysInSolid = 32;
 
     /// <summary>What each texel of a smaller patch must be worth instead. The first four samples are worth a little more than this.</summary>

@@ -91,6 +91,7 @@ internal sealed class BakeStep(GpuDevice device) : IDisposable
 
         for (int index = 0; index < Plan.Tasks.Count; index++)
         {
+            CheckReport(Plan.Tasks[index], jobs[jobOfTask[index]]);
             statistics.AddRays(Plan.Tasks[index].Work, jobs[jobOfTask[index]].Rays);
             scheduler.Life.Report(Plan.Tasks[index], jobs[jobOfTask[index]]);
         }
@@ -99,7 +100,11 @@ internal sealed class BakeStep(GpuDevice device) : IDisposable
         if (timer.TryRead(out double milliseconds))
         {
             statistics.StepMilliseconds = milliseconds;
-            Teach(costs, statistics);
+            costs.Learn(Plan, timer.PassMilliseconds);
+            for (int pass = 0; pass < Plan.PassStarts.Count; pass++)
+            {
+                statistics.AddMilliseconds(Plan.TasksOf(pass)[0].Work, timer.PassMilliseconds[pass]);
+            }
         }
 
         return true;
@@ -132,26 +137,14 @@ internal sealed class BakeStep(GpuDevice device) : IDisposable
         _ => throw new ArgumentOutOfRangeException(nameof(work)),
     };
 
-    private void Teach(CostModel costs, BakeStatistics statistics)
+    /// <summary>A broken driver can accept all work and do none, and would otherwise converge at once on a black lightmap.</summary>
+    private void CheckReport(in TileTask task, in TileJob report)
     {
-        Span<(double Units, double Milliseconds)> sums = stackalloc (double, double)[CostModel.Kinds];
-        for (int pass = 0; pass < Plan.PassStarts.Count; pass++)
+        if (task.Work is Work.FirstGather or Work.Gather && report.Rays < BitOperations.PopCount(task.Texels) * task.SampleCount)
         {
-            int kind = (int)Plan.TasksOf(pass)[0].Work;
-            sums[kind].Milliseconds += timer.PassMilliseconds[pass];
-            foreach (ref readonly TileTask task in Plan.TasksOf(pass))
-            {
-                sums[kind].Units += task.Units;
-            }
-        }
-
-        for (int kind = 0; kind < sums.Length; kind++)
-        {
-            if (sums[kind].Units > 0)
-            {
-                costs.Learn((Work)kind, sums[kind].Units, sums[kind].Milliseconds);
-                statistics.AddMilliseconds((Work)kind, sums[kind].Milliseconds);
-            }
+            throw new GpuException(
+                GpuErrorKind.DeviceLost,
+                $"The GPU ({device.AdapterName}) accepted the bake's work and did not do it. Update its driver, or choose another adapter.");
         }
     }
 

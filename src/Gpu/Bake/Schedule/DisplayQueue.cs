@@ -28,7 +28,7 @@ internal sealed class DisplayQueue(ViewPlanes view)
     public void Fill(StepPlan plan, double untilMilliseconds, CostModel costs, bool closes)
     {
         Work? last = null;
-        while (plan.Milliseconds < untilMilliseconds && plan.HasRoomForPass
+        while (plan.HasRoomForPass && (last is null ? plan.CanBeginPass(untilMilliseconds) : plan.CanExtend(untilMilliseconds))
             && (closes ? TryTakeClosing(out TileTask task) : TryTakePreview(out task)))
         {
             plan.Add(task, beginsPass: task.Work != last, costs);

@@ -38,7 +38,7 @@ internal sealed class PassCursor(IEnumerable<Pass> passes, CostModel costs, Acti
     private bool TryFinish(Pass pass, IEnumerator<RoundTile> tiles, StepPlan plan, double untilMilliseconds)
     {
         bool beginsPass = true;
-        while (plan.Milliseconds < untilMilliseconds && (beginsPass ? plan.HasRoomForPass : plan.HasRoomForTask))
+        while (beginsPass ? plan.CanBeginPass(untilMilliseconds) : plan.CanExtend(untilMilliseconds))
         {
             if (!tiles.MoveNext())
             {

@@ -15,9 +15,15 @@ internal sealed class StepPlan
 
     private int jobs;
 
+    /// <summary>How much less the tasks of the last dispatch take than its fixed time.</summary>
+    private double shortfallMilliseconds;
+
     public List<TileTask> Tasks { get; } = [];
 
     public List<int> PassStarts { get; } = [];
+
+    /// <summary>About how many dispatches each pass takes.</summary>
+    public List<int> DispatchCounts { get; } = [];
 
     /// <summary>Counts the plans that the scheduler has made.</summary>
     public long Number { get; private set; }
@@ -31,6 +37,14 @@ internal sealed class StepPlan
 
     public bool HasRoomForPass => HasRoomForTask && PassStarts.Count < MaxPasses;
 
+    /// <summary>
+    /// Whether the last pass may take another task. Once a dispatch is paid for it takes at least as much work as it cost, also past
+    /// the time. Otherwise an adapter whose dispatches are slow would be given one tile a frame.
+    /// </summary>
+    public bool CanExtend(double untilMilliseconds) => HasRoomForTask && (Milliseconds < untilMilliseconds || shortfallMilliseconds > 0);
+
+    public bool CanBeginPass(double untilMilliseconds) => HasRoomForPass && Milliseconds < untilMilliseconds;
+
     public ReadOnlySpan<TileTask> TasksOf(int pass) =>
         CollectionsMarshal.AsSpan(Tasks)[PassStarts[pass]..(pass + 1 < PassStarts.Count ? PassStarts[pass + 1] : Tasks.Count)];
 
@@ -38,7 +52,8 @@ internal sealed class StepPlan
     {
         Tasks.Clear();
         PassStarts.Clear();
-        (Number, Milliseconds, jobs) = (number, 0, 0);
+        DispatchCounts.Clear();
+        (Number, Milliseconds, jobs, shortfallMilliseconds) = (number, 0, 0, 0);
     }
 
     public void Add(in TileTask task, bool beginsPass, CostModel costs)
@@ -47,10 +62,19 @@ internal sealed class StepPlan
         if (beginsPass)
         {
             PassStarts.Add(Tasks.Count);
+            DispatchCounts.Add(0);
+        }
+
+        if (beginsRun)
+        {
+            int dispatches = task.Work switch { Work.Show => 7, Work.Filter => 5, _ => 1 };
+            DispatchCounts[^1] += dispatches;
+            Milliseconds += shortfallMilliseconds = dispatches * costs.MillisecondsPerDispatch;
         }
 
         Tasks.Add(task);
         jobs += (task.Work is Work.Show or Work.Filter ? 10 : 1) + (beginsRun ? 2 * TileJob.Alignment : 0);
-        Milliseconds += costs.Milliseconds(task);
+        double milliseconds = costs.Milliseconds(task);
+        (Milliseconds, shortfallMilliseconds) = (Milliseconds + milliseconds, shortfallMilliseconds - milliseconds);
     }
 }

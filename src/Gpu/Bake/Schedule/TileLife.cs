@@ -92,7 +92,8 @@ internal sealed class TileLife(ViewPlanes view, DisplayQueue display)
     /// <summary>Drops a tile's direct samples. Its old light stays on show until the first new ones are in.</summary>
     public void Relight(TileId tile)
     {
-        Set(tile, tile.State with { Stage = TileStage.Refining, DirectSamples = 0, DirectGoal = FirstDirectGoal(tile), AlteredShare = 0, Resting = 0 });
+        TileState state = tile.State with { Stage = TileStage.Refining, DirectSamples = 0, DirectGoal = FirstDirectGoal(tile) };
+        Set(tile, state with { AlteredShare = 0, Resting = 0 });
         Unlit.Add(tile);
     }
 
