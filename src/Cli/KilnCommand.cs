@@ -24,6 +24,8 @@ internal static class KilnCommand
         {
             new HelpOption(), new VersionOption(),
         };
+        AdapterOptions adapter = new();
+        Arguments.AddAll(root, adapter.All);
         Array.ForEach(CommandsFor(arguments, terminal, device), root.Subcommands.Add);
 
         // A file's name may start with an at sign, which would otherwise name a file of arguments.
@@ -38,6 +40,12 @@ internal static class KilnCommand
 
         try
         {
+            using GpuDevice? chosen = device is null && parsed.Action is not HelpAction ? adapter.Open(parsed) : null;
+            if (chosen is not null)
+            {
+                return Run(arguments, terminal, chosen);
+            }
+
             TextWriter help = arguments is [] ? terminal.Error : terminal.Output;
             int status = parsed.Invoke(new InvocationConfiguration { Output = help, Error = terminal.Error, EnableDefaultExceptionHandler = false });
             terminal.Output.Flush();
@@ -72,6 +80,7 @@ internal static class KilnCommand
         [
             BakeCommand.Create(terminal, device), SampleCommand.Create(terminal, device), RenderCommand.Create(terminal, device),
             InspectCommand.Create(terminal), VerifyCommand.Create(terminal, device), ExportCommand.Create(terminal, device),
+            DoctorCommand.Create(terminal, device),
         ],
     };
 

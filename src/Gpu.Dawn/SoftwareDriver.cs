@@ -14,7 +14,7 @@ internal static unsafe class SoftwareDriver
     public static string Advice => OperatingSystem.IsLinux()
         ? "Install the Vulkan loader and your graphics card's Vulkan driver (on Debian, libvulkan1 and mesa-vulkan-drivers). "
             + $"With no card, get a software driver with: bash '{Script.Replace("'", @"'\''", StringComparison.Ordinal)}'"
-        : "Install a current driver for your graphics card, with Direct3D 12, Metal or Vulkan.";
+        : "Install a current driver for your graphics card, with Vulkan or Metal.";
 
     /// <summary>Whether to skip the system's drivers: with no card to drive, loading them only slows the start.</summary>
     public static bool IsFirstChoice =>

@@ -41,6 +41,10 @@ public sealed partial class Engine
         Device = device ??= Own(GpuDevice.Create());
         World = world ??= new World();
         Action<string> warn = warnings.Add;
+        if (AdapterChoice.WarningFor(device.Backend) is { } slowness)
+        {
+            warn(slowness);
+        }
 
         // The level.
         viewer = new Viewer(world);

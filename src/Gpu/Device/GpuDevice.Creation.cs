@@ -7,29 +7,28 @@ namespace Kiln.Gpu;
 
 public sealed unsafe partial class GpuDevice
 {
-    /// <summary>Opens the fastest adapter, or on Linux the cached software driver when none is usable.</summary>
+    /// <summary>
+    /// Opens the fastest adapter, or on Linux the cached software driver when none is usable. The user can choose another
+    /// with the environment variables <c>KILN_ADAPTER</c> and <c>KILN_BACKEND</c>.
+    /// </summary>
     /// <exception cref="GpuException">There is no usable adapter. The message says what to install.</exception>
-    public static GpuDevice Create()
-    {
-        WebGPU api;
-        try
-        {
-            api = new WebGPU(new DawnContext());
-        }
-        catch (DllNotFoundException error)
-        {
-            throw new GpuException(GpuErrorKind.NoAdapter, $"The native WebGPU library did not load. {error.Message}");
-        }
+    public static GpuDevice Create() => Create(null, null);
 
-        SoftwareDriver.EnsureRuntimeDirectory();
-        return (SoftwareDriver.IsFirstChoice ? null : TryOpen(api))
-            ?? (SoftwareDriver.TrySelect() ? TryOpen(api) : null)
-            ?? throw new GpuException(GpuErrorKind.NoAdapter, $"No usable graphics adapter was found. {SoftwareDriver.Advice}");
-    }
+    /// <summary>Opens one of the adapters that <see cref="ListAdapters"/> gives. What is null is chosen as by <see cref="Create()"/>.</summary>
+    /// <param name="adapterName">A part of its name, in any letter case.</param>
+    /// <param name="backend">What is to drive it.</param>
+    /// <exception cref="GpuException">No adapter fits. The message lists those that there are.</exception>
+    public static GpuDevice Create(string? adapterName, GpuBackend? backend) =>
+        Create(new AdapterChoice(adapterName, backend).Or(Environment.GetEnvironmentVariable), takesCardPaths: false);
+
+    /// <summary>The adapters that Kiln can use, with the best backend's first. It is empty if there is none.</summary>
+    /// <exception cref="GpuException">The native library did not load.</exception>
+    public static IReadOnlyList<GpuAdapter> ListAdapters() =>
+        Search(LoadDawn(), static search => search.Find(only: null, wantsFrugal: true).ToList() is { Count: > 0 } found ? found : null) ?? [];
 
     /// <summary>
     /// Gives Silk.NET's functions on the Dawn that ships with Kiln, for a host that has no WebGPU runtime and makes its own device.
-    /// Only the functions that Kiln itself calls work. They find the same adapter as <see cref="Create"/>.
+    /// Only the functions that Kiln itself calls work. They find the same adapter as <see cref="Create()"/>.
     /// </summary>
     /// <exception cref="GpuException">There is no usable adapter. The message says what to install.</exception>
     public static WebGPU LoadApi()
@@ -51,7 +50,7 @@ public sealed unsafe partial class GpuDevice
         ArgumentNullException.ThrowIfNull(device);
         if (adapter != null)
         {
-            if (IsNullBackend(api, adapter))
+            if (AdapterSearch.Describe(api, adapter) is null)
             {
                 throw new GpuException(GpuErrorKind.NoAdapter, "The host's adapter is the Null backend, which computes nothing.");
             }
@@ -64,37 +63,50 @@ public sealed unsafe partial class GpuDevice
         return new GpuDevice(api, instance, adapter, device);
     }
 
-    private static GpuDevice? TryOpen(WebGPU api)
+    /// <param name="choice">Which adapter.</param>
+    /// <param name="takesCardPaths">Whether to treat a software driver as a card, so that tests reach the code that only cards run.</param>
+    internal static GpuDevice Create(AdapterChoice choice, bool takesCardPaths)
     {
-        InstanceDescriptor descriptor = default;
-        Instance* instance = api.CreateInstance(&descriptor);
-        var options = new RequestAdapterOptions
+        WebGPU api = LoadDawn();
+        GpuDevice? device = Search(api, search =>
         {
-            PowerPreference = PowerPreference.HighPerformance,
-            BackendType = OperatingSystem.IsLinux() ? BackendType.Vulkan : BackendType.Undefined,
-        };
-        Adapter* adapter = null;
-        api.InstanceRequestAdapter(instance, &options, new PfnRequestAdapterCallback(&OnAdapter), &adapter);
-        if (adapter != null && !IsNullBackend(api, adapter))
-        {
-            return new GpuDevice(api, instance, adapter, null);
-        }
+            if (choice.Pick(search.Find(choice.Backend, wantsFrugal: choice.Name is not null)) is not { } chosen)
+            {
+                List<GpuAdapter> all = choice.IsAny ? [] : [.. search.Find(only: null, wantsFrugal: true)];
+                return all.Count == 0 ? null : throw new GpuException(GpuErrorKind.NoAdapter, choice.ExplainMiss(all));
+            }
 
-        if (adapter != null)
-        {
-            api.AdapterRelease(adapter);
-        }
-
-        api.InstanceRelease(instance);
-        return null;
+            api.InstanceReference(search.Instance);
+            api.AdapterReference(search.HandleOf(chosen));
+            return new GpuDevice(api, search.Instance, search.HandleOf(chosen), null, takesCardPaths);
+        });
+        return device ?? throw new GpuException(GpuErrorKind.NoAdapter, $"No usable graphics adapter was found. {SoftwareDriver.Advice}");
     }
 
-    // Dawn's last resort accepts all work, does none of it, and returns garbage.
-    private static bool IsNullBackend(WebGPU api, Adapter* adapter)
+    private static WebGPU LoadDawn()
     {
-        AdapterProperties properties = default;
-        api.AdapterGetProperties(adapter, &properties);
-        return properties.BackendType == BackendType.Null;
+        try
+        {
+            return new WebGPU(new DawnContext());
+        }
+        catch (Exception error) when (error is DllNotFoundException or BadImageFormatException)
+        {
+            throw new GpuException(GpuErrorKind.NoAdapter, LoadFailure.Explain(error));
+        }
+    }
+
+    /// <summary>Looks among the system's drivers, and if that finds nothing, at the cached software driver.</summary>
+    private static T? Search<T>(WebGPU api, Func<AdapterSearch, T?> look)
+        where T : class
+    {
+        SoftwareDriver.EnsureRuntimeDirectory();
+        return (SoftwareDriver.IsFirstChoice ? null : Look()) ?? (SoftwareDriver.TrySelect() ? Look() : null);
+
+        T? Look()
+        {
+            using AdapterSearch search = new(api);
+            return look(search);
+        }
     }
 
     // The default limits keep Kiln honest about what every adapter can do. Only sizes are raised.
@@ -133,9 +145,6 @@ public sealed unsafe partial class GpuDevice
 
         return handle;
     }
-
-    [UnmanagedCallersOnly(CallConvs = [typeof(CallConvCdecl)])]
-    private static void OnAdapter(RequestAdapterStatus status, Adapter* adapter, byte* message, void* result) => *(Adapter**)result = adapter;
 
     [UnmanagedCallersOnly(CallConvs = [typeof(CallConvCdecl)])]
     private static void OnDevice(RequestDeviceStatus status, Device* device, byte* message, void* userdata)

@@ -19,7 +19,7 @@ public sealed unsafe partial class GpuDevice : IDisposable
     private string? errorMessage, lostMessage;
     private long fencesIssued, fencesPassed;
 
-    private GpuDevice(WebGPU api, Instance* instance, Adapter* adapter, Device* hostDevice)
+    private GpuDevice(WebGPU api, Instance* instance, Adapter* adapter, Device* hostDevice, bool takesCardPaths = false)
     {
         Api = api;
         Instance = instance;
@@ -34,20 +34,21 @@ public sealed unsafe partial class GpuDevice : IDisposable
         SupportedLimits supported = default;
         api.DeviceGetLimits(handle, &supported);
         Limits = supported.Limits;
-        HasTimestamps = api.DeviceHasFeature(handle, FeatureName.TimestampQuery);
         HasFloat32Filtering = api.DeviceHasFeature(handle, FeatureName.Float32filterable);
         HasIndirectFirstInstance = api.DeviceHasFeature(handle, FeatureName.IndirectFirstInstance);
-        if (adapter != null)
+        if (adapter != null && AdapterSearch.Describe(api, adapter) is { } described)
         {
-            AdapterProperties properties = default;
-            api.AdapterGetProperties(adapter, &properties);
-            AdapterName = NativeText.Read(properties.Name);
-            IsSoftware = properties.AdapterType == AdapterType.Cpu;
+            (AdapterName, Backend, IsSoftware) = (described.Name, described.Backend, described.IsSoftware && !takesCardPaths);
         }
+
+        Timestamps = TimestampQueries.TryCreate(this);
     }
 
     /// <summary>The name of the graphics card or software driver.</summary>
     public string AdapterName { get; } = "the host's adapter";
+
+    /// <summary>What drives the adapter.</summary>
+    public GpuBackend Backend { get; }
 
     /// <summary>Whether the work runs on the processor, for want of a graphics card.</summary>
     public bool IsSoftware { get; }
@@ -56,7 +57,7 @@ public sealed unsafe partial class GpuDevice : IDisposable
     public bool IsDisposed => handle == null;
 
     /// <summary>
-    /// The WebGPU functions, for a host that draws on Kiln's device. On a device from <see cref="Create"/>, only those Kiln uses work.
+    /// The WebGPU functions, for a host that draws on Kiln's device. On a device from <see cref="Create()"/>, only those Kiln uses work.
     /// </summary>
     public WebGPU Api { get; }
 
@@ -72,7 +73,10 @@ public sealed unsafe partial class GpuDevice : IDisposable
 
     internal Limits Limits { get; }
 
-    internal bool HasTimestamps { get; }
+    /// <summary>Null on a device that works untimed.</summary>
+    internal TimestampQueries? Timestamps { get; set; }
+
+    internal bool HasTimestamps => Timestamps is not null;
 
     internal bool HasFloat32Filtering { get; }
 

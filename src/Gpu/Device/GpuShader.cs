@@ -38,6 +38,7 @@ internal sealed unsafe class GpuShader : GpuResource
         }
 
         device.Track(this, shared);
+        text.Dump();
     }
 
     public ShaderModule* Handle => Live(handle);

@@ -8,16 +8,13 @@ namespace Kiln.Gpu;
 /// </summary>
 internal sealed unsafe class GpuTimer : GpuResource
 {
-    public const int MaxPasses = 64;
-
-    private const int MaxQueries = 2 * MaxPasses;
+    public const int MaxPasses = 64, MaxQueries = 2 * MaxPasses;
 
     private readonly double[] passMilliseconds = new double[MaxPasses];
-    private readonly QuerySet* queries;
     private readonly GpuBuffer resolved;
     private readonly GpuReadback readback;
     private Recording? recording;
-    private uint queryCount;
+    private uint firstQuery, queryCount;
     private bool isFresh;
 
     public GpuTimer(GpuDevice device, string label)
@@ -25,10 +22,7 @@ internal sealed unsafe class GpuTimer : GpuResource
     {
         resolved = new GpuBuffer(device, label, MaxQueries * sizeof(ulong), BufferUsage.QueryResolve);
         readback = new GpuReadback(device, label, resolved.Size);
-        var descriptor = new QuerySetDescriptor { Type = QueryType.Timestamp, Count = MaxQueries };
-        device.BeginCheck();
-        queries = device.HasTimestamps ? Api.DeviceCreateQuerySet(device.Handle, &descriptor) : null;
-        EndCreation();
+        device.Track(this, shared: false);
     }
 
     /// <summary>The latest measurement that has been collected, or 0.</summary>
@@ -60,20 +54,22 @@ internal sealed unsafe class GpuTimer : GpuResource
     public bool TryAddPass(Recording target, out RenderPassTimestampWrites writes)
     {
         writes = default;
-        if (Live(queries) == null || (recording is null ? IsBusy : recording != target))
+        ObjectDisposedException.ThrowIf(IsDisposed, this);
+        if (Device.Timestamps is not { } queries
+            || (recording is null ? IsBusy || target.Timers.Count == TimestampQueries.MostTimers : recording != target))
         {
             return false;
         }
 
         if (recording is null)
         {
-            recording = target;
+            (recording, firstQuery) = (target, (uint)(target.Timers.Count * MaxQueries));
             target.Timers.Add(this);
         }
 
-        uint beginning = queryCount < MaxQueries ? queryCount : uint.MaxValue;
+        uint beginning = queryCount < MaxQueries ? firstQuery + queryCount : uint.MaxValue;
         queryCount = Math.Min(queryCount + 2, MaxQueries);
-        writes = new RenderPassTimestampWrites(queries, beginning, queryCount - 1);
+        writes = new RenderPassTimestampWrites(queries.Handle, beginning, firstQuery + queryCount - 1);
         return true;
     }
 
@@ -81,7 +77,7 @@ internal sealed unsafe class GpuTimer : GpuResource
     {
         if (!IsDisposed)
         {
-            Api.CommandEncoderResolveQuerySet(encoder.Recording.Encoder, queries, 0, queryCount, resolved.Handle, 0);
+            Api.CommandEncoderResolveQuerySet(encoder.Recording.Encoder, Device.Timestamps!.Handle, firstQuery, queryCount, resolved.Handle, 0);
             readback.Request(encoder, resolved, 0, queryCount * sizeof(ulong));
         }
     }
@@ -90,11 +86,6 @@ internal sealed unsafe class GpuTimer : GpuResource
 
     protected override void Release()
     {
-        if (queries != null)
-        {
-            Api.QuerySetRelease(queries);
-        }
-
         resolved.Dispose();
         readback.Dispose();
     }
@@ -107,7 +98,8 @@ internal sealed unsafe class GpuTimer : GpuResource
             long total = 0;
             for (int i = 0; i < readback.RequestedBytes / sizeof(long); i += 2)
             {
-                long elapsed = Math.Max(0, nanoseconds[i + 1] - nanoseconds[i]);
+                // A driver that has missed a timestamp leaves 0 in its place, and the other is then the time since it started.
+                long elapsed = nanoseconds[i] == 0 ? 0 : Math.Max(0, nanoseconds[i + 1] - nanoseconds[i]);
                 (total, passMilliseconds[i / 2]) = (total + elapsed, elapsed * 1e-6);
             }
 

@@ -33,6 +33,19 @@ internal sealed class ShaderText
     /// <summary>The file and line behind a line of <see cref="Code"/>, all counted from 1.</summary>
     public (string File, int Line) Locate(int line) => origins[Math.Clamp(line, 1, origins.Count) - 1];
 
+    /// <summary>
+    /// Writes the module to the folder that <c>KILN_SHADER_DUMP</c> names, if any, so that another compiler can be given it.
+    /// The last line lists the files that it is made of.
+    /// </summary>
+    public void Dump()
+    {
+        if (Environment.GetEnvironmentVariable("KILN_SHADER_DUMP") is { Length: > 0 } folder)
+        {
+            byte[] text = Encoding.UTF8.GetBytes($"{Code}// {string.Join(' ', included).ReplaceLineEndings(" ")}\n");
+            File.WriteAllBytes(Path.Combine(Directory.CreateDirectory(folder).FullName, $"{Dawn.Crc32C.Of(text):x8}.wgsl"), text);
+        }
+    }
+
     private static string? Find(string path, ReadOnlySpan<ShaderSource> sources)
     {
         foreach (ShaderSource source in sources)
