@@ -11,7 +11,7 @@ internal static class Suite
         new Store(), new EntityState(), new Transforms(), new LightingPolicies(), new ProbeAssignment(), new Culling(), new Invalidation(),
         new Refinement(), new Edits(), new Raycasts(), new DecalSpawning(), new DrawSubmission(), new TreeBuild(), new Unwrap(),
         new Accuracy(), new Race(), new Rays(), new Lamps(), new Budget(), new SettledFrame(), new Scaling(), new LargeHouse(),
-        new FollowedChanges(), new UpdateCost(),
+        new FollowedChanges(), new UpdateCost(), new Release(),
     ];
 
     public static int Run(string[] arguments)
@@ -19,6 +19,12 @@ internal static class Suite
         if (arguments is [IsolatedBake.Flag, string shape])
         {
             IsolatedBake.Serve(shape);
+            return 0;
+        }
+
+        if (arguments is [SetUpTime.Flag, string folder, string level, string density])
+        {
+            SetUpTime.Serve(folder, level, density);
             return 0;
         }
 

@@ -20,15 +20,17 @@ internal sealed class Race : ILevelMeasurement
     public IEnumerable<Figure> Measure(string levelPath)
     {
         using ReferenceBake bake = new(levelPath);
-        double firstSeconds = bake.Run(isFirstBake: true).Seconds;
+        double firstSeconds = bake.Run(Kept.Nothing).Seconds;
 
-        // This bake fills the driver's shader cache for the next.
+        // This bake fills the caches for the next.
         bake.Run();
-        (Score score, double seconds) = bake.Run();
+        (Score score, double seconds) = bake.Run(Kept.Shaders);
+        double againSeconds = bake.Run().Seconds;
         List<Figure> figures =
         [
             new($"{bake.Name}: Kiln's mean error", 100 * score.MeanError, "%", AtMost: 100 * Score.Limit.MeanError),
             new($"{bake.Name}: Kiln", seconds, "s"),
+            new($"{bake.Name}: Kiln, baking the level again", againSeconds, "s"),
             new($"{bake.Name}: Kiln with no shader cache", firstSeconds, "s"),
         ];
         if (!Blender.IsInstalled)
@@ -38,7 +40,8 @@ internal sealed class Race : ILevelMeasurement
         else if (TimeCycles(bake) is { } cyclesSeconds)
         {
             figures.Add(new($"{bake.Name}: Cycles", cyclesSeconds, "s"));
-            figures.Add(new($"{bake.Name}: sooner than Cycles", cyclesSeconds / seconds));
+            figures.Add(new($"{bake.Name}: sooner than Cycles", cyclesSeconds / seconds, AtLeast: 7));
+            figures.Add(new($"{bake.Name}: sooner than Cycles, baking the level again", cyclesSeconds / againSeconds));
             figures.Add(new($"{bake.Name}: sooner than Cycles, with no shader cache", cyclesSeconds / firstSeconds));
         }
         else
