@@ -13,6 +13,7 @@ public sealed class DoctorCommandTests(GpuFixture gpu) : CommandTests(gpu.Device
         Assert.Contains($"Using     {gpu.Device.AdapterName} on {gpu.Device.Backend}\n", report);
         Assert.Matches(@"\nSpeed     (?!0\.00)\d+\.\d\d million rays a second", report);
         Assert.Matches(@"\nBake      0\.\d\d% from the known answer", report);
+        Assert.Equal(gpu.Device.HasTimestamps, report.Contains("has timestamps", StringComparison.Ordinal));
         Assert.EndsWith("Result    Kiln works on this adapter.\n", report);
     }
 

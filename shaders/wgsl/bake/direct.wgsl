@@ -13,7 +13,7 @@ struct Sums {
 }
 
 fn addSample(sums: ptr<function, Sums>, receiver: Receiver, sample: u32, seed: u32) {
-    let position = pointOf(receiver, sobol(sample, seed));
+    let position = pointOf(receiver, antitheticSobol(sample, seed));
     let point = sobol(sample, mixSeed(seed, 3u));
     let sources = sheetSources();
     var shadowmask = vec4f();

@@ -50,9 +50,7 @@ internal static class DoctorCommand
         Furnace furnace = new(engine);
         line("Start", $"{furnace.WarmUp().TotalSeconds:F1} s to compile the kernels and light the level");
         line("Speed", $"{furnace.MeasureRaysPerSecond() / 1e6:F2} million rays a second, among {furnace.Triangles:N0} triangles");
-        line("Timing", engine.Systems.Any(static system => system.GpuMilliseconds > 0)
-            ? "The adapter has timestamps."
-            : "The adapter gives no timestamps, so the budget rests on a guess.");
+        line("Timing", furnace.IsTimed ? "The adapter has timestamps." : "The adapter gives no timestamps, so the budget rests on a guess.");
 
         (float bakeError, float pictureError) = (furnace.MeasureBakeError(), furnace.MeasurePictureError());
         line("Bake", $"{100 * bakeError:F2}% from the known answer, of {100 * Furnace.MostError:F0}% allowed");

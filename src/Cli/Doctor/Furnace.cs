@@ -42,6 +42,9 @@ internal sealed class Furnace
 
     public int Triangles { get; }
 
+    /// <summary>Whether timestamps came back while its speed was measured.</summary>
+    public bool IsTimed { get; private set; }
+
     public TimeSpan WarmUp()
     {
         long start = Stopwatch.GetTimestamp();
@@ -59,7 +62,7 @@ internal sealed class Furnace
         {
             engine.BakeSettings.MaximumSamples *= 2;
             (long start, long before) = (Stopwatch.GetTimestamp(), engine.Progress.Rays);
-            rays = engine.Bake().Rays - before;
+            rays = engine.Bake(_ => IsTimed |= engine.Systems.Any(static system => system.GpuMilliseconds > 0)).Rays - before;
             seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
         }
 
