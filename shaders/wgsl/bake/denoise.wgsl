@@ -35,7 +35,7 @@ fn load(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     let indirect = corrected(indirects[index], correctionAt(texel, indirects[index].anchor), normal);
     let moment = unpack4x8snorm(indirect.direction).xyz * luminance(indirect.irradiance);
     destination[index] = Signal(
-        packLux(vec4f(directs[index].baked, unpackLux(directs[index].mixedAndError).w)),
+        packLux(vec4f(directs[index].baked, max(unpackLux(directs[index].mixedAndError).w, 0.0))),
         packLux(vec4f(indirect.irradiance, sqrt(indirectVariance(indirect)))),
         packTaggedLux(moment, select(0u, linksOf(index), indirect.sampleCount > 0.0) | 0x100u),
         pack4x8snorm(vec4f(normal, 0.0)));

@@ -54,6 +54,9 @@ fn accumulate(old: Direct, sums: Sums, before: f32, count: f32, isCheckpoint: bo
         let mean = luminance(baked + mixed);
         error = select(abs(mean - snapshot), 0.0, before + count == 1.0);
         snapshot = mean;
+
+        // The first two samples mirror each other, so they differ by the light's slope too. That may call for more, but is no noise to blur.
+        error = select(error, -error, before + count == 2.0);
     }
     return Direct(
         baked,

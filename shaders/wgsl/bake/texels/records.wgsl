@@ -7,7 +7,7 @@ struct Direct {
     baked: vec3f,
     // The mean luminance at the last checkpoint, as the low half.
     snapshot: u32,
-    // The light of mixed lamps, which bounces but stays out of the lightmap; then the estimated error.
+    // The light of mixed lamps, which bounces but stays out of the lightmap; then the estimated error, negative if it is not to be blurred.
     mixedAndError: vec2u,
     // The mean direction, weighted by luminance, as three signed bytes.
     direction: u32,
