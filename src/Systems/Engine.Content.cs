@@ -33,21 +33,47 @@ public sealed partial class Engine
 
     /// <summary>Loads a level file, or the folder of a saved bake.</summary>
     /// <exception cref="InputException">A file is missing or cannot be used.</exception>
-    public LoadedLevel Load(string path) => SavedBake.IsBake(path) ? Load(SavedBake.Load(path)) : Load(Level.Load(path));
+    public LoadedLevel Load(string path) => Load(path, new LoadOptions());
 
     /// <summary>Adds an entity for each node, and takes the level's sky, settings and first camera. The next update starts to light it.</summary>
-    public LoadedLevel Load(Level level) => levelLoader.Load(level);
+    public LoadedLevel Load(Level level) => Load(level, new LoadOptions());
 
     /// <summary>
     /// Adds a level with its light, tracing nothing. A bake of Kiln's then follows changes like any other, and one that was
     /// stopped early goes on converging. Lightmaps baked elsewhere are drawn as they are.
     /// </summary>
-    /// <exception cref="InvalidOperationException">The engine has a static instance already.</exception>
-    public LoadedLevel Load(SavedBake bake) => bakeLoader.Load(bake);
+    public LoadedLevel Load(SavedBake bake) => Load(bake, new LoadOptions());
+
+    /// <summary>Loads a level file or a saved bake, with a placement, a resolver for its files, or a choice of what it may change.</summary>
+    /// <exception cref="InputException">A file is missing or cannot be used.</exception>
+    /// <exception cref="ArgumentException">An option cannot be used.</exception>
+    public LoadedLevel Load(string path, LoadOptions options) => loads.Load(LevelInput.At(path), options);
+
+    /// <summary>The same for a level that has been read, or made by code.</summary>
+    public LoadedLevel Load(Level level, LoadOptions options) => loads.Load(LevelInput.Of(level), options);
+
+    /// <summary>The same for a saved bake that has been read or captured.</summary>
+    public LoadedLevel Load(SavedBake bake, LoadOptions options) => loads.Load(LevelInput.Of(bake), options);
 
     /// <summary>
-    /// Destroys a level's entities, stops its animations, and frees its meshes and decal materials unless something else uses them.
-    /// The next update frees its room in the atlas, and relights what stays. The sky and the settings that it brought are kept.
+    /// Starts to load a level file or a saved bake, and returns at once. Later updates finish the load, each within
+    /// <see cref="BakeSettings.BudgetMilliseconds"/>. What goes wrong with a file is thrown by <see cref="PendingLevel.Finish"/>.
+    /// </summary>
+    /// <exception cref="ArgumentException">An option cannot be used.</exception>
+    public PendingLevel StartLoad(string path, LoadOptions? options = null, CancellationToken stop = default) =>
+        loads.Start(LevelInput.At(path), options ?? new LoadOptions(), stop);
+
+    /// <summary>The same for a level that has been read, or made by code. Leave it as it is until the load is done.</summary>
+    public PendingLevel StartLoad(Level level, LoadOptions? options = null, CancellationToken stop = default) =>
+        loads.Start(LevelInput.Of(level), options ?? new LoadOptions(), stop);
+
+    /// <summary>The same for a saved bake that has been read or captured. Leave it as it is until the load is done.</summary>
+    public PendingLevel StartLoad(SavedBake bake, LoadOptions? options = null, CancellationToken stop = default) =>
+        loads.Start(LevelInput.Of(bake), options ?? new LoadOptions(), stop);
+
+    /// <summary>
+    /// Destroys a level's entities, stops its animations, and frees its meshes, profiles and decal materials unless something else uses them.
+    /// The next update frees its pages or its room on them, and relights what is being baked. The sky and the settings are kept.
     /// </summary>
     /// <exception cref="ArgumentException">It has been unloaded already, or is another engine's.</exception>
     public void Unload(LoadedLevel level) => levelUnloader.Unload(level);

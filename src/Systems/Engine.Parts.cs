@@ -27,9 +27,9 @@ public sealed partial class Engine
     private readonly SystemSchedule schedule;
     private readonly BlockingBake blockingBake;
     private readonly BlockingLightQuery blockingQuery;
-    private readonly LevelLoader levelLoader;
+    private readonly LoadQueue loads;
     private readonly LevelUnloader levelUnloader;
-    private readonly SavedBakeLoader bakeLoader;
+    private readonly LightmapReaders readers;
     private readonly BakeCapture bakeCapture;
 
     /// <summary>Makes an engine with nothing in it.</summary>
@@ -59,7 +59,7 @@ public sealed partial class Engine
 
         // The bake.
         Baker = Own(new Baker(device));
-        Atlas = Own(new Atlas(Baker));
+        Atlas = Own(new Atlas(device, Baker));
         sky = new SkyLight(Baker.Scene);
         placements = new AtlasSystem(world, Meshes, Atlas, BakeSettings, warn);
         Lights = new LightSystem(world, profiles, Baker, warn);
@@ -67,19 +67,25 @@ public sealed partial class Engine
         Meshes.Removed += invalidation.Forget;
         BorrowedLightSystem borrowedLight = Own(new BorrowedLightSystem(world, device, Meshes, Atlas, placements, Baker));
         placements.Placing += borrowedLight.NoteLeaving;
+        BakeWaker waker = new(Atlas, Baker, invalidation, Lights, lightGroups, BakeSettings, warn);
+        Dormant = new DormantBakes(Atlas, Baker, invalidation, Lights, lightGroups, sky, BakeSettings, waker);
+        Atlas.BakerNeeded += Dormant.WakeIfAlone;
         SlotSystem slots = new(Atlas, Baker);
         refinement = new RefinementSystem(Baker, BakeSettings);
         LiveBake liveBake = new(Baker, refinement, lightGroups, viewer);
 
         // What is made from the baked light.
         LightProbes = new LightProbes(world, Atlas, Baker, BakeSettings, warn);
+        waker.PageWoken += LightProbes.Placement.Wake;
         ProbeAssignment = Own(new ProbeAssignmentSystem(world, device, Atlas, Baker, LightProbes.Placement, LightProbes.Lattice));
         ImportedSurfaces importedSurfaces = new(world, device, Meshes, Atlas, placements, Baker.Scene, warn);
-        EditSystem edits = Own(new EditSystem(device, Atlas, Baker, importedSurfaces, warn));
+        EditSystem edits = Own(new EditSystem(device, Atlas, Baker, Dormant, importedSurfaces, warn));
         Edits = new LightmapEdits(edits, Atlas, new SavedSnapshot(device, World, Meshes, BakeSettings, Atlas, placements, LightProbes.Placement));
         raycaster = new Raycaster(world, Meshes, trees, Atlas, placements);
         nearestPoints = new NearestPointFinder(world, trees);
         lightQueries = Own(new LightQuerySystem(device, Atlas, raycaster, new LampMeter(World, Lights, lightGroups, trees), LightProbes));
+
+        readers = Own(new LightmapReaders(device, Atlas));
 
         // The picture.
         Drawing = Own(new RenderWorld(world, device, RenderSettings));
@@ -111,6 +117,7 @@ public sealed partial class Engine
         EngineSystem grouping, extraction, lamps;
         schedule = Own(new SystemSchedule(
         [
+            new(SystemNames.Loading, frame => loads!.Update(frame)),
             new(SystemNames.Permutations, _ => Permutations.Update()),
             new(SystemNames.Animation, animations.Update),
             new(SystemNames.Transforms, _ => transforms.Update()),
@@ -121,7 +128,7 @@ public sealed partial class Engine
             new(SystemNames.LightingPolicy, _ => { placements.Update(); borrowedLight.Borrow(); }),
             new(SystemNames.Lights, _ => Lights.Update()),
             new(SystemNames.DecalEmission, _ => PlacedDecals.PlaceEmitters()),
-            new(SystemNames.Invalidation, _ => invalidation.Update()),
+            new(SystemNames.Invalidation, Dormant.Update),
             new(SystemNames.ProbePlacement, _ => LightProbes.Update()),
             new(SystemNames.LightmapSlots, _ => slots.PausePages()),
             new(SystemNames.Refinement, liveBake.Update) { GpuTime = () => liveBake.GpuMilliseconds },
@@ -133,7 +140,7 @@ public sealed partial class Engine
 
             new(SystemNames.DebugOverlays, overlays.Update) { Draws = true },
             new(SystemNames.FadeCulling, frame => culling.Update(viewer.ViewOf(frame), viewer.LevelFade)) { Draws = true },
-            extraction = new(SystemNames.Extraction, extract.Update) { Draws = true },
+            extraction = new(SystemNames.Extraction, frame => { extract.Update(frame); loads!.ReleasePreloads(); }) { Draws = true },
             lamps = new(SystemNames.RuntimeLights, _ => runtimeLights.Update()) { Draws = true },
             new(SystemNames.ShadowMaps, Shadows.Update) { Draws = true, Prerequisites = [extraction, lamps] },
             new(SystemNames.SoftShadows, softShadows.Update) { Draws = true, Prerequisites = [extraction] },
@@ -150,20 +157,25 @@ public sealed partial class Engine
         blockingBake = new BlockingBake(schedule, Baker, refinement);
         blockingQuery = new BlockingLightQuery(schedule, lightQueries, LightProbes, refinement);
 
-        ProbeLoader probeLoader = new(world, LightProbes);
+        ProbeLoader probeLoader = new(world, Atlas, LightProbes);
         LevelSpawner spawner = new(world, Meshes, profiles, Permutations, skins);
-        SettingsLoader settingsLoader = new(BakeSettings, RenderSettings, viewer, lightGroups);
+        SettingsLoader settingsLoader = new(world, BakeSettings, RenderSettings, viewer, lightGroups);
         DecalLoader decalLoader = new(world, Meshes, PlacedDecals, warn);
-        BakeLoader pageLoader = new(world, device, Meshes, Atlas, placements, Baker, Lights, lightGroups, warn);
-        levelLoader = new LevelLoader(world, levels, spawner, settingsLoader, probeLoader, decalLoader, sky, viewer, warn);
-        levelUnloader = new LevelUnloader(world, levels, Meshes, animations, PlacedDecals);
-        bakeLoader = new SavedBakeLoader(world, schedule, levelLoader, pageLoader, probeLoader, placements, BakeSettings, refinement, blockingBake);
+        BakeLoader pageLoader = new(world, Meshes, Atlas, placements, Lights, warn);
+        SharedSuns suns = new(world, Lights, warn);
+        LevelLoader levelLoader = new(world, levels, spawner, settingsLoader, probeLoader, decalLoader, sky, viewer, warn);
+        SavedBakeLoader bakeLoader =
+            new(world, levelLoader, pageLoader, probeLoader, suns, Atlas, placements, Baker, Dormant, BakeSettings, blockingBake);
+        LoadFinisher finisher = new(world, device, Meshes, Baker, invalidation, placements, Drawing, BakeSettings, levelLoader, bakeLoader);
+        LoadPreparer preparer = new(device, BakeSettings, Atlas, Baker, Drawing);
+        loads = Own(new LoadQueue(preparer, finisher, BakeSettings, () => schedule.UpdateWithoutRefining()));
+        levelUnloader = new LevelUnloader(world, levels, Meshes, profiles, animations, PlacedDecals, Atlas, LightProbes.Lattice, Dormant, suns);
 
         NodeCapture nodeCapture = new(world, Meshes, profiles, Atlas, levels);
         SettingsCapture settingsCapture = new(BakeSettings, RenderSettings, viewer, Permutations, lightGroups, Baker);
         LevelCapture levelCapture = new(world, Meshes, levels, nodeCapture, settingsCapture, skins, PlacedDecals, Permutations, sky, viewer);
         ProbeCapture probeCapture = new(world, Atlas, LightProbes);
-        bakeCapture = new BakeCapture(schedule, levelCapture, probeCapture, Atlas, Baker, Lights, BakeSettings, refinement, blockingBake);
+        bakeCapture = new BakeCapture(schedule, levelCapture, probeCapture, Atlas, Baker, Lights, BakeSettings, refinement, blockingBake, Dormant);
     }
 
     // Tests and benchmarks look into these parts.
@@ -174,6 +186,8 @@ public sealed partial class Engine
     internal Baker Baker { get; }
 
     internal Atlas Atlas { get; }
+
+    internal DormantBakes Dormant { get; }
 
     internal LightSystem Lights { get; }
 

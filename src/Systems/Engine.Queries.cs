@@ -45,6 +45,12 @@ public sealed partial class Engine
     /// <summary>Makes a query, which reads the light in batches without stalling the frame. Keep it, and use it again.</summary>
     public LightQuery CreateLightQuery() => lightQueries.Create();
 
+    /// <summary>Makes a reader, which gives the rectangles of the pages that change without stalling the frame.</summary>
+    /// <param name="slot">Which of each page's textures to follow. Pages that have none there are left out.</param>
+    /// <param name="texelsPerPoll">The most that one poll gives, from 64 to 2,097,152. The rest follow in later ones.</param>
+    public LightmapReader CreateLightmapReader(LightmapSlot slot = LightmapSlot.Color, int texelsPerPoll = 1 << 18) =>
+        readers.Create(slot, texelsPerPoll);
+
     /// <summary>
     /// Waits for the GPU, and gives the nearest surface along a ray with its light as of the last update. Games want a <see cref="LightQuery"/>.
     /// </summary>

@@ -27,7 +27,7 @@ public sealed partial class Engine : IDisposable
     /// <summary>How far the light has converged, as of the last update.</summary>
     public BakeProgress Progress => refinement.Progress;
 
-    /// <summary>The pages of the atlas, which <see cref="Ecs.LightmapPlacement.Page"/> indexes.</summary>
+    /// <summary>The pages of the atlas, which <see cref="Ecs.LightmapPlacement.Page"/> indexes. One that was unloaded may leave a black texel.</summary>
     public IReadOnlyList<LightmapPage> Pages => Atlas.Pages;
 
     /// <summary>Exposure, anti-aliasing and debug views.</summary>
@@ -73,7 +73,11 @@ public sealed partial class Engine : IDisposable
     public BakeProgress Bake(Action<BakeProgress>? report = null, CancellationToken stop = default) => blockingBake.Run(report, stop);
 
     /// <summary>Where the bake has not reached the tolerance, with the instance that has the most such texels first.</summary>
-    public IReadOnlyList<NoisyInstance> FindNoisyInstances() => NoiseFinder.Find(World, Atlas, placements, Baker);
+    public IReadOnlyList<NoisyInstance> FindNoisyInstances()
+    {
+        Dormant.WakeIfAlone();
+        return NoiseFinder.Find(World, Atlas, placements, Baker);
+    }
 
     /// <summary>
     /// Has every <see cref="ReflectionProbe"/> captured again over the next frames. They follow the light, the materials and the static

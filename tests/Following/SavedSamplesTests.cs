@@ -63,7 +63,7 @@ public sealed class SavedSamplesTests(GpuFixture gpu) : ScratchFolder
     {
         CopyFixture(fixture);
         Write("state.bin", Damaged(File.ReadAllBytes(In("state.bin")), damage));
-        using Stage whole = Open(Fixture(fixture)), damaged = Open(Folder);
+        using Stage whole = Open(Fixture(fixture)), damaged = Open(Folder, LightFollowing.AtOnce);
         string warning = Assert.Single(damaged.Engine.Warnings);
         Assert.Contains($"{In("state.bin")} {cause}", warning);
         Assert.Equal(LightOf(whole), LightOf(damaged));
@@ -102,10 +102,10 @@ public sealed class SavedSamplesTests(GpuFixture gpu) : ScratchFolder
     }
 
     /// <summary>With no budget, so that it shows the saved light until it is told to bake.</summary>
-    private Stage Open(string folder)
+    private Stage Open(string folder, LightFollowing following = default)
     {
         Stage stage = new(gpu.Device);
-        stage.Engine.Load(folder);
+        stage.Engine.Load(folder, new LoadOptions { Following = following });
         stage.Engine.BakeSettings.BudgetMilliseconds = 0;
         stage.Engine.Update();
         return stage;

@@ -60,6 +60,8 @@ internal static class SharedStructs
 
         new("edit/canvas.wgsl", "KilnDispatch", "EditBatch.DispatchRecord", "size=Width pageSize=PageWidth =Count") { Stride = 256 },
         new("edit/canvas.wgsl", "KilnEdit", "EditRecord"),
+        new("edit/copy_tiles.wgsl", "Run", "TileCopier.Run"),
+        new("edit/copy_tiles.wgsl", "Tile", "TileCopier.Tile"),
         new("edit/canvas.wgsl", "KilnJob", "EditBatch.Job"),
         new("edit/canvas.wgsl", "KilnSurface", "TexelSurface", "steps=steps0"),
         new("edit/read.wgsl", "Tap", "PageTap"),

@@ -31,9 +31,9 @@ internal sealed class BakeManifest : IJsonMapped
     /// <summary>What Kiln wrote beside the manifest, and so may replace. A hand-written manifest lists nothing.</summary>
     public List<string> Files { get; } = [];
 
-    public static BakeManifest Load(string path)
+    public static BakeManifest Load(string path, FileSource? files = null)
     {
-        var source = new JsonSource(path, TextFile.Read(path));
+        var source = new JsonSource(path, (files ?? FileSource.Disk).ReadText(path));
         return JsonMap.Read(source, source.Root, new BakeManifest());
     }
 

@@ -4,21 +4,40 @@ using Kiln.Geometry;
 namespace Kiln.Assets;
 
 /// <summary>Loads what a manifest names, and checks that it all fits together before an engine indexes anything by it.</summary>
-internal sealed class BakeReader(string path, BakeManifest manifest)
+internal sealed class BakeReader(string path, BakeManifest manifest, FileSource files)
 {
     private readonly PageCodec codec = new(manifest.Encoding, manifest.LuxPerUnit);
     private NodeIndex? index;
 
-    public static SavedBake Read(string location)
+    /// <summary>When the <see cref="SavedState"/> is read.</summary>
+    public enum StateReading
     {
-        string path = File.Exists(location) && location.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
-            ? location
-            : Path.Combine(location, BakeFolder.ManifestName);
-        BakeFolder.Recover(Path.GetDirectoryName(path)!);
-        return File.Exists(path)
-            ? new BakeReader(path, BakeManifest.Load(path)).Read()
-            : throw new InputException(
-                location, Path.Exists(location) ? $"this is not a bake: it has no {BakeFolder.ManifestName}" : "there is no such folder");
+        Now,
+
+        /// <summary>Now, since its file will not be there later.</summary>
+        Once,
+
+        WhenNeeded,
+    }
+
+    /// <summary>Whether a path is a bake's folder or its manifest, and not a level file.</summary>
+    public static bool IsBake(string path, FileSource files) => files.Resolver is null
+        ? SavedBake.IsBake(path)
+        : !Array.Exists([".glb", ".gltf", ".ass"], extension => path.EndsWith(extension, StringComparison.OrdinalIgnoreCase))
+            && files.Exists(ManifestOf(path, files));
+
+    public static SavedBake Read(string location, FileSource files, StateReading stateReading)
+    {
+        string path = ManifestOf(location, files);
+        if (files.Resolver is null)
+        {
+            BakeFolder.Recover(Path.GetDirectoryName(path)!);
+        }
+
+        bool isMissing = files.Resolver is null && !Path.Exists(location);
+        return files.Exists(path)
+            ? new BakeReader(path, BakeManifest.Load(path, files), files).Read(stateReading)
+            : throw new InputException(location, isMissing ? "there is no such folder" : $"this is not a bake: it has no {BakeFolder.ManifestName}");
     }
 
     /// <summary>Returns what is wrong with a placement, or null.</summary>
@@ -35,7 +54,12 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
             : null;
     }
 
-    private SavedBake Read()
+    private static string ManifestOf(string location, FileSource files) =>
+        location.EndsWith(".json", StringComparison.OrdinalIgnoreCase) && files.Exists(location)
+            ? location
+            : Path.Combine(location, BakeFolder.ManifestName);
+
+    private SavedBake Read(StateReading stateReading)
     {
         Level? level = null;
         var pages = new SavedPage[manifest.Pages.Count];
@@ -43,7 +67,7 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
         {
             if (i == 0)
             {
-                level = Level.Load(Beside(manifest.Level!), Interpretation.AsStored);
+                level = Level.Load(Beside(manifest.Level!), files, Interpretation.AsStored);
             }
             else
             {
@@ -53,8 +77,6 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
 
         level!.Name = manifest.Name ?? level.Name;
 
-        // The state only serves to resume and to follow changes, so a bake may ship without it.
-        string? statePath = manifest.State is { } state && File.Exists(Beside(state)) ? Beside(state) : null;
         var bake = new SavedBake(level)
         {
             TexelsPerMeter = manifest.TexelsPerMeter,
@@ -62,8 +84,7 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
             Samples = manifest.Samples,
             Rays = (long)manifest.Rays,
             Seconds = manifest.Seconds,
-            State = statePath is null ? default : InputFile.ReadBytes(statePath),
-            StatePath = statePath,
+            StateFile = manifest.State is { } state ? ReadState(Beside(state), stateReading) : null,
         };
         Array.ForEach(pages, bake.Pages.Add);
         foreach (BakeManifest.Instance instance in manifest.Instances)
@@ -84,6 +105,11 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
         ReadProbes(bake);
         return bake;
     }
+
+    /// <summary>The state only serves to resume and to follow changes, so a bake may ship without it.</summary>
+    private SavedState? ReadState(string file, StateReading reading) => !files.Exists(file) ? null
+        : reading == StateReading.WhenNeeded ? SavedState.Peek(file, files)
+        : new SavedState(files.ReadBytes(file), file, reading == StateReading.Once ? null : files);
 
     private void ReadProbes(SavedBake bake)
     {
@@ -106,11 +132,11 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
 
     private SavedPage ReadPage(BakeManifest.Page entry)
     {
-        SavedLayer main = ReadLayer(entry);
-        var page = new SavedPage(main.Color) { Direction = main.Direction, Shadowmask = ReadBytes(entry.Shadowmask) };
+        SavedLayer main = ReadLayer(entry, out CompressedColor? compressed);
+        var page = new SavedPage(main.Color) { Direction = main.Direction, Shadowmask = ReadBytes(entry.Shadowmask), Compressed = compressed };
         foreach (BakeManifest.Layer group in entry.Groups)
         {
-            SavedLayer layer = page.Groups[group.Group] = ReadLayer(group);
+            SavedLayer layer = page.Groups[group.Group] = ReadLayer(group, out _);
             if ((layer.Color.Width, layer.Color.Height) != (main.Color.Width, main.Color.Height))
             {
                 throw new InputException(
@@ -121,9 +147,10 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
         return page;
     }
 
-    private SavedLayer ReadLayer(BakeManifest.Layer entry) => new(codec.Read(Beside(entry.Color!)), ReadBytes(entry.Direction));
+    private SavedLayer ReadLayer(BakeManifest.Layer entry, out CompressedColor? compressed) =>
+        new(codec.Read(Beside(entry.Color!), files.ReadBytes(Beside(entry.Color!)), out compressed), ReadBytes(entry.Direction));
 
-    private ByteImage? ReadBytes(string? file) => file is null ? null : ImageFile.Load(Beside(file));
+    private ByteImage? ReadBytes(string? file) => file is null ? null : ImageFile.Load(Beside(file), files);
 
     /// <summary>Entries that share a name go to its nodes in turn.</summary>
     private LevelNode Find(Level level, BakeManifest.NodeEntry entry, string kind, Predicate<LevelNode> isFree)
@@ -165,5 +192,5 @@ internal sealed class BakeReader(string path, BakeManifest manifest)
         return placement;
     }
 
-    private string Beside(string file) => InputFile.Beside(path, file);
+    private string Beside(string file) => files.Beside(path, file);
 }

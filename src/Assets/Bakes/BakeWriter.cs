@@ -105,8 +105,8 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
 
         foreach (DecalEntry decal in settings.Decals)
         {
-            decal.TextureFile = decal.TextureFile is { } file && level.Locate(file) is var path && File.Exists(path)
-                ? copied.GetValueOrDefault(path) ?? Copy(path, "decal", path, InputFile.ReadBytes(path))
+            decal.TextureFile = decal.TextureFile is { } file && level.Locate(file) is var path && level.Contents.Files.Exists(path)
+                ? copied.GetValueOrDefault(path) ?? Copy(path, "decal", path, level.Contents.Files.ReadBytes(path))
                 : null;
         }
 
@@ -117,7 +117,7 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
     {
         var entry = new BakeManifest.Page
         {
-            Color = AddColor($"page-{index}", page.Color),
+            Color = AddColor($"page-{index}", page.Color, index),
             Direction = AddPng($"page-{index}-direction", page.Direction),
             Shadowmask = AddPng($"page-{index}-shadowmask", page.Shadowmask),
         };
@@ -128,7 +128,7 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
             entry.Groups.Add(new BakeManifest.Layer
             {
                 Group = group,
-                Color = AddColor(stem, layer.Color),
+                Color = AddColor(stem, layer.Color, index),
                 Direction = AddPng($"{stem}-direction", layer.Direction),
             });
         }
@@ -136,10 +136,13 @@ internal sealed class BakeWriter(SavedBake bake, BakeFolder folder, PageCodec co
         return entry;
     }
 
-    private string AddColor(string stem, FloatImage lux) =>
+    /// <summary>Neighbouring texels of a light probe have little in common, which BC6H needs. Their pages are small, and stay in EXR.</summary>
+    private string AddColor(string stem, FloatImage lux, int page) =>
         codec.Encoding != LightmapEncoding.Linear ? Add(stem, ".png", stream => PngWriter.Write(stream, codec.Encode(lux)))
         : linearFormat == LinearPageFormat.Hdr ? Add(stem, ".hdr", stream => RadianceFile.Write(stream, lux))
-        : Add(stem, ".exr", stream => ExrWriter.Write(stream, lux));
+        : linearFormat == LinearPageFormat.Bc6h && level.Nodes.Any(node => node.Placement?.Page == page)
+            ? Add(stem, ".dds", stream => DdsFile.Write(stream, Bc6hImage.Encode(lux, 1 / codec.LuxPerUnit, PageCoverage.Find(bake, page))))
+        : Add(stem, ".exr", stream => ExrWriter.Write(stream, codec.InUnits(lux)));
 
     private string? AddPng(string stem, ByteImage? image) => image is null ? null : Add(stem, ".png", stream => PngWriter.Write(stream, image));
 

@@ -42,6 +42,29 @@ internal sealed record PageCodec(LightmapEncoding Encoding, float LuxPerUnit)
         return peak == 0 ? 1 : MathF.Min(peak, Headroom * samples[samples.Count * 99 / 100]) / encoding.Range();
     }
 
+    /// <summary>The least power of two that brings every texel within the range of half floats.</summary>
+    public static float ChooseBc6hScale(IEnumerable<SavedPage> pages)
+    {
+        float scale = 1;
+        foreach (FloatImage image in pages.SelectMany(page => page.Groups.Values.Select(layer => layer.Color).Prepend(page.Color)))
+        {
+            foreach (Vector4 texel in image.Pixels.Span)
+            {
+                while (MathF.Max(texel.X, MathF.Max(texel.Y, texel.Z)) is <= 1e30f and float brightest && brightest > scale * Bc6hImage.GreatestValue)
+                {
+                    scale *= 2;
+                }
+            }
+        }
+
+        return scale;
+    }
+
+    /// <summary>The values that a floating-point file holds for a page.</summary>
+    public FloatImage InUnits(FloatImage page) => LuxPerUnit == 1
+        ? page
+        : new FloatImage(page.Width, page.Height, Array.ConvertAll(page.Pixels.ToArray(), lux => lux / new Vector4(new Vector3(LuxPerUnit), 1)));
+
     public ByteImage Encode(FloatImage page)
     {
         byte[] bytes = new byte[4 * page.Pixels.Length];
@@ -56,9 +79,9 @@ internal sealed record PageCodec(LightmapEncoding Encoding, float LuxPerUnit)
         return new ByteImage(page.Width, page.Height, bytes);
     }
 
-    public FloatImage Read(string path)
+    public FloatImage Read(string path, byte[] bytes, out CompressedColor? compressed)
     {
-        byte[] bytes = InputFile.ReadBytes(path);
+        compressed = null;
         if (Encoding != LightmapEncoding.Linear)
         {
             return ImageFile.IsEightBit(bytes)
@@ -67,9 +90,12 @@ internal sealed record PageCodec(LightmapEncoding Encoding, float LuxPerUnit)
                 : throw new InputException(path, "the manifest gives an 8-bit encoding, but this is not a PNG, JPEG or WebP image");
         }
 
-        FloatImage page = ImageFile.DecodeFloat(path, bytes, Interpretation.AsStored, out _);
-        var scale = new Vector4(new Vector3(LuxPerUnit), 1);
-        foreach (ref Vector4 texel in LuxPerUnit == 1 ? [] : page.Pixels.Span)
+        // BC6H has no room for the flag that allows a bicubic read, so it allows none.
+        Bc6hImage? blocks = DdsFile.IsDds(bytes) ? DdsFile.Read(path, bytes) : null;
+        FloatImage page = blocks?.Decode() ?? ImageFile.DecodeFloat(path, bytes, Interpretation.AsStored, out _);
+        compressed = blocks is null ? null : new CompressedColor(blocks, LuxPerUnit, page);
+        var scale = new Vector4(new Vector3(LuxPerUnit), blocks is null ? 1 : 0);
+        foreach (ref Vector4 texel in scale == Vector4.One ? [] : page.Pixels.Span)
         {
             texel *= scale;
         }

@@ -10,6 +10,9 @@ public enum LinearPageFormat
 
     /// <summary>Radiance HDR, which is good to 0.4% of a texel's brightest channel and has no alpha.</summary>
     Hdr,
+
+    /// <summary>BC6H in a DDS file: a byte a texel, on the disk and on a graphics card. It has no alpha, and is good to about 1%.</summary>
+    Bc6h,
 }
 
 /// <summary>The light of one light group on a page.</summary>
@@ -17,8 +20,14 @@ public enum LinearPageFormat
 /// <param name="Direction">Where it comes from, or null.</param>
 public sealed record SavedLayer(FloatImage Color, ByteImage? Direction = null);
 
+/// <summary>A page's colour as its file holds it.</summary>
+/// <param name="Image">The blocks.</param>
+/// <param name="LuxPerUnit">Multiplies their values.</param>
+/// <param name="Decoded">The image that was made from them.</param>
+internal sealed record CompressedColor(Bc6hImage Image, float LuxPerUnit, FloatImage Decoded);
+
 /// <summary>One page of a saved bake's atlas.</summary>
-/// <param name="Color">Irradiance in lux. Alpha is a flag from 0 to 1, which EXR and double LDR keep, and which is otherwise 1.</param>
+/// <param name="Color">Irradiance in lux. Alpha is a flag from 0 to 1, which EXR and double LDR keep. It is 0 from BC6H, and else 1.</param>
 public sealed record SavedPage(FloatImage Color)
 {
     /// <summary>Where the light comes from, or null.</summary>
@@ -26,6 +35,9 @@ public sealed record SavedPage(FloatImage Color)
 
     /// <summary>The visibility of up to four mixed lights, or null.</summary>
     public ByteImage? Shadowmask { get; init; }
+
+    /// <summary>What <see cref="Color"/> was decoded from, if that was BC6H.</summary>
+    internal CompressedColor? Compressed { get => ReferenceEquals(field?.Decoded, Color) ? field : null; init; }
 
     /// <summary>Further layers, by light group number from 1.</summary>
     public IDictionary<int, SavedLayer> Groups { get; } = new SortedDictionary<int, SavedLayer>();
@@ -68,10 +80,10 @@ public sealed class SavedBake(Level level)
     internal List<SavedProbe> Probes { get; } = [];
 
     /// <summary>What the engine needs to go on baking, in a layout of its own, or nothing.</summary>
-    internal ReadOnlyMemory<byte> State { get; set; }
+    internal ReadOnlyMemory<byte> State { get => StateFile?.Read() ?? default; set => StateFile = value.IsEmpty ? null : new SavedState(value); }
 
-    /// <summary>The file that <see cref="State"/> was read from, for messages.</summary>
-    internal string? StatePath { get; init; }
+    /// <summary>Where <see cref="State"/> is, or null if it has none.</summary>
+    internal SavedState? StateFile { get; set; }
 
     /// <summary>Whether a path is a bake's folder or its manifest, and not a level file.</summary>
     public static bool IsBake(string path) =>
@@ -79,7 +91,16 @@ public sealed class SavedBake(Level level)
 
     /// <summary>Reads a bake from its folder, or from its manifest's path.</summary>
     /// <exception cref="InputException">A file is missing or corrupt, or a newer version of Kiln wrote it.</exception>
-    public static SavedBake Load(string directory) => BakeReader.Read(directory);
+    public static SavedBake Load(string directory) => BakeReader.Read(directory, FileSource.Disk, BakeReader.StateReading.Now);
+
+    /// <summary>The same, with every file from the game's own resolver.</summary>
+    /// <inheritdoc cref="Load(string)" path="/exception"/>
+    public static SavedBake Load(string directory, FileResolver files) =>
+        BakeReader.Read(directory, new FileSource(files ?? throw new ArgumentNullException(nameof(files))), BakeReader.StateReading.Now);
+
+    /// <summary>Reads a zip archive of a bake's folder from the rest of a stream, which stays open. The name is for messages.</summary>
+    /// <inheritdoc cref="Load(string)" path="/exception"/>
+    public static SavedBake Load(Stream archive, string name) => BakeArchive.Read(archive, name);
 
     /// <summary>Creates the folder and checks that <see cref="Save"/> can write there, so that a long bake is not wasted.</summary>
     /// <exception cref="InputException">It cannot be written, or holds a manifest that this version of Kiln did not write.</exception>
@@ -96,6 +117,8 @@ public sealed class SavedBake(Level level)
     public void Save(string directory, LightmapEncoding encoding = LightmapEncoding.Linear, LinearPageFormat linearFormat = LinearPageFormat.Exr)
     {
         using var folder = new BakeFolder(directory);
-        new BakeWriter(this, folder, new PageCodec(encoding, PageCodec.ChooseScale(encoding, Pages)), linearFormat).Write();
+        bool isBc6h = encoding == LightmapEncoding.Linear && linearFormat == LinearPageFormat.Bc6h;
+        float luxPerUnit = isBc6h ? PageCodec.ChooseBc6hScale(Pages) : PageCodec.ChooseScale(encoding, Pages);
+        new BakeWriter(this, folder, new PageCodec(encoding, luxPerUnit), linearFormat).Write();
     }
 }

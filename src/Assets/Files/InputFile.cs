@@ -8,20 +8,27 @@ internal static class InputFile
         try
         {
             using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete, bufferSize: 0);
-            if (!stream.CanSeek)
-            {
-                return ReadPipe(path, stream, limit);
-            }
-
-            Limits.Check(path, "the size in bytes", stream.Length, limit);
-            byte[] bytes = GC.AllocateUninitializedArray<byte>((int)stream.Length);
-            stream.ReadExactly(bytes);
-            return bytes;
+            return ReadRest(path, stream, limit);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
         {
             string cause = Directory.Exists(path) ? "this is a folder, not a file" : !File.Exists(path) ? "there is no such file" : error.Message;
             throw new InputException(path, cause, error);
+        }
+    }
+
+    /// <summary>Reads from a stream's position to its end, and leaves it open. The name is for messages.</summary>
+    public static byte[] ReadBytes(string name, Stream stream, int limit = Limits.FileBytes)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        ArgumentNullException.ThrowIfNull(name);
+        try
+        {
+            return ReadRest(name, stream, limit);
+        }
+        catch (Exception error) when (error is IOException or InvalidDataException or NotSupportedException or ObjectDisposedException)
+        {
+            throw new InputException(name, $"its stream cannot be read: {error.Message}", error);
         }
     }
 
@@ -41,6 +48,20 @@ internal static class InputFile
             : isFolder ? Directory.EnumerateDirectories(folder, "*", new EnumerationOptions())
             : Directory.EnumerateFiles(folder, "*", new EnumerationOptions());
         return siblings.FirstOrDefault(sibling => NameComparer.Same(Path.GetFileName(sibling), Path.GetFileName(path)));
+    }
+
+    private static byte[] ReadRest(string path, Stream stream, int limit)
+    {
+        if (!stream.CanSeek)
+        {
+            return ReadPipe(path, stream, limit);
+        }
+
+        long length = Math.Max(stream.Length - stream.Position, 0);
+        Limits.Check(path, "the size in bytes", length, limit);
+        byte[] bytes = GC.AllocateUninitializedArray<byte>((int)length);
+        stream.ReadExactly(bytes);
+        return bytes;
     }
 
     private static byte[] ReadPipe(string path, Stream stream, int limit)

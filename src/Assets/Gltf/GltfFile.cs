@@ -14,14 +14,14 @@ internal static class GltfFile
 {
     public const uint Magic = 0x46546C67, JsonChunk = 0x4E4F534A, BinaryChunk = 0x004E4942;
 
-    public static Schema.ModelRoot Open(string path, byte[] bytes, Func<string, string> locate, ICollection<string> warnings)
+    public static Schema.ModelRoot Open(string path, byte[] bytes, FileSource files, ICollection<string> warnings)
     {
         bool binary = bytes.AsSpan().StartsWith("glTF"u8);
         int start = bytes.AsSpan().StartsWith("\uFEFF"u8) ? 3 : 0;
         var buffers = new Dictionary<string, byte[]>();
         Range binaryChunk = default;
         ReadOnlySpan<byte> json = binary ? FindJson(path, bytes, out binaryChunk) : bytes.AsSpan(start);
-        CheckJson(path, json, bytes.AsSpan(binaryChunk).Length, locate, buffers);
+        CheckJson(path, json, bytes.AsSpan(binaryChunk).Length, files, buffers);
         if (GltfDecompressor.MayBeNeeded(json))
         {
             (bytes, start) = (GltfDecompressor.Decompress(bytes, bytes.AsMemory(binaryChunk), buffers), 0);
@@ -42,7 +42,7 @@ internal static class GltfFile
 
             try
             {
-                return InputFile.ReadBytes(Locate(uri, locate));
+                return files.ReadBytes(Locate(path, uri, files));
             }
             catch (InputException error)
             {
@@ -52,8 +52,10 @@ internal static class GltfFile
         }
     }
 
-    private static string Locate(string uri, Func<string, string> locate) =>
-        uri.Contains('%') && locate(uri) is var unescaped && File.Exists(unescaped) ? unescaped : locate(Uri.UnescapeDataString(uri));
+    private static string Locate(string path, string uri, FileSource files) =>
+        uri.Contains('%') && files.Beside(path, uri) is var unescaped && files.Exists(unescaped)
+            ? unescaped
+            : files.Beside(path, Uri.UnescapeDataString(uri));
 
     private static ReadOnlySpan<byte> FindJson(string path, ReadOnlySpan<byte> bytes, out Range binaryChunk)
     {
@@ -86,7 +88,7 @@ internal static class GltfFile
     }
 
     private static void CheckJson(
-        string path, ReadOnlySpan<byte> json, int binaryBytes, Func<string, string> locate, Dictionary<string, byte[]> buffers)
+        string path, ReadOnlySpan<byte> json, int binaryBytes, FileSource files, Dictionary<string, byte[]> buffers)
     {
         if (!json.TrimStart(" \t\r\n"u8).StartsWith("{"u8))
         {
@@ -140,7 +142,7 @@ internal static class GltfFile
                 continue;
             }
 
-            int present = uri is null ? binaryBytes : (buffers[uri] = InputFile.ReadBytes(Locate(uri, locate))).Length;
+            int present = uri is null ? binaryBytes : (buffers[uri] = files.ReadBytes(Locate(path, uri, files))).Length;
             if (declared[i].TryGetProperty("byteLength", out value) && value.GetDouble() > present)
             {
                 throw new InputException(path, $"buffer {i} ({uri ?? "the binary chunk"}) is cut short: it has {present} of {value} bytes");

@@ -33,7 +33,7 @@ internal sealed class GltfReader
 
     public static void Read(string path, LevelContents level)
     {
-        byte[] bytes = InputFile.ReadBytes(path);
+        byte[] bytes = level.Files.ReadBytes(path);
         GltfReader? reader = null;
         try
         {
@@ -41,7 +41,7 @@ internal sealed class GltfReader
             {
                 Attempt(bytes);
             }
-            catch (Exception error) when (error is not (InputException or InvalidDataException or OutOfMemoryException))
+            catch (Exception error) when (error is not (InputException or InvalidDataException or OutOfMemoryException or OperationCanceledException))
             {
                 level.Nodes.Clear();
                 level.Materials.Clear();
@@ -50,7 +50,7 @@ internal sealed class GltfReader
                 Attempt(GltfTidier.Tidy(bytes));
             }
         }
-        catch (Exception error) when (error is not (InputException or OutOfMemoryException))
+        catch (Exception error) when (error is not (InputException or OutOfMemoryException or OperationCanceledException))
         {
             string? fault = error is InvalidDataException ? null : GltfFaultFinder.Find(bytes);
             throw new InputException(path, fault ?? Describe(reader?.place) + Describe(error), error);
@@ -59,7 +59,7 @@ internal sealed class GltfReader
         void Attempt(byte[] file)
         {
             reader = null;
-            reader = new GltfReader(level, GltfFile.Open(path, file, name => InputFile.Beside(path, name), level.Warnings));
+            reader = new GltfReader(level, GltfFile.Open(path, file, level.Files, level.Warnings));
             reader.ReadScene(file);
         }
     }

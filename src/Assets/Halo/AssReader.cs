@@ -27,7 +27,7 @@ internal sealed partial class AssReader(LevelContents level)
 
     private AssScene Open(string path)
     {
-        var scene = new AssScene(path, TextFile.Read(path), meshWarnings);
+        var scene = new AssScene(path, level.Files.ReadText(path), meshWarnings);
         Array.ForEach(scene.Materials, level.Materials.Add);
         return scene;
     }
@@ -148,7 +148,7 @@ internal sealed partial class AssReader(LevelContents level)
         string[] candidates = exported.StartsWith("//", StringComparison.Ordinal)
             ? [exported[2..], Path.GetFileName(exported)]
             : [exported, Path.GetFileName(exported)];
-        string? found = candidates.Select(candidate => InputFile.Beside(path, candidate)).FirstOrDefault(File.Exists);
+        string? found = candidates.Select(candidate => level.Files.Beside(path, candidate)).FirstOrDefault(level.Files.Exists);
         try
         {
             if (found is null)
@@ -156,7 +156,7 @@ internal sealed partial class AssReader(LevelContents level)
                 Warn($"The external reference '{reference}' is missing: there is no '{Path.GetFileName(exported)}' beside the level. "
                     + "Its stand-in is used.");
             }
-            else if (Path.GetFullPath(found) != Path.GetFullPath(path))
+            else if (level.Files.FullPath(found) != level.Files.FullPath(path))
             {
                 scene = Open(found);
             }

@@ -10,12 +10,21 @@ public static class ImageFile
 {
     /// <summary>Reads a PNG, JPEG or WebP file.</summary>
     /// <exception cref="InputException">The file is missing, corrupt or in another format.</exception>
-    public static ByteImage Load(string path) => Decode(path, InputFile.ReadBytes(path));
+    public static ByteImage Load(string path) => Load(path, FileSource.Disk);
 
-    /// <summary>Reads an OpenEXR or Radiance HDR file, or a PNG, JPEG or WebP file as sRGB.</summary>
+    /// <summary>The same from the rest of a stream, which stays open. The name is for messages.</summary>
+    /// <inheritdoc cref="Load(string)" path="/exception"/>
+    public static ByteImage Load(Stream stream, string name) => Decode(name, InputFile.ReadBytes(name, stream));
+
+    /// <summary>Reads an OpenEXR, Radiance HDR or BC6H DDS file, or a PNG, JPEG or WebP file as sRGB.</summary>
     /// <remarks>The values are taken as light: NaN and negative ones become 0, and infinite ones the greatest finite value in the image.</remarks>
     /// <exception cref="InputException">The file is missing, corrupt or in another format.</exception>
-    public static FloatImage LoadFloat(string path) => LoadFloat(path, Interpretation.Specified);
+    public static FloatImage LoadFloat(string path) => LoadFloat(path, FileSource.Disk, Interpretation.Specified);
+
+    /// <summary>The same from the rest of a stream, which stays open. The name is for messages.</summary>
+    /// <inheritdoc cref="LoadFloat(string)" path="/exception"/>
+    public static FloatImage LoadFloat(Stream stream, string name) =>
+        LoadFloat(name, FileSource.Over(stream, name, others: null), Interpretation.Specified);
 
     /// <summary>Writes an 8-bit RGBA PNG file.</summary>
     public static void SavePng(string path, ByteImage image) => AtomicFile.Write(path, stream => PngWriter.Write(stream, image));
@@ -26,12 +35,14 @@ public static class ImageFile
     /// <summary>Writes a Radiance HDR file, which has 8 bits for each colour, a shared exponent and no alpha.</summary>
     public static void SaveHdr(string path, FloatImage image) => AtomicFile.Write(path, stream => RadianceFile.Write(stream, image));
 
-    internal static FloatImage LoadFloat(string path, Interpretation interpretation)
+    internal static ByteImage Load(string path, FileSource files) => Decode(path, files.ReadBytes(path));
+
+    internal static FloatImage LoadFloat(string path, FileSource files, Interpretation interpretation)
     {
-        byte[] bytes = InputFile.ReadBytes(path);
+        byte[] bytes = files.ReadBytes(path);
         FloatImage image = DecodeFloat(path, bytes, interpretation, out bool isAsStored);
         Sanitize(image, least: 0);
-        (image.Encoded, image.SourcePath) = (isAsStored ? bytes : default, Path.GetFullPath(path));
+        (image.Encoded, image.SourcePath) = (isAsStored ? bytes : default, files.FullPath(path));
         return image;
     }
 
@@ -73,7 +84,8 @@ public static class ImageFile
         return IsEightBit(bytes) ? Widen(Decode(path, bytes), texel => new Vector4(LightmapCodec.LinearFromSrgb(texel.AsVector3()), texel.W))
             : bytes.AsSpan().StartsWith(ExrHeader.Magic) ? ExrReader.Read(path, bytes, interpretation, out isAsStored)
             : bytes.AsSpan().StartsWith("#?"u8) ? RadianceFile.Read(path, bytes, interpretation, out isAsStored)
-            : throw new InputException(path, "this is not an OpenEXR, Radiance HDR, PNG, JPEG or WebP image");
+            : DdsFile.IsDds(bytes) ? DdsFile.Read(path, bytes).Decode()
+            : throw new InputException(path, "this is not an OpenEXR, Radiance HDR, DDS, PNG, JPEG or WebP image");
     }
 
     /// <summary>A sun too bright for half floats is stored as infinity, and one NaN would spread through a whole bake.</summary>

@@ -75,7 +75,7 @@ public sealed partial class Level
         try
         {
             texture = decal.TextureFile is { } file
-                ? new MaterialTexture(ImageFile.Load(Locate(file))) { WrapU = TextureWrap.Clamp, WrapV = TextureWrap.Clamp }
+                ? new MaterialTexture(ImageFile.Load(Locate(file), Contents.Files)) { WrapU = TextureWrap.Clamp, WrapV = TextureWrap.Clamp }
                 : null;
         }
         catch (InputException error)
@@ -95,7 +95,7 @@ public sealed partial class Level
     }
 
     /// <summary>The path of a file that the settings name.</summary>
-    internal string Locate(string file) => InputFile.Beside(Path ?? "", file);
+    internal string Locate(string file) => Contents.Files.Beside(Path ?? "", file);
 
     /// <summary>How the settings should name a file: as they already do, or else relative to the level.</summary>
     private string? Reference(string? fullPath, string? present) =>

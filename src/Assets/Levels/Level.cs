@@ -30,12 +30,29 @@ public sealed partial class Level
 
     /// <summary>Reads a .gltf, .glb or Halo .ass file, and applies the settings file beside it if there is one.</summary>
     /// <exception cref="InputException">A file is missing, corrupt or needs something that Kiln does not read.</exception>
-    public static Level Load(string path) => Load(path, Interpretation.Specified);
+    public static Level Load(string path) => Load(path, FileSource.Disk, Interpretation.Specified);
+
+    /// <summary>The same, with every file from the game's own resolver.</summary>
+    /// <inheritdoc cref="Load(string)" path="/exception"/>
+    public static Level Load(string path, FileResolver files) =>
+        Load(path, new FileSource(files ?? throw new ArgumentNullException(nameof(files))), Interpretation.Specified);
+
+    /// <summary>Reads a level from the rest of a stream, which stays open.</summary>
+    /// <param name="stream">It need not be seekable.</param>
+    /// <param name="name">The file's name, for messages and for finding those beside it. One that ends in .ass is read as that.</param>
+    /// <param name="files">Opens its settings and the files that it names. With null there are none.</param>
+    /// <inheritdoc cref="Load(string)" path="/exception"/>
+    public static Level Load(Stream stream, string name, FileResolver? files = null)
+    {
+        Level level = Load(name, FileSource.Over(stream, name, files), Interpretation.Specified);
+        level.Contents.Files = new FileSource(files ?? (static _ => null));
+        return level;
+    }
 
     /// <summary>The level of a saved bake is read as stored: its meshes keep the materials that they were baked with, whatever their names.</summary>
-    internal static Level Load(string path, Interpretation interpretation)
+    internal static Level Load(string path, FileSource files, Interpretation interpretation)
     {
-        var level = new Level { Name = System.IO.Path.GetFileNameWithoutExtension(path), Path = path };
+        var level = new Level { Name = System.IO.Path.GetFileNameWithoutExtension(path), Path = path, Contents = { Files = files } };
         if (path.EndsWith(".ass", StringComparison.OrdinalIgnoreCase))
         {
             new AssReader(level.Contents).Read(path);
@@ -46,7 +63,7 @@ public sealed partial class Level
         }
 
         level.WarnOfMalformedNames();
-        if (InputFile.Beside(path, System.IO.Path.GetFileName(LevelSettings.PathFor(path))) is var settings && File.Exists(settings))
+        if (files.Beside(path, System.IO.Path.GetFileName(LevelSettings.PathFor(path))) is var settings && files.Exists(settings))
         {
             new SettingsApplier(level, settings, interpretation).Apply();
         }
@@ -63,6 +80,8 @@ public sealed partial class Level
             level.Warnings.Add(warning);
         }
 
+        // Decals' textures are read later, when this load's progress and its cancellation mean nothing any more.
+        level.Contents.Files = new FileSource(files.Resolver);
         return level;
     }
 

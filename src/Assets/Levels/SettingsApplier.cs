@@ -9,10 +9,13 @@ internal sealed class SettingsApplier(Level level, string path, Interpretation i
     private readonly Dictionary<string, IesProfile> profiles = [];
     private NodeIndex index = new(level.Nodes);
 
+    private FileSource Files => level.Contents.Files;
+
     public void Apply()
     {
-        LevelSettings settings = level.Settings = LevelSettings.Load(path);
-        if (new FileInfo(path).Length == 0)
+        string text = Files.ReadText(path);
+        LevelSettings settings = level.Settings = LevelSettings.Load(path, text);
+        if (text.Length == 0)
         {
             Warn("the file is empty, so every setting has its default.");
         }
@@ -21,7 +24,7 @@ internal sealed class SettingsApplier(Level level, string path, Interpretation i
         {
             level.Sky = new Sky((sky.Color ?? Vector3.One) * (sky.Intensity ?? 1))
             {
-                Image = sky.File is null ? null : ReadBeside("the sky", sky.File, file => ImageFile.LoadFloat(file, interpretation)),
+                Image = sky.File is null ? null : ReadBeside("the sky", sky.File, file => ImageFile.LoadFloat(file, Files, interpretation)),
                 RotationRadians = sky.RotationRadians ?? 0,
             };
         }
@@ -85,7 +88,7 @@ internal sealed class SettingsApplier(Level level, string path, Interpretation i
             if (entry.IesFile is { } file)
             {
                 node.Profile = profiles.GetValueOrDefault(file)
-                    ?? (profiles[file] = ReadBeside($"light '{name}'", file, found => IesFile.Load(found, interpretation)));
+                    ?? (profiles[file] = ReadBeside($"light '{name}'", file, found => IesFile.Load(found, Files, interpretation)));
             }
         }
 
@@ -148,7 +151,7 @@ internal sealed class SettingsApplier(Level level, string path, Interpretation i
     {
         try
         {
-            return read(InputFile.Beside(path, file));
+            return read(Files.Beside(path, file));
         }
         catch (InputException error)
         {

@@ -12,6 +12,9 @@ internal sealed class LevelContents
 
     public string? Path { get; set; }
 
+    /// <summary>Where that file and those that it names are.</summary>
+    public FileSource Files { get; set; } = FileSource.Disk;
+
     /// <summary>The program that wrote the file, where its format says.</summary>
     public string? Generator { get; set; }
 

@@ -8,14 +8,14 @@ public static partial class IesFile
 {
     /// <summary>Reads a file. Its candela are multiplied by its multiplier, its ballast factor and, before 1995, its ballast-lamp factor.</summary>
     /// <exception cref="InputException">The file is missing, cut short or not LM-63.</exception>
-    public static IesProfile Load(string path) => Load(path, Interpretation.Specified);
+    public static IesProfile Load(string path) => Load(path, FileSource.Disk, Interpretation.Specified);
 
     /// <summary>Reads the text of a file, as a game may embed or generate it. The name is for messages and tools.</summary>
     /// <exception cref="InputException">The text is cut short or not LM-63.</exception>
     public static IesProfile Parse(string name, string text) => Parse(name, System.Text.Encoding.UTF8.GetBytes(text));
 
-    internal static IesProfile Load(string path, Interpretation interpretation) =>
-        Parse(path, InputFile.ReadBytes(path, Limits.TextBytes), interpretation);
+    internal static IesProfile Load(string path, FileSource files, Interpretation interpretation) =>
+        Parse(path, files.ReadBytes(path, Limits.TextBytes), interpretation);
 
     internal static IesProfile Parse(string path, byte[] bytes, Interpretation interpretation = Interpretation.Specified)
     {

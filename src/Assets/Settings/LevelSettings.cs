@@ -76,9 +76,10 @@ public sealed class LevelSettings : IJsonMapped
 
     /// <summary>Reads a settings file.</summary>
     /// <exception cref="InputException">The file is missing, malformed or from a newer version, or a key is misspelt.</exception>
-    internal static LevelSettings Load(string path)
+    internal static LevelSettings Load(string path) => Load(path, TextFile.Read(path));
+
+    internal static LevelSettings Load(string path, string text)
     {
-        string text = TextFile.Read(path);
         LevelSettings settings = string.IsNullOrWhiteSpace(text) ? new LevelSettings() : Parse(new JsonSource(path, text));
         settings.onDisk = (Path.GetFullPath(path), JsonMap.Write(settings));
         return settings;

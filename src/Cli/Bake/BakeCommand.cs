@@ -9,7 +9,7 @@ namespace Kiln.Cli;
 
 internal static class BakeCommand
 {
-    private static readonly string[] Formats = ["exr", "hdr", "rgbm", "rgbm-gamma", "rgbm-8", "double-ldr", "double-ldr-gamma"];
+    private static readonly string[] Formats = ["exr", "hdr", "bc6h", "rgbm", "rgbm-gamma", "rgbm-8", "double-ldr", "double-ldr-gamma"];
 
     public static Command Create(Terminal terminal, GpuDevice? device)
     {
@@ -31,7 +31,8 @@ internal static class BakeCommand
             options.LimitTime(parsed, stop);
 
             bool resumes = parsed.GetValue(resume) && CanResume(path, directory, terminal);
-            using Engine engine = Startup.Open(resumes ? directory : path, device, saved => options.Reopen(parsed, saved), out SavedBake? previous);
+            using Engine engine = Startup.Open(
+                resumes ? directory : path, device, saved => options.Reopen(parsed, saved), out SavedBake? previous, LightFollowing.AtOnce);
             if (resumes)
             {
                 CheckSameLevel(path, directory, engine.Levels[0].Level);
@@ -121,7 +122,7 @@ internal static class BakeCommand
         };
         try
         {
-            bake.Save(directory, encoding, format == "hdr" ? LinearPageFormat.Hdr : LinearPageFormat.Exr);
+            bake.Save(directory, encoding, format switch { "hdr" => LinearPageFormat.Hdr, "bc6h" => LinearPageFormat.Bc6h, _ => default });
         }
         catch (IOException error)
         {

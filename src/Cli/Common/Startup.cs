@@ -17,11 +17,12 @@ internal static class Startup
     /// <param name="device">Null for the engine to open its own.</param>
     /// <param name="prepare">Sees a saved bake before the engine does.</param>
     /// <param name="bake">Null for a level.</param>
-    public static Engine Open(string path, GpuDevice? device, Action<SavedBake> prepare, out SavedBake? bake) =>
-        Open(() => Read(path), device, prepare, out bake);
+    /// <param name="following">When a saved bake's samples are taken up.</param>
+    public static Engine Open(string path, GpuDevice? device, Action<SavedBake> prepare, out SavedBake? bake, LightFollowing following = default) =>
+        Open(() => Read(path), device, prepare, out bake, following);
 
     /// <summary>The same for a command that takes a saved bake and no level file.</summary>
-    public static Engine OpenBake(string path, GpuDevice? device) => Open(() => ReadBake(path), device, static _ => { }, out _);
+    public static Engine OpenBake(string path, GpuDevice? device) => Open(() => ReadBake(path), device, static _ => { }, out _, default);
 
     private static (Level Level, SavedBake? Bake) ReadBake(string path)
     {
@@ -29,7 +30,8 @@ internal static class Startup
         return (bake.Level, bake);
     }
 
-    private static Engine Open(Func<(Level, SavedBake?)> read, GpuDevice? device, Action<SavedBake> prepare, out SavedBake? bake)
+    private static Engine Open(
+        Func<(Level, SavedBake?)> read, GpuDevice? device, Action<SavedBake> prepare, out SavedBake? bake, LightFollowing following)
     {
         Task<Engine> opening = Task.Run(() => new Engine(device));
         try
@@ -41,7 +43,7 @@ internal static class Startup
             }
 
             Engine engine = opening.GetAwaiter().GetResult();
-            _ = bake is null ? engine.Load(level) : engine.Load(bake);
+            _ = bake is null ? engine.Load(level) : engine.Load(bake, new LoadOptions { Following = following });
             return engine;
         }
         catch

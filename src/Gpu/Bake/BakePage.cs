@@ -3,6 +3,9 @@ using Silk.NET.WebGPU;
 
 namespace Kiln.Gpu;
 
+/// <summary>The textures that a page had while it was only drawn, if it was.</summary>
+internal readonly record struct ShownTextures(Texture2D? Color, Texture2D? Direction, Texture2D? Shadowmask);
+
 /// <summary>One page of the atlas: the surfaces under its texels, and the textures that come out of the bake.</summary>
 internal sealed class BakePage : ISurfaceRows, IDisposable
 {
@@ -22,7 +25,8 @@ internal sealed class BakePage : ISurfaceRows, IDisposable
     /// <param name="width">A multiple of <see cref="TileJob.Side"/>.</param>
     /// <param name="height">A multiple of <see cref="TileJob.Side"/>.</param>
     /// <param name="firstTexel">Where it starts in the buffers that span all pages.</param>
-    public BakePage(GpuDevice device, Scheduler scheduler, int width, int height, int firstTexel)
+    /// <param name="shown">It takes over those that it can write.</param>
+    public BakePage(GpuDevice device, Scheduler scheduler, int width, int height, int firstTexel, ShownTextures shown)
     {
         (this.scheduler, Width, Height, FirstTexel) = (scheduler, width, height, firstTexel);
         surfaces = new TexelSurface[TexelCount];
@@ -31,9 +35,12 @@ internal sealed class BakePage : ISurfaceRows, IDisposable
         PatchShapes = new GpuBuffer(device, "patch shapes", 8L * BakeConstants.PatchSlots * Tiles.Length, BufferUsage.Storage);
         Surfaces = CreateBuffer(device, "texel surfaces", 32);
         Placements = CreateBuffer(device, "texel placements", PlacementBytes);
-        Color = Texture2D.CreateComputeTarget(device, width, height, TextureFormat.Rgba16float, "lightmap");
-        Direction = Texture2D.CreateComputeTarget(device, width, height, TextureFormat.Rgba8Unorm, "lightmap direction");
-        Shadowmask = Texture2D.CreateComputeTarget(device, width, height, TextureFormat.Rgba8Unorm, "shadowmask");
+        Color = Target(shown.Color, TextureFormat.Rgba16float, "lightmap");
+        Direction = Target(shown.Direction, TextureFormat.Rgba8Unorm, "lightmap direction");
+        Shadowmask = Target(shown.Shadowmask, TextureFormat.Rgba8Unorm, "shadowmask");
+
+        Texture2D Target(Texture2D? old, TextureFormat format, string label) =>
+            old?.Format == format ? new Texture2D(old.Texture) : Texture2D.CreateComputeTarget(device, width, height, format, label);
     }
 
     public int Width { get; }

@@ -3,7 +3,7 @@ namespace Kiln.Gpu;
 // Light groups. Each is a layer that is baked by itself, so a new tint only sums the layers again.
 internal sealed partial class Baker
 {
-    /// <summary>The layer of a light group, which is made on first use and then kept.</summary>
+    /// <summary>The layer of a light group, which is made on first use.</summary>
     public BakeLayer LayerOf(int group)
     {
         foreach (BakeLayer known in layers)
@@ -23,6 +23,27 @@ internal sealed partial class Baker
         return layer;
     }
 
+    /// <summary>Frees any layer but the base layer. Its light goes with the next refinement.</summary>
+    public void RemoveLayer(BakeLayer layer)
+    {
+        foreach (BakePage page in pages)
+        {
+            page.Sheets[layer.State.Index].Dispose();
+            page.Sheets.RemoveAt(layer.State.Index);
+            if (page.Sheets.Count == 1)
+            {
+                page.Composed?.Dispose();
+                page.Composed = null;
+            }
+        }
+
+        Scheduler.RemoveLayer(layer.State);
+        layers.Remove(layer);
+        layer.Dispose();
+        Unbind();
+        (areTintsStale, hasRoomToGiveBack) = (true, true);
+    }
+
     /// <summary>Publishes one layer by itself and untinted, for saving, or with null all of them again.</summary>
     public void ShowAlone(BakeLayer? alone)
     {
@@ -38,6 +59,12 @@ internal sealed partial class Baker
     /// <summary>Sums and publishes every page again, from the denoised light that each layer already has.</summary>
     public void Republish()
     {
+        areTintsStale = false;
+        if (pages.Count == 0)
+        {
+            return;
+        }
+
         IEnumerable<RoundTile> tiles = pages.SelectMany(static page =>
             Enumerable.Range(0, page.Tiles.Length).Select(tile => new RoundTile(new TileId(page.Grid.Sheets[0], tile))));
         if (layers.Count > 1)
@@ -53,7 +80,6 @@ internal sealed partial class Baker
     {
         if (areTintsStale)
         {
-            areTintsStale = false;
             Republish();
         }
     }

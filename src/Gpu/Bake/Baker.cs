@@ -21,6 +21,7 @@ internal sealed partial class Baker : IDisposable
     private readonly List<BakeLayer> layers = [];
     private readonly Queue<BakeStep> inFlight = [];
     private readonly Stack<BakeStep> idle = [];
+    private readonly StepPlan emptyPlan = new();
     private readonly CostModel costs;
     private readonly VacatedBoxes vacated;
     private SharedBuffers shared;
@@ -36,7 +37,7 @@ internal sealed partial class Baker : IDisposable
         vacated = new VacatedBoxes(Scheduler, pages, layers);
         kernels = new BakeKernels(device, Scene);
         shared = new SharedBuffers(
-            Storage("bake jobs", (StepPlan.MaxJobs + TileJob.MaxPerDispatch) * TileJob.Size),
+            Storage("bake jobs", 0),
             new GpuBuffer(device, "changed boxes", ChangedBoxes.Bytes, BufferUsage.Uniform),
             Storage("resolved light", 8),
             Scratch(1),
@@ -60,11 +61,15 @@ internal sealed partial class Baker : IDisposable
     /// <summary>The most texels that all pages together may have on this device.</summary>
     public int MaxTexels => (int)Math.Min(device.Limits.MaxStorageBufferBindingSize / 8, 1 << 24);
 
+    /// <summary>Where the last page ends, in the buffers that span all pages.</summary>
     public int TexelCount => texelCount;
 
     public BakeStatistics Statistics { get; } = new();
 
-    public bool IsSettled => Scheduler.IsSettled && inFlight.Count == 0 && !areTintsStale;
+    /// <summary>Whether a level that is streaming in has surfaces still to come.</summary>
+    public bool AwaitsSurfaces { get; set; }
+
+    public bool IsSettled => Scheduler.IsSettled && inFlight.Count == 0 && !areTintsStale && !AwaitsSurfaces;
 
     /// <summary>Grows whenever the light that the pages show changes.</summary>
     public int OutputVersion { get; private set; }
@@ -78,48 +83,6 @@ internal sealed partial class Baker : IDisposable
             {
                 Scheduler.SetQuality(value);
             }
-        }
-    }
-
-    public BakePage AddPage(int width, int height)
-    {
-        BakePage page = new(device, Scheduler, width, height, texelCount);
-        pages.Add(page);
-        texelCount += page.TexelCount;
-        shared = shared with { Resolved = Grow(shared.Resolved, 8L * texelCount) };
-        if (shared.Scratch.Size < (long)SignalBytes * page.TexelCount)
-        {
-            shared.Scratch.Dispose();
-            shared.OtherScratch.Dispose();
-            shared = shared with { Scratch = Scratch(page.TexelCount), OtherScratch = Scratch(page.TexelCount) };
-        }
-
-        foreach (BakeLayer layer in layers)
-        {
-            layer.Cache = Grow(layer.Cache, (long)BakeLayer.CacheBytes * texelCount);
-            layer.CoarseLight = Grow(layer.CoarseLight, (long)BakeLayer.CoarseBytes * texelCount);
-            AddSheet(page, layer);
-        }
-
-        Unbind();
-        return page;
-    }
-
-    /// <summary>Drops every page, for an atlas that is to be laid out anew.</summary>
-    public void ClearPages()
-    {
-        Collect(waits: true);
-        pages.ForEach(static page => page.Dispose());
-        pages.Clear();
-        Scheduler.ClearGrids();
-        texelCount = 0;
-        shared.Resolved.Dispose();
-        shared = shared with { Resolved = Storage("resolved light", 8) };
-        foreach (BakeLayer layer in layers)
-        {
-            layer.Cache.Dispose();
-            layer.CoarseLight.Dispose();
-            (layer.Cache, layer.CoarseLight) = (Storage("light cache", BakeLayer.CacheBytes), Storage("coarse light", BakeLayer.CoarseBytes));
         }
     }
 
@@ -205,6 +168,22 @@ internal sealed partial class Baker : IDisposable
         Scheduler.AcceptLevel();
     }
 
+    /// <summary>Commits, and gives what the next round would follow, for <see cref="NoteChanges"/> to bring back after it was accepted.</summary>
+    public (LevelChange Change, Box[] Boxes) CommitChanges()
+    {
+        Commit();
+        return (layers[0].PendingChange, Scene.Changes.Boxes.ToArray());
+    }
+
+    public void NoteChanges(LevelChange change, Box[] boxes)
+    {
+        Array.ForEach(boxes, Scene.Changes.Add);
+        if (change != LevelChange.None)
+        {
+            NoteChange(change);
+        }
+    }
+
     /// <summary>Submits about a budget's worth of the most urgent work, unless earlier steps have not come back.</summary>
     /// <param name="budgetMilliseconds">Of GPU time. At 0, only tints are applied.</param>
     /// <param name="waits">Whether to wait for the work and its report.</param>
@@ -212,7 +191,20 @@ internal sealed partial class Baker : IDisposable
     {
         Collect(waits);
         ApplyTints();
-        if (budgetMilliseconds > 0 && !Scheduler.IsSettled)
+        if (IsSettled)
+        {
+            GiveRoomBack();
+        }
+
+        if (pages.Count == 0 && budgetMilliseconds > 0 && !Scheduler.IsSettled)
+        {
+            // The scheduler still has to take up the changes, but needs no step for that, and a step takes megabytes.
+            Scheduler.Plan(emptyPlan, budgetMilliseconds);
+            return;
+        }
+
+        // In a dark level that is streaming in, rays are better spent once all its surfaces are there to end on.
+        if (budgetMilliseconds > 0 && !Scheduler.IsSettled && !(AwaitsSurfaces && layers[0].State.TilesWithSamples == 0))
         {
             BakeStep step = TakeStep();
             Scheduler.Plan(step.Plan, budgetMilliseconds, onlyUrgent: inFlight.Count >= StepsInFlight);
@@ -226,7 +218,7 @@ internal sealed partial class Baker : IDisposable
     {
         const double StepMilliseconds = 250;
         ApplyTints();
-        for (bool hasMore = true; hasMore;)
+        for (bool hasMore = pages.Count > 0; hasMore;)
         {
             Collect(waits: true);
             BakeStep step = TakeStep();
@@ -256,16 +248,6 @@ internal sealed partial class Baker : IDisposable
         }
 
         Array.ForEach([shared.Jobs, shared.Changes, shared.Resolved, shared.Scratch, shared.OtherScratch], static buffer => buffer.Dispose());
-    }
-
-    private GpuBuffer Grow(GpuBuffer buffer, long bytes)
-    {
-        using GpuBuffer old = buffer;
-        using GpuEncoder encoder = device.BeginCommands(old.Label);
-        GpuBuffer larger = Storage(old.Label, bytes);
-        encoder.Copy(old, 0, larger, 0, old.Size);
-        encoder.Submit();
-        return larger;
     }
 
     private GpuBuffer Storage(string label, long bytes) => new(device, label, bytes, BufferUsage.Storage);

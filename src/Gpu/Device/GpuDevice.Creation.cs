@@ -119,7 +119,8 @@ public sealed unsafe partial class GpuDevice
         required.Limits.MaxBufferSize = supported.Limits.MaxBufferSize;
         required.Limits.MaxStorageBufferBindingSize = supported.Limits.MaxStorageBufferBindingSize;
 
-        ReadOnlySpan<FeatureName> wanted = [FeatureName.TimestampQuery, FeatureName.Float32filterable, FeatureName.IndirectFirstInstance];
+        ReadOnlySpan<FeatureName> wanted =
+            [FeatureName.TimestampQuery, FeatureName.Float32filterable, FeatureName.IndirectFirstInstance, FeatureName.TextureCompressionBC];
         FeatureName* features = stackalloc FeatureName[wanted.Length];
         var descriptor = new DeviceDescriptor
         {

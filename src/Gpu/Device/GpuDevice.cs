@@ -35,6 +35,7 @@ public sealed unsafe partial class GpuDevice : IDisposable
         api.DeviceGetLimits(handle, &supported);
         Limits = supported.Limits;
         HasFloat32Filtering = api.DeviceHasFeature(handle, FeatureName.Float32filterable);
+        HasBlockCompression = api.DeviceHasFeature(handle, FeatureName.TextureCompressionBC);
         HasIndirectFirstInstance = api.DeviceHasFeature(handle, FeatureName.IndirectFirstInstance);
         if (adapter != null && AdapterSearch.Describe(api, adapter) is { } described)
         {
@@ -81,6 +82,9 @@ public sealed unsafe partial class GpuDevice : IDisposable
     internal bool HasFloat32Filtering { get; }
 
     internal bool HasIndirectFirstInstance { get; }
+
+    /// <summary>Whether it samples the BC formats. A test turns it off to stand for an adapter that does not.</summary>
+    internal bool HasBlockCompression { get; set; }
 
     /// <summary>The resources not yet disposed, leaving out the shaders, layouts, samplers and pipelines that the device caches.</summary>
     internal int LiveResources => resources.Count;

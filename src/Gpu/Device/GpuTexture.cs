@@ -93,7 +93,7 @@ internal sealed unsafe class GpuTexture : GpuResource
     public Texture* Handle => Live(handle);
 
     public override long OwnedBytes => !isOwned ? 0
-        : (long)Width * Height * Description.Layers * Description.Samples * TexelFormats.BytesPerTexel(Format)
+        : (long)TexelFormats.BytesPerRow(Format, Width) * TexelFormats.RowsIn(Format, Height) * Description.Layers * Description.Samples
             * (Description.MipLevels > 1 ? 4 : 3) / 3;
 
     public GpuTextureView WholeView => View(Description.Dimension, 0, Description.MipLevels, 0, Description.Layers);
@@ -139,7 +139,8 @@ internal sealed unsafe class GpuTexture : GpuResource
         where T : unmanaged
     {
         ImageCopyTexture destination = new TexelOrigin(this, x, y, layer, mipLevel).ToNative();
-        var layout = new TextureDataLayout { BytesPerRow = (uint)(width * TexelFormats.BytesPerTexel(Format)), RowsPerImage = (uint)height };
+        int rows = TexelFormats.RowsIn(Format, height);
+        var layout = new TextureDataLayout { BytesPerRow = (uint)TexelFormats.BytesPerRow(Format, width), RowsPerImage = (uint)rows };
         var size = new Extent3D((uint)width, (uint)height, 1);
         Device.BeginCheck();
         fixed (T* source = texels)
@@ -148,7 +149,22 @@ internal sealed unsafe class GpuTexture : GpuResource
         }
 
         Device.EndCheckOrThrow(Label);
-        Device.BytesUploaded += (long)layout.BytesPerRow * height;
+        Device.BytesUploaded += (long)layout.BytesPerRow * rows;
+    }
+
+    /// <summary>Fills one level from tightly packed rows, a band each time that it is advanced, and gives the band's bytes.</summary>
+    public IEnumerable<int> WriteInBands(ReadOnlyMemory<byte> bytes, int mipLevel = 0)
+    {
+        // About a fifth of a millisecond's copying. Bands are whole blocks tall.
+        const int BandBytes = 256 << 10, BlockSide = 4;
+        int width = Math.Max(1, Width >> mipLevel), height = Math.Max(1, Height >> mipLevel), rowBytes = TexelFormats.BytesPerRow(Format, width);
+        int bandHeight = Math.Max(BandBytes / (rowBytes * TexelFormats.RowsIn(Format, BlockSide)), 1) * BlockSide;
+        for (int top = 0; top < height; top += bandHeight)
+        {
+            int rows = Math.Min(bandHeight, height - top), length = rowBytes * TexelFormats.RowsIn(Format, rows);
+            Write(bytes.Span.Slice(rowBytes * TexelFormats.RowsIn(Format, top), length), 0, top, width, rows, mipLevel);
+            yield return length;
+        }
     }
 
     /// <summary>Waits for the GPU and reads one level of one layer, as tightly packed rows.</summary>

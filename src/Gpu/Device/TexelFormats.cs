@@ -18,6 +18,14 @@ internal static class TexelFormats
         _ => 0,
     };
 
+    /// <summary>The bytes of a row of texels, or in BC6H of a row of blocks.</summary>
+    public static int BytesPerRow(TextureFormat format, int width) => IsBc6h(format) ? (width + 3) / 4 * 16 : width * BytesPerTexel(format);
+
+    /// <summary>How many of the rows of <see cref="BytesPerRow"/> a height takes.</summary>
+    public static int RowsIn(TextureFormat format, int height) => IsBc6h(format) ? (height + 3) / 4 : height;
+
+    public static bool IsBc6h(TextureFormat format) => format is TextureFormat.BC6HrgbUfloat or TextureFormat.BC6HrgbFloat;
+
     public static bool IsSrgb(TextureFormat format) => Enum.GetName(format)?.EndsWith("Srgb", StringComparison.Ordinal) ?? false;
 
     /// <summary>The channels that a filtering sampler reads: 0 for integers and depths. 32-bit floats also need a device feature.</summary>

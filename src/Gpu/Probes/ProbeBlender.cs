@@ -77,8 +77,8 @@ internal sealed class ProbeBlender : IDisposable
         staleObjects.Add(slot);
     }
 
-    /// <summary>Submits the work, if there is any.</summary>
-    public void Blend(ReadOnlySpan<ProbeSource> sources, bool hasNewLight)
+    /// <summary>Submits the work, and says whether there was any.</summary>
+    public bool Blend(ReadOnlySpan<ProbeSource> sources, bool hasNewLight)
     {
         hasNewLight |= BindSources(sources);
         bool blendsAll = hasNewLight || blendInputs.Color != targets.Color;
@@ -86,7 +86,7 @@ internal sealed class ProbeBlender : IDisposable
         if (count == 0 || targets.Color.IsDisposed || targets.Shadowmask.IsDisposed)
         {
             staleObjects.Clear();
-            return;
+            return false;
         }
 
         if (!blendsAll)
@@ -109,6 +109,7 @@ internal sealed class ProbeBlender : IDisposable
         using GpuEncoder encoder = device.BeginCommands("blend probes");
         Record(encoder, blendsAll, count);
         encoder.Submit();
+        return true;
     }
 
     public void Dispose()

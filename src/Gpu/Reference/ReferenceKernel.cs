@@ -23,6 +23,7 @@ internal sealed class ReferenceKernel(GpuDevice device, Baker baker)
     /// <summary>The static level as of the last update. Its instances are entity ids.</summary>
     public Geometry.SceneTree CommitLevel()
     {
+        baker.Scene.Upload();
         baker.Commit();
         baker.CommitLamps();
         return baker.Scene.Tree;

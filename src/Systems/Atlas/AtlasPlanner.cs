@@ -14,13 +14,22 @@ internal sealed class AtlasPlanner(MeshLibrary meshes, BakeSettings settings, Ac
 
     public void Forget() => layouts.Clear();
 
+    /// <summary>A layout keeps its mesh alive, and that its textures.</summary>
+    public void ForgetUnused()
+    {
+        foreach (((AtlasRequest, float) key, MeshLayout layout) in layouts)
+        {
+            if (layout.Users == 0)
+            {
+                layouts.Remove(key);
+            }
+        }
+    }
+
     public List<AtlasEntry> Plan(List<(Entity Entity, AtlasRequest Request)> batch, long usedTexels)
     {
         float density = FitDensity(batch, usedTexels);
-        foreach (var unused in layouts.Where(static pair => pair.Value.Users == 0).ToList())
-        {
-            layouts.Remove(unused.Key);
-        }
+        ForgetUnused();
 
         // Trees are built alongside, since the first update needs both and each leaves a core idle at times.
         MeshEntry[] batchMeshes = [.. batch.Select(item => meshes.EntryOf(item.Request.Mesh)).Distinct()];

@@ -26,6 +26,9 @@ internal sealed class AtlasRegion(int width, int height, int margin, bool hasBac
 
     public TexelRectangle Front => new(X + margin, Y + margin, width, height);
 
+    /// <summary>Whether it belongs to a level that is streaming in, so that its surfaces are written over several frames.</summary>
+    public bool IsStreamed { get; set; }
+
     public List<Entity> Members { get; } = new(1);
 
     /// <summary>A near-square region for a plain list of texels, such as one for each lit vertex.</summary>

@@ -16,7 +16,8 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
     private readonly HashSet<int> brokenGroups = [];
     private readonly List<Entity> adopted = [];
     private readonly EntityTable<AtlasEntry> entries = new(world);
-    private bool[] hadBack = [];
+    private readonly Dictionary<Entity, AtlasEntry> offers = [];
+    private bool isLaidOutAnew;
     private (float TexelsPerMeter, int PageSize, int MaximumTexels) laidOutFor;
     private long seenVersion, seenStructure;
 
@@ -37,10 +38,11 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
     public void Update()
     {
         MeasureAdopted();
-        bool checksAll = FollowSettings() | FollowMaterials();
+        FollowSettings();
+        bool checksAll = FollowMaterials() | isLaidOutAnew, hasDepartures = false;
         if (world.StructuralVersionOf(statics) is var structure && structure != seenStructure)
         {
-            seenStructure = structure;
+            (seenStructure, hasDepartures) = (structure, true);
             ReleaseDeparted();
         }
 
@@ -58,11 +60,41 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
             PlaceChanged();
         }
 
-        seenVersion = world.AdvanceVersion();
+        if (hasDepartures)
+        {
+            planner.ForgetUnused();
+        }
+
+        offers.Clear();
+        atlas.Sweep();
+        (seenVersion, isLaidOutAnew) = (world.AdvanceVersion(), false);
     }
 
-    /// <summary>Treats the current settings as those that the atlas was laid out with, so that a loaded bake is not laid out again.</summary>
-    public void AcceptSettings() => laidOutFor = (settings.TexelsPerMeter, settings.PageSize, settings.MaximumTexels);
+    /// <summary>Empties the atlas if it was laid out with other settings. The next update then places every instance again.</summary>
+    public void FollowSettings()
+    {
+        if (laidOutFor == (settings.TexelsPerMeter, settings.PageSize, settings.MaximumTexels))
+        {
+            return;
+        }
+
+        (laidOutFor, isLaidOutAnew) = ((settings.TexelsPerMeter, settings.PageSize, settings.MaximumTexels), true);
+        foreach (AtlasEntry entry in entries.Values)
+        {
+            if (entry.Layout is not null)
+            {
+                meshes.Release(entry.Layout);
+                entry.Layout.Entry.ForgetSavedLayout();
+            }
+        }
+
+        entries.Clear();
+        planner.Forget();
+        atlas.Clear();
+    }
+
+    /// <summary>Gives the next update the room that was planned for a new instance ahead of time. It is used if it still fits.</summary>
+    public void Offer(Entity entity, AtlasEntry planned) => offers[entity] = planned;
 
     /// <summary>Drops every page of a world that has no static instance left.</summary>
     public void ClearAtlas()
@@ -95,42 +127,13 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
         adopted.Clear();
     }
 
-    private bool FollowSettings()
-    {
-        if (laidOutFor == (settings.TexelsPerMeter, settings.PageSize, settings.MaximumTexels))
-        {
-            return false;
-        }
-
-        AcceptSettings();
-        foreach (AtlasEntry entry in entries.Values)
-        {
-            if (entry.Layout is not null)
-            {
-                meshes.Release(entry.Layout);
-                entry.Layout.Entry.ForgetSavedLayout();
-            }
-        }
-
-        entries.Clear();
-        planner.Forget();
-        atlas.Clear();
-        return true;
-    }
-
     /// <summary>A material that becomes two-sided needs texels for its back, and one that stops being intangible needs charts.</summary>
     private bool FollowMaterials()
     {
-        int known = hadBack.Length;
-        Array.Resize(ref hadBack, meshes.IdLimit);
         bool anyChanged = false;
-        for (int id = 1; id < hadBack.Length; id++)
+        foreach (MeshEntry mesh in meshes.Entries)
         {
-            MeshEntry? mesh = meshes.Find(new MeshHandle(id));
-            bool hasBack = mesh?.HasTwoSidedPart ?? hadBack[id];
-            anyChanged |= mesh?.FollowMaterials() ?? false;
-            anyChanged |= id < known && hasBack != hadBack[id];
-            hadBack[id] = hasBack;
+            anyChanged |= mesh.FollowMaterials() | mesh.FollowSides();
         }
 
         return anyChanged;
@@ -194,11 +197,36 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
 
         // The order of the rows depends on what has come and gone, and the layout must not.
         CollectionsMarshal.AsSpan(batch)[firstMember..].Sort(static (first, second) => first.Entity.Id.CompareTo(second.Entity.Id));
-        List<AtlasEntry> planned = planner.Plan(batch, atlas.UsedTexels);
-        atlas.Place(planned.Select(static entry => entry.Region).Distinct(), settings.PageSize);
+        List<AtlasEntry> planned = TakeOffers(batch);
+        planned.AddRange(batch.Count > 0 ? planner.Plan(batch, atlas.UsedTexels) : []);
+        atlas.Place([.. planned.Select(static entry => entry.Region).Distinct()], settings.PageSize);
         planned.ForEach(entry => Assign(entry, PlacementOf(entry)));
         changed.Clear();
         brokenGroups.Clear();
+    }
+
+    /// <summary>Takes the instances whose offers fit out of a batch. Members of a group share a region, so it is all of theirs or none.</summary>
+    private List<AtlasEntry> TakeOffers(List<(Entity Entity, AtlasRequest Request)> batch)
+    {
+        List<AtlasEntry> taken = [];
+        HashSet<int> refusedGroups = [];
+        foreach ((Entity entity, AtlasRequest request) in offers.Count > 0 ? batch : [])
+        {
+            if (offers.TryGetValue(entity, out AtlasEntry offer) && offer.Request with { Mesh = request.Mesh, Group = request.Group } == request
+                && (offer.Layout is null || offer.Layout.Entry == meshes.EntryOf(request.Mesh)))
+            {
+                taken.Add(offer with { Entity = entity, Request = request });
+            }
+            else if (request.Group != 0)
+            {
+                refusedGroups.Add(request.Group);
+            }
+        }
+
+        taken.RemoveAll(entry => refusedGroups.Contains(entry.Request.Group));
+        HashSet<Entity> placed = [.. taken.Select(static entry => entry.Entity)];
+        batch.RemoveAll(item => placed.Contains(item.Entity));
+        return taken;
     }
 
     private LightmapPlacement PlacementOf(AtlasEntry entry)

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Kiln.Assets;
 using Kiln.Ecs;
 using Kiln.Geometry;
@@ -21,7 +22,8 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
     private readonly QueryDescription statics = new QueryDescription().WithAll<Instance, WorldTransform, LightmapPlacement>();
     private readonly Dictionary<MeshHandle, TraceMesh> traceMeshes = [];
     private readonly Dictionary<int, HeapRange> lightmapUvs = [];
-    private readonly HashSet<AtlasRegion> staleRegions = [];
+    private readonly HashSet<AtlasRegion> staleRegions = [], newRegions = [];
+    private readonly List<(Entity Entity, Box Bounds)> changes = [];
     private readonly HashSet<int> checkedProbes = [];
     private readonly List<Box> disturbances = [];
 
@@ -32,7 +34,13 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
     private Tracked[] tracked = [];
     private long seenVersion, seenStructure;
 
-    public void Update()
+    /// <summary>Where instances have come, gone, moved or been tinted, from <see cref="Follow()"/> until <see cref="Commit"/>.</summary>
+    public ReadOnlySpan<(Entity Entity, Box Bounds)> Changes => CollectionsMarshal.AsSpan(changes);
+
+    private SurfaceBacklog Backlog => field ??= new SurfaceBacklog(atlas, baker, WriteSurfaces);
+
+    /// <summary>Gives the baker's scene the instances that changed.</summary>
+    public void Follow()
     {
         if (tracked.Length < world.IdLimit)
         {
@@ -54,12 +62,51 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
         }
 
         seenVersion = world.AdvanceVersion();
+    }
+
+    /// <summary>Rewrites the surfaces under the texels that changed, and commits.</summary>
+    /// <param name="streamingMilliseconds">How long to spend on the surfaces of a level that is streaming in.</param>
+    public void Commit(double streamingMilliseconds)
+    {
+        changes.Clear();
         if (staleRegions.Count > 0 || disturbances.Count > 0)
         {
             Rewrite();
         }
 
         baker.Commit();
+        Backlog.Write(streamingMilliseconds);
+    }
+
+    /// <summary>Whether an instance on a page has texels that the last <see cref="Follow()"/> found out of date.</summary>
+    public bool HasStaleRegion(int page) => staleRegions.Count > 0 && staleRegions.Any(region => region.Page == page && IsInUse(region));
+
+    /// <summary>Shows rays the texels of pages that the baker has just been given, and writes the surfaces under them.</summary>
+    public void Attach(IReadOnlyList<LightmapPage> pages)
+    {
+        HashSet<AtlasRegion> regions = [];
+        foreach (AtlasEntry entry in placements.Entries)
+        {
+            int id = entry.Entity.Id;
+            if (id < tracked.Length && tracked[id].Region == entry.Region && pages.Contains(atlas.Pages[entry.Region.Page]))
+            {
+                regions.Add(entry.Region);
+                baker.Scene.Set(id, tracked[id].Mesh is null ? default : WithTexels(baker.Scene[id], entry));
+            }
+        }
+
+        baker.Scene.Commit();
+        WriteWhole(regions);
+    }
+
+    /// <summary>Readies a mesh for rays ahead of its instances: a band each time that it is advanced, whose bytes it gives.</summary>
+    public IEnumerable<int> Preload(MeshHandle handle)
+    {
+        TraceMesh mesh = TraceMeshOf(handle);
+        while (!mesh.IsUploaded && baker.Scene.IsOnGpu && traceMeshes.ContainsKey(handle))
+        {
+            yield return mesh.UploadSome(baker.Scene.Materials);
+        }
     }
 
     /// <summary>Frees what rays needed of a mesh that no instance uses any more.</summary>
@@ -85,6 +132,7 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
 
                 disturbances.Add(old.SolidBounds);
                 vacated.Add(old.SolidBounds);
+                changes.Add((old.Entity, old.SolidBounds));
                 staleRegions.Add(region);
                 tracked[id] = default;
             }
@@ -129,20 +177,27 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
             // While the level has no light at all, a newcomer is no darker than the rest.
             if (now.Region != old.Region && baker.OutputVersion > 0)
             {
-                atlas.Pages[entry.Region.Page].Baked?.NoteNew(entry.Region.X, entry.Region.Y, entry.Region.Width, entry.Region.Height);
+                newRegions.Add(entry.Region);
             }
 
             MaterialOverride overrides = chunk.Has<MaterialOverride>() ? chunk.GetReadOnlySpan<MaterialOverride>()[row] : new();
-            baker.Scene.Set(entity.Id, now.Mesh is null ? default : Describe(entry, now.Mesh, worldFromLocal, overrides));
+            Vector4 factors = new(overrides.Tint, overrides.EmissionScale);
+            if (now != old || (now.Mesh is not null && factors != baker.Scene[entity.Id].TintAndEmissionScale))
+            {
+                changes.Add((entity, old.Region is null ? Box.Empty : old.SolidBounds));
+                changes.Add((entity, now.SolidBounds));
+            }
+
+            baker.Scene.Set(
+                entity.Id, now.Mesh is null ? default : WithTexels(new(now.Mesh, worldFromLocal, factors, default, TraceTexels.None), entry));
         }
     }
 
     private TraceMesh TraceMeshOf(MeshHandle handle) =>
         traceMeshes.TryGetValue(handle, out TraceMesh? mesh) ? mesh : traceMeshes[handle] = baker.Scene.AddMesh(meshes.EntryOf(handle).Tree);
 
-    private TraceInstance Describe(AtlasEntry entry, TraceMesh mesh, Matrix4x4 worldFromLocal, MaterialOverride overrides)
+    private TraceInstance WithTexels(TraceInstance instance, AtlasEntry entry)
     {
-        TraceInstance instance = new(mesh, worldFromLocal, new Vector4(overrides.Tint, overrides.EmissionScale), default, TraceTexels.None);
         if (entry.Layout is not { } layout || atlas.Pages[entry.Region.Page].Baked is not { } page)
         {
             return instance;
@@ -150,7 +205,7 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
 
         if (!lightmapUvs.TryGetValue(layout.Id, out HeapRange uvs))
         {
-            lightmapUvs[layout.Id] = uvs = mesh.AddLightmapUvs(layout.Entry.Charts.SplitMesh.Indices.Span, layout.Packing.Uvs);
+            lightmapUvs[layout.Id] = uvs = instance.Mesh!.AddLightmapUvs(layout.Entry.Charts.SplitMesh.Indices.Span, layout.Packing.Uvs);
         }
 
         TexelRectangle front = entry.Region.Front;
@@ -170,24 +225,27 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
         baker.Scene.Commit();
         disturbances.RemoveAll(static box => box.IsEmpty);
         CheckProbesNearChanges();
-        List<(AtlasRegion Region, BakePage Page)> work = [];
-        foreach (AtlasRegion region in staleRegions.Where(region =>
-            region.Members.Count > 0 && placements.TryGetEntry(region.Members[0], out AtlasEntry first) && first.Region == region))
+        foreach (AtlasRegion region in staleRegions)
         {
-            if (atlas.Erase(region) is { } page)
+            Backlog.Remove(region);
+        }
+
+        staleRegions.RemoveWhere(region => !IsInUse(region) || atlas.Pages[region.Page].Baked is null);
+        foreach (AtlasRegion region in staleRegions)
+        {
+            if (region.IsStreamed)
             {
-                work.Add((region, page));
+                region.IsStreamed = false;
+                staleRegions.Remove(region);
+                Backlog.Add(region);
+            }
+            else if (newRegions.Contains(region))
+            {
+                atlas.Pages[region.Page].Baked!.NoteNew(region.X, region.Y, region.Width, region.Height);
             }
         }
 
-        ParallelWork.For(work.Count, index => work[index].Region.Members.ForEach(member =>
-        {
-            if (placements.TryGetEntry(member, out AtlasEntry entry))
-            {
-                PlacedTree placed = new(meshes.EntryOf(entry.Request.Mesh).Tree, tracked[member.Id].WorldFromLocal);
-                SurfaceWriter.Write(entry, placed, work[index].Page, baker.Scene.Tree, details.FinestOf(member));
-            }
-        }));
+        WriteWhole(staleRegions);
 
         foreach (Box box in disturbances.Count <= MaxDisturbances ? disturbances : [disturbances.Aggregate(static (all, box) => all.Union(box))])
         {
@@ -197,6 +255,29 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
         vacated.Clear();
         disturbances.Clear();
         staleRegions.Clear();
+        newRegions.Clear();
+    }
+
+    private bool IsInUse(AtlasRegion region) =>
+        region.Members.Count > 0 && placements.TryGetEntry(region.Members[0], out AtlasEntry first) && first.Region == region;
+
+    private void WriteWhole(IEnumerable<AtlasRegion> regions)
+    {
+        (AtlasRegion Region, BakePage Page)[] work = [.. regions.Select(region => (region, atlas.Erase(region)!))];
+        ParallelWork.For(work.Length, index => WriteSurfaces(work[index].Region, work[index].Page, 0, int.MaxValue));
+    }
+
+    private void WriteSurfaces(AtlasRegion region, BakePage page, int top, int bottom)
+    {
+        foreach (Entity member in region.Members)
+        {
+            // Between two updates the game may have given an instance another mesh, and removed the one that it has room for.
+            if (placements.TryGetEntry(member, out AtlasEntry entry) && meshes.Find(entry.Request.Mesh) is { } mesh)
+            {
+                PlacedTree placed = new(mesh.Tree, tracked[member.Id].WorldFromLocal);
+                SurfaceWriter.Write(entry, placed, page, baker.Scene.Tree, details.FinestOf(member), top, bottom);
+            }
+        }
     }
 
     /// <summary>A change beside a probe-lit instance may have buried a point of its probe, or freed the place where that belongs.</summary>

@@ -37,7 +37,7 @@ internal sealed class RefinementSystem(Baker baker, BakeSettings settings)
 
     public void Configure(bool showsPreview)
     {
-        baker.Quality = new BakeQuality(settings.Tolerance, settings.MaximumSamples, settings.Denoise);
+        baker.Quality = settings.Quality;
         baker.Scheduler.IsLive = showsPreview;
     }
 

@@ -56,7 +56,7 @@ internal sealed class RefinementView(GpuDevice device, Atlas atlas, Baker baker)
         (bool hasChanged, bool isRefining) = (false, page.IsRefining);
         for (int tile = 0; tile < states.Length; tile++)
         {
-            uint state = isRefining ? (baker.IsSettled ? 0 : StateOf(page.Baked!, tile)) : index == atlas.BlendPage ? 0 : Paused;
+            uint state = isRefining ? (baker.IsSettled || page.Baked is null ? 0 : StateOf(page.Baked, tile)) : index == atlas.BlendPage ? 0 : Paused;
             (hasChanged, states[tile]) = (hasChanged || state != states[tile], state);
         }
 

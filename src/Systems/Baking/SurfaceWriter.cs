@@ -12,7 +12,10 @@ internal static class SurfaceWriter
     /// <param name="page">The page of its region.</param>
     /// <param name="level">All static instances, by entity id.</param>
     /// <param name="finest">What it stands in for, if it is a coarse level of detail.</param>
-    public static void Write(AtlasEntry entry, PlacedTree placed, ISurfaceRows page, SceneTree level, FinestLevel? finest = null)
+    /// <param name="top">The first row of the page to write. Lit vertices and probes are written whole, with their first row.</param>
+    /// <param name="bottom">The row after the last.</param>
+    public static void Write(
+        AtlasEntry entry, PlacedTree placed, ISurfaceRows page, SceneTree level, FinestLevel? finest = null, int top = 0, int bottom = int.MaxValue)
     {
         if (placed.Bounds.IsEmpty)
         {
@@ -25,9 +28,9 @@ internal static class SurfaceWriter
             int x = entry.Region.X + side * entry.Region.SideWidth;
             if (entry.Layout is { } layout)
             {
-                WriteTexels(layout, sampler, side == 0 ? [] : layout.FindBacks(), page, x, entry.Region.Y);
+                WriteTexels(layout, sampler, side == 0 ? [] : layout.FindBacks(), page, x, entry.Region.Y, (top, bottom));
             }
-            else
+            else if (entry.Region.Y >= top)
             {
                 (int slot, PlacedTree body) = finest?.NearestTo(placed.Bounds.Center) ?? (entry.Entity.Id, placed);
                 TexelSurface[] run = entry.Request.Policy == LightingPolicy.Vertex
@@ -38,12 +41,14 @@ internal static class SurfaceWriter
         }
     }
 
-    private static void WriteTexels(MeshLayout layout, SurfaceSampler sampler, bool[] hasBack, ISurfaceRows page, int x, int y)
+    private static void WriteTexels(
+        MeshLayout layout, SurfaceSampler sampler, bool[] hasBack, ISurfaceRows page, int x, int y, (int Top, int Bottom) rows)
     {
         TexelMap map = layout.Map;
         (x, y) = (x + map.Left, y + map.Top);
-        ParallelOptions options = new() { MaxDegreeOfParallelism = map.Texels.Length < 8192 ? 1 : -1 };
-        Parallel.For(0, map.Height, options, row => sampler.SampleRow(map, row, layout.TexelMeters, hasBack, page.SurfaceRow(x, y + row, map.Width)));
+        (int first, int end) = (Math.Max(rows.Top - y, 0), Math.Min(rows.Bottom - y, map.Height));
+        ParallelOptions options = new() { MaxDegreeOfParallelism = (long)(end - first) * map.Width < 8192 ? 1 : -1 };
+        Parallel.For(first, end, options, row => sampler.SampleRow(map, row, layout.TexelMeters, hasBack, page.SurfaceRow(x, y + row, map.Width)));
     }
 
     private static void WriteRun(ReadOnlySpan<TexelSurface> surfaces, ISurfaceRows page, int x, AtlasRegion region)

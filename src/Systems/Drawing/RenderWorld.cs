@@ -31,6 +31,9 @@ internal sealed class RenderWorld(World world, GpuDevice device, RenderSettings 
 
     public GamePasses GamePasses { get; } = new();
 
+    /// <summary>Whether anything has been drawn yet.</summary>
+    public bool HasRenderer => renderer is not null;
+
     public double GpuMilliseconds => renderer?.Timer.Milliseconds ?? 0;
 
     /// <summary>The entity in each slot.</summary>

@@ -1,15 +1,19 @@
+using Kiln.Geometry;
 using Kiln.Gpu;
 
 namespace Kiln.Systems;
 
 /// <summary>Keeps each page's edited light in step with its slots and the edits, and owns what the edits need on the GPU.</summary>
 /// <remarks>It makes nothing on the GPU until it is first used, so that a level with no edits pays nothing.</remarks>
-internal sealed class EditSystem(GpuDevice device, Atlas atlas, Baker baker, ImportedSurfaces imported, Action<string> warn) : IDisposable
+internal sealed class EditSystem(GpuDevice device, Atlas atlas, Baker baker, DormantBakes dormant, ImportedSurfaces imported, Action<string> warn)
+    : IDisposable
 {
     private readonly Dictionary<LightmapPage, EditedPage> pages = [];
     private readonly HashSet<IEditSource> sources = [];
     private EditBatch? batch;
-    private int seenGeneration;
+    private readonly List<int> reaching = [];
+    private Func<Box, bool>? isReached;
+    private int seenGeneration, seenRemovals;
 
     public EditKernels Kernels => field ??= new EditKernels(device);
 
@@ -58,6 +62,7 @@ internal sealed class EditSystem(GpuDevice device, Atlas atlas, Baker baker, Imp
     /// <param name="lightOf">The light of the page with an index, or null to leave it out.</param>
     public LightmapSnapshot Snapshot(Func<int, PageBinding?> lightOf)
     {
+        dormant.WakeWhere(static _ => true);
         FollowAtlas();
         imported.Update();
         LightmapSnapshot snapshot = Hold(new LightmapSnapshot(this));
@@ -95,8 +100,15 @@ internal sealed class EditSystem(GpuDevice device, Atlas atlas, Baker baker, Imp
         ? new PageSurfaces(baked.Width, baked.Height, baked.Surfaces, baked.Tiles, baked.TileVersions, baked.Version)
         : imported.Find(page);
 
+    private bool IsReached(Box bounds)
+    {
+        Stack.Find(bounds, 0, reaching);
+        return reaching.Count > 0;
+    }
+
     private bool ComposePages()
     {
+        dormant.WakeWhere(isReached ??= IsReached);
         imported.Update();
         bool hasChanged = false;
         for (int index = 0; index < atlas.Pages.Count; index++)
@@ -127,8 +139,33 @@ internal sealed class EditSystem(GpuDevice device, Atlas atlas, Baker baker, Imp
         return hadAny;
     }
 
+    private void ForgetRemovedPages()
+    {
+        seenRemovals = atlas.Removals;
+        imported.ForgetRemovedPages();
+        foreach (LightmapPage removed in pages.Keys.Except(atlas.Pages).ToList())
+        {
+            pages.Remove(removed, out EditedPage? page);
+            page!.Dispose();
+        }
+
+        foreach (LightmapSnapshot snapshot in sources.OfType<LightmapSnapshot>())
+        {
+            foreach (GpuBuffer surfaces in snapshot.Canvases.Keys.Where(static surfaces => surfaces.IsDisposed).ToList())
+            {
+                snapshot.Canvases.Remove(surfaces, out EditCanvas? canvas);
+                canvas!.Dispose();
+            }
+        }
+    }
+
     private void FollowAtlas()
     {
+        if (seenRemovals != atlas.Removals)
+        {
+            ForgetRemovedPages();
+        }
+
         if (seenGeneration == atlas.Generation)
         {
             return;

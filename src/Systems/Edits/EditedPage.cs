@@ -37,6 +37,7 @@ internal sealed class EditedPage(LightmapPage page, EditKernels kernels, EditBat
         {
             Dispose();
             (size, seenVersion, isEdited) = (wanted, -1, new bool[TilesIn(wanted.Width) * TilesIn(wanted.Height)]);
+            page.EditedTileVersions = size == (page.Width, page.Height) ? new int[isEdited.Length] : null;
         }
 
         bool hasChanged = (canvas is not null || IsReached(surfaces)) && Compose(surfaces, now.Slots, reloadsAll: canvas is null || now != seen);
@@ -114,11 +115,13 @@ internal sealed class EditedPage(LightmapPage page, EditKernels kernels, EditBat
                 {
                     batch.Add(tile % Columns * Side, tile / Columns * Side, reloads, CollectionsMarshal.AsSpan(found));
                     (isEdited[tile], hasChanged) = (found.Count > 0, true);
+                    page.EditedTileVersions?[tile] = page.EditedVersion + 1;
                 }
             }
         }
 
         batch.Submit();
+        page.EditedVersion += hasChanged ? 1 : 0;
         bool allowsBicubic = slots.AlphaAllowsBicubic && size == (page.Width, page.Height);
         page.Edited = new PageBinding(
             output.Color, slots.Direction is null ? null : output.Direction, null, Baker.LuxPerUnit, LightmapEncoding.Linear, allowsBicubic);

@@ -5,23 +5,37 @@ using Kiln.Gpu;
 namespace Kiln.Systems;
 
 /// <summary>
-/// Finds what lies under the texels of pages that were baked elsewhere, which the baker knows nothing of, and follows their instances.
+/// Finds what lies under the texels of pages whose light is fixed, which the baker knows nothing of, and follows their instances.
 /// </summary>
 internal sealed class ImportedSurfaces(
     World world, GpuDevice device, MeshLibrary meshes, Atlas atlas, AtlasSystem placements, TraceScene scene, Action<string> warn) : IDisposable
 {
     private readonly QueryDescription statics = new QueryDescription().WithAll<Instance, WorldTransform, LightmapPlacement>().WithNone<Dynamic>();
 
-    /// <summary>By index. Null stands for one that is too large.</summary>
-    private readonly Dictionary<int, SurfacePage?> pages = [];
+    /// <summary>Null stands for one that is too large.</summary>
+    private readonly Dictionary<LightmapPage, SurfacePage?> pages = [];
     private long seenVersion;
 
-    public PageSurfaces? Find(int page) => pages.GetValueOrDefault(page)?.Surfaces;
+    public PageSurfaces? Find(int page) => pages.GetValueOrDefault(atlas.Pages[page])?.Surfaces;
+
+    public void ForgetRemovedPages()
+    {
+        foreach (LightmapPage removed in pages.Keys.Except(atlas.Pages).ToList())
+        {
+            pages.Remove(removed, out SurfacePage? page);
+            page?.Dispose();
+        }
+    }
 
     public void Update()
     {
-        // Such pages come with a saved bake, which is loaded before anything else.
-        if (atlas.Pages is not [{ Baked: null }, ..])
+        bool hasAny = false;
+        for (int index = 0; index < atlas.Pages.Count; index++)
+        {
+            hasAny |= IsFixed(atlas.Pages[index]);
+        }
+
+        if (!hasAny)
         {
             return;
         }
@@ -80,6 +94,8 @@ internal sealed class ImportedSurfaces(
         }
     }
 
+    private static bool IsFixed(LightmapPage page) => page is { Stored: not null, CanWake: false };
+
     private void Write(Entity entity, in LightmapPlacement placement, in Matrix4x4 worldFromLocal)
     {
         if (!placements.TryGetEntry(entity, out AtlasEntry entry) || PageAt(entry.Region.Page) is not { } page)
@@ -101,10 +117,12 @@ internal sealed class ImportedSurfaces(
 
     private SurfacePage? PageAt(int index)
     {
-        if (!pages.TryGetValue(index, out SurfacePage? page) && atlas.Pages[index] is { Baked: null, Width: int width, Height: int height })
+        LightmapPage owner = atlas.Pages[index];
+        if (!pages.TryGetValue(owner, out SurfacePage? page) && IsFixed(owner))
         {
+            (int width, int height) = (owner.Width, owner.Height);
             bool fits = (long)SurfacePage.TexelBytes * width * height <= (long)device.Limits.MaxStorageBufferBindingSize;
-            pages[index] = page = fits ? new SurfacePage(device, width, height) : null;
+            pages[owner] = page = fits ? new SurfacePage(device, width, height) : null;
             if (!fits)
             {
                 warn($"Lightmap page {index} is {width} by {height}, which is more than this device can edit.");

@@ -13,7 +13,7 @@ internal sealed class LevelRegistry(World world)
     /// <summary>Also lets go of the levels whose entities the game has all destroyed, so that they cannot pile up.</summary>
     public void Add(LoadedLevel level)
     {
-        levels.RemoveAll(old => old.Entities.Any() && !old.Entities.Any(world.IsAlive));
+        levels.RemoveAll(old => old.NamedEntities.Any() && !old.NamedEntities.Any(world.IsAlive));
         levels.Add(level);
         level.Registry = this;
     }

@@ -8,7 +8,7 @@ public sealed class LoadedLevel
 {
     private readonly Dictionary<LevelNode, Entity> entities = [];
     private readonly Dictionary<Entity, LevelNode> nodes = [];
-    private readonly List<Entity> others = [];
+    private readonly List<Entity> others = [], unseen = [];
 
     internal LoadedLevel(Level level) => Level = level;
 
@@ -21,8 +21,19 @@ public sealed class LoadedLevel
     /// <summary>Its engine's, until it is unloaded.</summary>
     internal LevelRegistry? Registry { get; set; }
 
+    /// <summary>Whether it came from a saved bake.</summary>
+    internal bool IsBaked { get; init; }
+
+    /// <summary>The parent of its top nodes if it was given a placement, and otherwise the default value.</summary>
+    internal Entity Root { get; set; }
+
     /// <summary>Those of its nodes, and the probes and decals of its settings.</summary>
-    internal IEnumerable<Entity> Entities => entities.Values.Concat(others);
+    internal IEnumerable<Entity> NamedEntities => entities.Values.Concat(others);
+
+    /// <summary>The same, with its root and its automatic probes.</summary>
+    internal IEnumerable<Entity> Entities => NamedEntities.Concat(unseen);
+
+    internal HashSet<IesHandle> Profiles { get; } = [];
 
     internal HashSet<MeshHandle> Meshes { get; } = [];
 
@@ -59,12 +70,20 @@ public sealed class LoadedLevel
         return entity;
     }
 
+    /// <summary>The same for one that the game knows nothing of, and so would not destroy.</summary>
+    internal Entity OwnUnseen(Entity entity)
+    {
+        unseen.Add(entity);
+        return entity;
+    }
+
     internal void Forget()
     {
         (IsLoaded, Registry) = (false, null);
         entities.Clear();
         nodes.Clear();
         others.Clear();
+        unseen.Clear();
     }
 
     internal void Add(LevelNode node, Entity entity) => (entities[node], nodes[entity]) = (entity, node);

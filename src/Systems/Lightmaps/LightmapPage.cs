@@ -7,7 +7,7 @@ namespace Kiln.Systems;
 /// <remarks>
 /// A slot starts with a texture of Kiln's, and takes any other 2D texture. That one stays the caller's: Kiln neither writes nor disposes
 /// it, and the page stops refining while it is there. Disposing it puts Kiln's own back. Kiln's own ignore <see cref="Texture2D.Dispose"/>,
-/// and last until the atlas is laid out again or the engine is disposed.
+/// and last until their level is unloaded, the atlas is laid out again or the engine is disposed.
 /// </remarks>
 public sealed class LightmapPage
 {
@@ -21,11 +21,10 @@ public sealed class LightmapPage
     }
 
     internal LightmapPage(Texture2D color, Texture2D? direction, Texture2D? shadowmask, BakePage? baked = null)
-    {
-        Baked = baked;
-        slots = Own = new PageBinding(
-            color.Lend(), direction?.Lend(), shadowmask?.Lend(), Baker.LuxPerUnit, LightmapEncoding.Linear, baked is not null);
-    }
+        : this(new PageBinding(color, direction, shadowmask, Baker.LuxPerUnit, LightmapEncoding.Linear, baked is not null)) => Baked = baked;
+
+    internal LightmapPage(in PageBinding own) =>
+        slots = Own = own with { Color = own.Color.Lend(), Direction = own.Direction?.Lend(), Shadowmask = own.Shadowmask?.Lend() };
 
     /// <summary>The columns that placements count in, whatever is in the slots.</summary>
     public int Width => Own.Color.Width;
@@ -70,15 +69,30 @@ public sealed class LightmapPage
     /// <summary>Multiplies <see cref="EditedColor"/> into lux.</summary>
     public float EditedLuxPerUnit => Own.LuxPerUnit;
 
-    /// <summary>Whether its light follows the level: false if it was baked elsewhere, or while a slot holds a texture of the game's.</summary>
-    public bool IsRefining => Baked is not null && (Color == Own.Color || Color == bakeTarget)
+    /// <summary>
+    /// Whether its light follows the level: false if it was baked elsewhere or loaded with <see cref="LightFollowing.Never"/>, or while a
+    /// slot holds a texture of the game's.
+    /// </summary>
+    public bool IsRefining => (Baked is not null || CanWake) && (Color == Own.Color || Color == bakeTarget)
         && (Direction is null || Direction == Own.Direction) && (Shadowmask is null || Shadowmask == Own.Shadowmask);
 
-    /// <summary>Null for a page that was baked elsewhere, and so does not refine.</summary>
-    internal BakePage? Baked { get; }
+    /// <summary>Null for a page that is only drawn.</summary>
+    internal BakePage? Baked { get; private set; }
+
+    /// <summary>Null unless it came from a saved bake, and is only drawn.</summary>
+    internal StoredLight? Stored { get; set; }
+
+    /// <summary>Whether it is only drawn for now, and goes to the baker when its light has to change.</summary>
+    internal bool CanWake { get; set; }
+
+    /// <summary>Whether the saved bake that it came from had instances on it, and not only light probes.</summary>
+    internal bool HasSavedInstances { get; set; }
+
+    /// <summary>Whether it only keeps the place of a page that was unloaded, so that later pages keep their numbers.</summary>
+    internal bool IsVacant { get; init; }
 
     /// <summary>The light that Kiln baked or loaded.</summary>
-    internal PageBinding Own { get; }
+    internal PageBinding Own { get; private set; }
 
     /// <summary>What is in the slots. An owner may dispose its texture at any time.</summary>
     internal PageBinding Slots
@@ -93,6 +107,15 @@ public sealed class LightmapPage
 
     /// <summary>The slots under the edits, if any reach the page.</summary>
     internal PageBinding? Edited { get; set; }
+
+    /// <summary>Grows whenever the probes of dynamic instances are blended into it.</summary>
+    internal int BlendVersion { get; set; }
+
+    /// <summary>Grows whenever edits are composed over it.</summary>
+    internal int EditedVersion { get; set; }
+
+    /// <summary>For each tile, the <see cref="EditedVersion"/> of its last change. Null while the edits' textures have another size.</summary>
+    internal int[]? EditedTileVersions { get; set; }
 
     /// <summary>The light as it is now: the slots, and any edits.</summary>
     internal PageBinding Binding => Edited is { } edited ? edited with { Shadowmask = Shadowmask } : Slots;
@@ -160,7 +183,33 @@ public sealed class LightmapPage
         }
     }
 
-    /// <summary>Frees the textures of a page that was baked elsewhere. The baker frees its own.</summary>
+    /// <summary>Hands a page that was only drawn to the baker. A texture that the baker goes on with stays the same object to the game.</summary>
+    internal void Wake(BakePage baked)
+    {
+        (PageBinding before, PageBinding filled) = (Own, Slots);
+        Own = new PageBinding(
+            Successor(before.Color, baked.Color), Successor(before.Direction, baked.Direction), Successor(before.Shadowmask, baked.Shadowmask),
+            Baker.LuxPerUnit, LightmapEncoding.Linear, AlphaAllowsBicubic: true);
+        slots = (filled.Color == before.Color ? Own : filled) with
+        {
+            Direction = filled.Direction == before.Direction ? Own.Direction : filled.Direction,
+            Shadowmask = filled.Shadowmask == before.Shadowmask ? Own.Shadowmask : filled.Shadowmask,
+        };
+        (Baked, Stored, CanWake) = (baked, null, false);
+
+        static Texture2D Successor(Texture2D? old, Texture2D now)
+        {
+            if (old?.Texture == now.Texture)
+            {
+                return old;
+            }
+
+            old?.Texture.Dispose();
+            return now.Lend();
+        }
+    }
+
+    /// <summary>Frees the textures of a page that is only drawn. The baker frees its own.</summary>
     internal void Release()
     {
         if (Baked is null)

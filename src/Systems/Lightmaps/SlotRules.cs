@@ -30,6 +30,7 @@ internal readonly record struct SlotRules(string Name, int Channels, bool Allows
             : channels < Channels ? $"it needs {Channels} channels, and {format} has {channels}"
             : !AllowsSrgb && TexelFormats.IsSrgb(format) ? $"{format} is sRGB, which would bend its values"
             : texture == page.EditedColor || texture == page.EditedDirection ? "it is what the page's edits are composed into"
+            : IsWritten && TexelFormats.IsBc6h(page.Own.Color.Format) ? "the page is compressed; load its bake with LightFollowing.AtOnce"
             : IsWritten && (format != TextureFormat.Rgba16float || texture.IsLent) ? "it must be an Rgba16float texture of the caller's"
             : IsWritten && !texture.Usage.HasFlag(TextureUsage.CopyDst) ? "its usage lacks CopyDst, so Kiln cannot write it"
             : (IsWritten || page.HasRuns) && (texture.Width, texture.Height) != (page.Width, page.Height)

@@ -7,11 +7,11 @@ namespace Kiln.Systems;
 /// <summary>Makes entities of the decals in a level's settings.</summary>
 internal sealed class DecalLoader(World world, MeshLibrary meshes, PlacedDecals decals, Action<string> warn)
 {
-    public void Spawn(LoadedLevel loaded)
+    public void Spawn(LoadedLevel loaded, Material[] materials)
     {
         Level level = loaded.Level;
         Lazy<NodeIndex> nodes = new(() => new NodeIndex(level.Nodes));
-        foreach (DecalEntry entry in level.Settings.Decals)
+        foreach ((DecalEntry entry, Material material) in level.Settings.Decals.Zip(materials))
         {
             // Loading the settings has warned of names that match nothing.
             LevelNode? shape = entry.Projector is null ? null : nodes.Value.Find(entry.Projector).Find(static node => node.Mesh is not null);
@@ -28,9 +28,13 @@ internal sealed class DecalLoader(World world, MeshLibrary meshes, PlacedDecals 
                 world.Remove<Instance>(loaded.EntityOf(shape));
             }
 
-            Material material = level.GetDecalMaterial(entry);
             PlacedDecal decal = Read(entry, decals.AddMaterial(material), projector is null ? default : meshes.Add(projector));
             PlacedProjection projection = decals.Find(loaded.Own(world.Create(entry.Transform, decal, default(Generated))));
+            if (loaded.Root != default)
+            {
+                world.Add(projection.Entity, new Parent(loaded.Root));
+            }
+
             loaded.DecalMaterials.Add(decal.Material);
             projection.Name = entry.Name;
             projection.Listed = [.. entry.Receivers

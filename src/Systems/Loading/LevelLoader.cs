@@ -8,29 +8,33 @@ internal sealed class LevelLoader(
     World world, LevelRegistry levels, LevelSpawner spawner, SettingsLoader settings, ProbeLoader probes, DecalLoader decals, SkyLight sky,
     Viewer viewer, Action<string> warn)
 {
-    public LoadedLevel Load(Level level)
+    public LoadedLevel Load(PreparedLevel prepared)
     {
-        LoadedLevel loaded = Spawn(level, isBaked: false);
-        probes.SpawnLightProbes(loaded);
+        LoadedLevel loaded = Spawn(prepared, takesByDefault: true);
+        probes.SpawnLightProbes(prepared, loaded, prepared.Options.TakesBakeSettings ?? true);
         return loaded;
     }
 
     /// <summary>Adds all but the light probes, which a saved bake has its own record of.</summary>
-    public LoadedLevel Spawn(Level level, bool isBaked)
+    /// <param name="prepared">What to add.</param>
+    /// <param name="takesByDefault">Whether its settings replace the engine's where the options do not say.</param>
+    public LoadedLevel Spawn(PreparedLevel prepared, bool takesByDefault)
     {
-        LoadedLevel loaded = spawner.Spawn(level, isBaked);
+        (Level level, LoadOptions options) = (prepared.Level, prepared.Options);
+        settings.Apply(level.Settings, options, takesByDefault);
+        sky.Sky = (options.TakesSky ?? takesByDefault ? level.Sky : null) ?? sky.Sky;
+        LoadedLevel loaded = spawner.Spawn(prepared);
         levels.Add(loaded);
-        settings.Apply(level.Settings);
-        sky.Sky = level.Sky ?? sky.Sky;
         IEnumerable<LevelNode> cameras = level.Settings.Camera is { } chosen ? level.FindNodes(chosen).Concat(level.Nodes) : level.Nodes;
-        if (!world.IsAlive(viewer.Camera) && cameras.FirstOrDefault(static node => node.Camera is not null) is { } camera)
+        if ((options.TakesView ?? takesByDefault) && !world.IsAlive(viewer.Camera)
+            && cameras.FirstOrDefault(static node => node.Camera is not null) is { } camera)
         {
             viewer.Camera = loaded.EntityOf(camera);
         }
 
-        probes.SpawnReflectionProbes(loaded);
-        decals.Spawn(loaded);
-        foreach (string warning in level.Warnings)
+        probes.SpawnReflectionProbes(loaded, options.WorldFromLevel);
+        decals.Spawn(loaded, prepared.DecalMaterials);
+        foreach (string warning in level.Warnings.Concat(prepared.Warnings))
         {
             warn(warning);
         }

@@ -11,20 +11,20 @@ internal sealed class LevelSpawner(World world, MeshLibrary meshes, ProfileLibra
 
     private int lastGroup;
 
-    /// <param name="level">What to spawn.</param>
-    /// <param name="isBaked">Whether its nodes have placements, which then decide the policies and the groups.</param>
-    public LoadedLevel Spawn(Level level, bool isBaked)
+    public LoadedLevel Spawn(PreparedLevel prepared)
     {
-        LoadedLevel loaded = new(level);
-        IReadOnlyList<ResolvedInstance> instances = level.ResolveInstances();
+        (Level level, bool isBaked, IReadOnlyList<ResolvedInstance> instances) = (prepared.Level, prepared.IsBaked, prepared.Instances);
+        LoadedLevel loaded = new(level) { IsBaked = isBaked };
+        loaded.Meshes.UnionWith(prepared.Entries.Select(meshes.Add));
+        loaded.Root = prepared.Options.Placement is { } place ? loaded.OwnUnseen(world.Create(place)) : default;
         foreach (LevelNode node in level.Nodes)
         {
-            Entity entity = node.Parent is null
-                ? world.Create(node.Transform)
-                : world.Create(node.Transform, new Parent(loaded.EntityOf(node.Parent)));
+            Entity parent = node.Parent is null ? loaded.Root : loaded.EntityOf(node.Parent);
+            Entity entity = parent == default ? world.Create(node.Transform) : world.Create(node.Transform, new Parent(parent));
             loaded.Add(node, entity);
-            AddIf(node.Light is not null, entity,
-                node.Light.GetValueOrDefault() with { Profile = node.Profile is null ? default : profiles.Add(node.Profile) });
+            IesHandle profile = node is { Light: not null, Profile: not null } ? profiles.Add(node.Profile) : default;
+            loaded.Profiles.Add(profile);
+            AddIf(node.Light is not null, entity, node.Light.GetValueOrDefault() with { Profile = profile });
             AddIf(node is { IsHidden: true, Mesh: null }, entity, default(Hidden));
             AddIf(node.Camera is not null, entity, node.Camera.GetValueOrDefault());
             AddIf(node.ParsedName.IsMarker, entity, default(Marker));
@@ -35,7 +35,7 @@ internal sealed class LevelSpawner(World world, MeshLibrary meshes, ProfileLibra
             Entity entity = loaded.EntityOf(instance.Node);
             LightmapPlacement? placement = isBaked ? instance.Node.Placement : null;
             MeshHandle mesh = meshes.Add(instance.Node.Mesh!);
-            loaded.Meshes.Add(mesh);
+
             world.Add(entity, new Instance(mesh));
             world.Add(entity, instance.Lighting with { Policy = placement?.Policy ?? instance.Lighting.Policy });
             Fade fade = instance.HasLevelFade ? default : new Fade(instance.Fade.StartPixels, MathF.Max(instance.Fade.EndPixels, NoPixels));
@@ -57,7 +57,7 @@ internal sealed class LevelSpawner(World world, MeshLibrary meshes, ProfileLibra
             }
         }
 
-        foreach (IEnumerable<ResolvedInstance> group in isBaked ? BakedGroups(instances) : LightmapGrouping.Resolve(instances, meshes))
+        foreach (ResolvedInstance[] group in prepared.Groups)
         {
             lastGroup--;
             foreach (ResolvedInstance member in group)
@@ -69,11 +69,6 @@ internal sealed class LevelSpawner(World world, MeshLibrary meshes, ProfileLibra
         SpawnSkins(loaded);
         return loaded;
     }
-
-    private static IEnumerable<IEnumerable<ResolvedInstance>> BakedGroups(IReadOnlyList<ResolvedInstance> instances) => instances
-        .Where(static instance => instance.Node.Placement is { Policy: LightingPolicy.Pixel })
-        .GroupBy(static instance => (instance.Node.Placement!.Value.Page, instance.Node.Placement.Value.Rectangle))
-        .Where(static group => group.Count() > 1);
 
     private void SpawnSkins(LoadedLevel level)
     {

@@ -3,7 +3,9 @@ using Kiln.Ecs;
 namespace Kiln.Systems;
 
 /// <summary>Takes a level out of an engine: its entities, and then whatever it brought that nothing else uses.</summary>
-internal sealed class LevelUnloader(World world, LevelRegistry levels, MeshLibrary meshes, AnimationSystem animations, PlacedDecals decals)
+internal sealed class LevelUnloader(
+    World world, LevelRegistry levels, MeshLibrary meshes, ProfileLibrary profiles, AnimationSystem animations, PlacedDecals decals, Atlas atlas,
+    ProbeLattice lattice, DormantBakes dormant, SharedSuns suns)
 {
     /// <exception cref="ArgumentException">The level is not loaded in this engine.</exception>
     public void Unload(LoadedLevel level)
@@ -15,10 +17,18 @@ internal sealed class LevelUnloader(World world, LevelRegistry levels, MeshLibra
         }
 
         animations.Remove(level);
+        atlas.RequestSweep();
+        if (level.IsBaked)
+        {
+            dormant.Remove(level, suns.Remove(level));
+        }
+
         foreach (Entity entity in level.Entities.Where(world.IsAlive))
         {
             world.Destroy(entity);
         }
+
+        lattice.ForgetDestroyed();
 
         // Another level, or the game, may have been given the same mesh or material.
         HashSet<MeshHandle> projectors = [];
@@ -38,6 +48,12 @@ internal sealed class LevelUnloader(World world, LevelRegistry levels, MeshLibra
             decals.Materials.Remove(material);
         }
 
+        foreach (Chunk chunk in world.Query(new QueryDescription().WithAll<Light>()))
+        {
+            level.Profiles.ExceptWith(chunk.GetReadOnlySpan<Light>().ToArray().Select(static light => light.Profile));
+        }
+
+        level.Profiles.ToList().ForEach(profiles.Remove);
         level.Forget();
     }
 }

@@ -1,36 +1,59 @@
-using Kiln.Assets;
 using Kiln.Ecs;
+using Kiln.Gpu;
 
 namespace Kiln.Systems;
 
 /// <summary>
-/// Loads a saved bake in three steps: it writes the entities and their saved places in the atlas, lets one ordinary update tell the baker
-/// of them, and then hands the baker the saved light as the light of that level.
+/// Adds a saved bake to an engine: its entities, their saved places in the atlas, and pages that are only drawn. <see cref="DormantBakes"/>
+/// gives those to the baker when they first have to change.
 /// </summary>
 internal sealed class SavedBakeLoader(
-    World world, SystemSchedule schedule, LevelLoader levels, BakeLoader pages, ProbeLoader probes, AtlasSystem placements, BakeSettings settings,
-    RefinementSystem refinement, BlockingBake blockingBake)
+    World world, LevelLoader levels, BakeLoader pages, ProbeLoader probes, SharedSuns suns, Atlas atlas, AtlasSystem placements, Baker baker,
+    DormantBakes dormant, BakeSettings settings, BlockingBake blockingBake)
 {
-    /// <exception cref="InvalidOperationException">The world has a static instance already.</exception>
-    public LoadedLevel Load(SavedBake bake)
+    public LoadedLevel Load(PreparedBake bake, PreparedLevel prepared)
     {
-        if (world.CountEntities(new QueryDescription().WithAll<Instance>().WithNone<Dynamic>()) > 0)
+        LoadOptions options = prepared.Options;
+        bool isAlone = world.CountEntities(new QueryDescription().WithAll<Instance>().WithNone<Dynamic>()) == 0;
+        if (isAlone)
         {
-            throw new InvalidOperationException("Load a saved bake before any other static instance: its light was baked without them.");
+            // Probes, or a level that has been destroyed, may hold pages, and saved samples need the baker to themselves.
+            placements.ClearAtlas();
+            blockingBake.Time = TimeSpan.FromSeconds(bake.Saved.Seconds);
         }
 
-        // Probes, or a level that has been destroyed, may hold the page numbers that the bake names.
-        placements.ClearAtlas();
-        LoadedLevel loaded = levels.Spawn(bake.Level, isBaked: true);
-        settings.TexelsPerMeter = bake.TexelsPerMeter > 0 ? bake.TexelsPerMeter : settings.TexelsPerMeter;
-        pages.Place(bake, loaded);
-        probes.RestoreLightProbes(bake, loaded);
+        if (baker.Pages.Count == 0 && baker.Scene.IsOnGpu)
+        {
+            baker.Scene.Withdraw();
+        }
 
-        schedule.UpdateWithoutRefining();
+        LoadedLevel loaded = levels.Spawn(prepared, takesByDefault: isAlone);
+        bool takesSettings = options.TakesBakeSettings ?? isAlone;
+        settings.TexelsPerMeter = takesSettings && bake.Saved.TexelsPerMeter > 0 ? bake.Saved.TexelsPerMeter : settings.TexelsPerMeter;
+        placements.FollowSettings();
+        int[] indices = pages.Place(bake, prepared, loaded);
+        probes.RestoreLightProbes(bake.Saved, prepared, loaded, indices, isAlone, takesSettings);
+        Array.ForEach(indices, atlas.OpenIfEmpty);
+        suns.Add(loaded, prepared);
+        if (indices.Length > 0)
+        {
+            LightmapPage[] added = Array.ConvertAll(indices, index => atlas.Pages[index]);
+            bool isAsBaked = isAlone && options.WorldFromLevel.IsIdentity && added[0].CanWake;
+            DormantBake arrival = new()
+            {
+                Level = loaded,
+                Pages = added,
+                Bounds = bake.Bounds,
+                MeanLux = bake.MeanLux,
+                IsConverged = bake.Saved.IsConverged,
+                WakesAtOnce = options.Following == LightFollowing.AtOnce,
+                Tints = [.. added.SelectMany(static page => page.Stored!.Groups).Distinct().Select(group => (group, bake.TintOf(group)))],
+                IsAlone = isAsBaked,
+                State = isAsBaked ? bake.Saved.StateFile?.LeaveInFile() : null,
+            };
+            dormant.Add(arrival, isAlone, hasSetSky: options.TakesSky ?? isAlone);
+        }
 
-        refinement.Configure(showsPreview: true);
-        pages.Light(bake);
-        blockingBake.Time = TimeSpan.FromSeconds(bake.Seconds);
         return loaded;
     }
 }

@@ -4,22 +4,46 @@ using Kiln.Gpu;
 
 namespace Kiln.Systems;
 
-/// <summary>Gives an engine the values that a level's settings name, and leaves the rest as they are.</summary>
-internal sealed class SettingsLoader(BakeSettings bake, RenderSettings render, Viewer viewer, LightGroups lightGroups)
+/// <summary>Gives an engine the values that a level's settings name and its options allow, and leaves the rest as they are.</summary>
+internal sealed class SettingsLoader(World world, BakeSettings bake, RenderSettings render, Viewer viewer, LightGroups lightGroups)
 {
-    public void Apply(LevelSettings settings)
+    public static void Apply(BakeEntry entry, BakeSettings bake)
     {
-        bake.TexelsPerMeter = settings.Bake.TexelsPerMeter ?? bake.TexelsPerMeter;
-        bake.Tolerance = settings.Bake.Tolerance ?? bake.Tolerance;
-        bake.MaximumSamples = Math.Min(settings.Bake.MaximumSamples ?? bake.MaximumSamples, 1 << 20);
-        bake.Denoise = settings.Bake.Denoise ?? bake.Denoise;
-        bake.PageSize = Math.Min(settings.Bake.PageSize ?? bake.PageSize, BakePage.MaxSize);
-        render.ExposureEv100 = settings.ExposureEv100 is { } ev100 ? MathF.Max(ev100, -20) : render.ExposureEv100;
-        bool endsEarly = settings.FadeStartPixels == 0 && settings.FadeEndPixels > Fade.Default.StartPixels;
-        viewer.LevelFade = new Fade(endsEarly ? settings.FadeEndPixels : settings.FadeStartPixels, settings.FadeEndPixels).Or(viewer.LevelFade);
-        for (int group = 0; group < settings.LightGroups.Count; group++)
+        bake.TexelsPerMeter = entry.TexelsPerMeter ?? bake.TexelsPerMeter;
+        bake.Tolerance = entry.Tolerance ?? bake.Tolerance;
+        bake.MaximumSamples = Math.Min(entry.MaximumSamples ?? bake.MaximumSamples, 1 << 20);
+        bake.Denoise = entry.Denoise ?? bake.Denoise;
+        bake.PageSize = Math.Min(entry.PageSize ?? bake.PageSize, BakePage.MaxSize);
+    }
+
+    /// <summary>Call before the level's lights are in the world.</summary>
+    public void Apply(LevelSettings settings, LoadOptions options, bool takesByDefault)
+    {
+        if (options.TakesBakeSettings ?? takesByDefault)
         {
-            lightGroups.SetTint(group + 1, settings.LightGroups[group].Tint);
+            Apply(settings.Bake, bake);
+        }
+
+        if (options.TakesView ?? takesByDefault)
+        {
+            render.ExposureEv100 = settings.ExposureEv100 is { } ev100 ? MathF.Max(ev100, -20) : render.ExposureEv100;
+            bool endsEarly = settings.FadeStartPixels == 0 && settings.FadeEndPixels > Fade.Default.StartPixels;
+            viewer.LevelFade = new Fade(endsEarly ? settings.FadeEndPixels : settings.FadeStartPixels, settings.FadeEndPixels).Or(viewer.LevelFade);
+        }
+
+        // Groups are numbered across all levels. A level that comes in beside others must not switch their lights.
+        HashSet<int> inUse = [];
+        foreach (Chunk chunk in world.Query(new QueryDescription().WithAll<Light>()))
+        {
+            inUse.UnionWith(chunk.GetReadOnlySpan<Light>().ToArray().Select(static light => light.Group));
+        }
+
+        for (int group = 1; group <= settings.LightGroups.Count; group++)
+        {
+            if ((options.TakesBakeSettings ?? takesByDefault) || !inUse.Contains(group))
+            {
+                lightGroups.SetTint(group, settings.LightGroups[group - 1].Tint);
+            }
         }
     }
 }

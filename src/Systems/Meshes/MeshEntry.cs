@@ -11,7 +11,8 @@ internal sealed class MeshEntry
     private readonly bool[] isLeftOut;
     private Lazy<Vector3> areaByAxis;
     private Lazy<MeshCharts> charts;
-    private bool isTreeStale;
+    private bool isTreeStale, isTrusted;
+    private bool? hadTwoSidedPart;
 
     public MeshEntry(Mesh mesh)
     {
@@ -60,6 +61,9 @@ internal sealed class MeshEntry
 
     public MeshCharts Charts => charts.Value;
 
+    /// <summary>The mesh as it is drawn when lit per pixel. That of a saved bake needs no charts for it.</summary>
+    public Mesh SplitMesh => isTrusted ? Mesh : Charts.SplitMesh;
+
     /// <summary>Grows when the charts are dropped.</summary>
     public int ChartVersion { get; private set; }
 
@@ -87,12 +91,13 @@ internal sealed class MeshEntry
     {
         NoteLeftOut();
         charts = charts.IsValueCreated && charts.Value.IsAuthored ? charts : new(() => MeshCharts.Adopt(Mesh));
+        isTrusted = true;
     }
 
     /// <summary>Unwraps the mesh, although its second UVs are a valid layout.</summary>
     public void RejectSecondUvs(string problem)
     {
-        charts = new(() => MeshCharts.Unwrap(Mesh, problem));
+        (charts, isTrusted) = (new(() => MeshCharts.Unwrap(Mesh, problem)), false);
         ChartVersion++;
     }
 
@@ -101,9 +106,16 @@ internal sealed class MeshEntry
     {
         if (Mesh.IsUnwrapped && (!charts.IsValueCreated || Charts.IsAuthored))
         {
-            charts = new(BuildCharts);
+            (charts, isTrusted) = (new(BuildCharts), false);
             ChartVersion++;
         }
+    }
+
+    /// <summary>Whether <see cref="HasTwoSidedPart"/> has changed since it was last asked.</summary>
+    public bool FollowSides()
+    {
+        (bool? before, hadTwoSidedPart) = (hadTwoSidedPart, HasTwoSidedPart);
+        return before is not null && before != hadTwoSidedPart;
     }
 
     /// <summary>Drops the charts if a part that they leave out has come to need light, and says whether it did.</summary>
@@ -114,7 +126,7 @@ internal sealed class MeshEntry
             if (isLeftOut[part] && !Mesh.Parts[part].Material.IsIntangible)
             {
                 Array.Clear(isLeftOut);
-                (charts, areaByAxis) = (new(BuildCharts), new(MeasureArea));
+                (charts, areaByAxis, isTrusted) = (new(BuildCharts), new(MeasureArea), false);
                 ChartVersion++;
                 return true;
             }

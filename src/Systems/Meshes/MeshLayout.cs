@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Kiln.Geometry;
 
 namespace Kiln.Systems;
@@ -30,7 +31,7 @@ internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float 
 
     /// <summary>The mesh's own second UVs, over a rectangle of a given size.</summary>
     public static MeshLayout Authored(MeshEntry entry, int width, int height, int margin, float texelMeters) =>
-        new(entry, new LightmapLayout { Uvs = entry.Charts.SplitMesh.SecondUvs.ToArray(), Width = width, Height = height, Margin = margin },
+        new(entry, new LightmapLayout { Uvs = ArrayOf(entry.SplitMesh.SecondUvs), Width = width, Height = height, Margin = margin },
             texelMeters);
 
     /// <summary>Whether each triangle has texels behind it: it does if any triangle of its chart is two-sided, so that charts stay whole.</summary>
@@ -48,6 +49,10 @@ internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float 
 
         return Array.ConvertAll(chartOfTriangle, chart => charts[chart]);
     }
+
+    /// <summary>A copy only if they are part of a larger array.</summary>
+    private static Vector2[] ArrayOf(ReadOnlyMemory<Vector2> uvs) =>
+        MemoryMarshal.TryGetArray(uvs, out ArraySegment<Vector2> run) && run.Count == run.Array!.Length ? run.Array : uvs.ToArray();
 
     private static TexelMap MapOf(MeshEntry entry, LightmapLayout packing) =>
         new(entry.Charts.SplitMesh.Indices, packing.Uvs, entry.Charts.ChartOfTriangle, packing.Width, packing.Height, packing.Margin);

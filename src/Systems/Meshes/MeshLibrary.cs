@@ -7,16 +7,15 @@ namespace Kiln.Systems;
 /// <summary>An engine's meshes and their lightmap layouts. No handle or layout number is ever reused, so others may cache by them.</summary>
 internal sealed class MeshLibrary : IMeshSource
 {
-    private readonly List<MeshEntry?> entries = [null];
+    private readonly Dictionary<int, MeshEntry> entries = [];
     private readonly Dictionary<Mesh, MeshHandle> handles = [];
     private readonly Dictionary<int, MeshLayout> layouts = [];
-    private int lastLayout;
+    private int lastMesh, lastLayout;
 
     /// <summary>Tells those that keep something for each mesh to free it.</summary>
     public event Action<MeshHandle>? Removed;
 
-    /// <summary>Every handle's id is less.</summary>
-    public int IdLimit => entries.Count;
+    public Dictionary<int, MeshEntry>.ValueCollection Entries => entries.Values;
 
     public Mesh this[MeshHandle handle] => EntryOf(handle).Mesh;
 
@@ -25,12 +24,25 @@ internal sealed class MeshLibrary : IMeshSource
         if (!handles.TryGetValue(mesh, out MeshHandle handle))
         {
             MeshValidation.ThrowIfInvalid(mesh);
-            handles[mesh] = handle = new MeshHandle(entries.Count);
-            entries.Add(new MeshEntry(mesh));
+            handle = Add(new MeshEntry(mesh));
         }
 
         return handle;
     }
+
+    /// <summary>Adds a valid mesh with what has been worked out from it elsewhere, unless it holds that mesh already.</summary>
+    public MeshHandle Add(MeshEntry entry)
+    {
+        if (!handles.TryGetValue(entry.Mesh, out MeshHandle handle))
+        {
+            handles[entry.Mesh] = handle = new MeshHandle(++lastMesh);
+            entries[handle.Id] = entry;
+        }
+
+        return handle;
+    }
+
+    public bool Holds(Mesh mesh) => handles.ContainsKey(mesh);
 
     /// <summary>The mesh's BVH, which is built anew only if the library does not hold the mesh.</summary>
     public MeshTree TreeOf(Mesh mesh) => handles.TryGetValue(mesh, out MeshHandle handle) ? EntryOf(handle).Tree : new MeshTree(mesh);
@@ -74,16 +86,18 @@ internal sealed class MeshLibrary : IMeshSource
         : world.TryGet(entity, out LightmapPlacement placement) && placement.Layout != 0 ? LayoutOf(placement.Layout).LitMesh
         : this[instance.Mesh];
 
-    public MeshEntry? Find(MeshHandle handle) => (uint)handle.Id < entries.Count ? entries[handle.Id] : null;
+    public MeshEntry? Find(MeshHandle handle) => entries.GetValueOrDefault(handle.Id);
 
     public MeshEntry EntryOf(MeshHandle handle) =>
         Find(handle) ?? throw new InvalidOperationException(
-            $"Mesh {handle.Id} is not one of this engine's. Add the mesh to the engine, and use the handle that it returns.");
+            handle.Id > 0 && handle.Id <= lastMesh
+                ? $"Mesh {handle.Id} has been removed, or unloaded with its level. Add it to the engine again, and use the new handle."
+                : $"Mesh {handle.Id} is not one of this engine's. Add the mesh to the engine, and use the handle that it returns.");
 
     public Box BoundsOf(MeshHandle handle) => EntryOf(handle).Bounds;
 
     /// <summary>The mesh with its vertices split at the borders of its charts, as it is drawn when lit per pixel.</summary>
-    public Mesh SplitMeshOf(MeshHandle handle) => EntryOf(handle).Charts.SplitMesh;
+    public Mesh SplitMeshOf(MeshHandle handle) => EntryOf(handle).SplitMesh;
 
     /// <summary>For <see cref="LightmapPlacement.Layout"/>: a coordinate for each split vertex.</summary>
     public ReadOnlyMemory<Vector2> LightmapUvsOf(int layout) => layouts[layout].Packing.Uvs;
@@ -120,7 +134,7 @@ internal sealed class MeshLibrary : IMeshSource
     private void Remove(MeshHandle handle)
     {
         handles.Remove(this[handle]);
-        entries[handle.Id] = null;
+        entries.Remove(handle.Id);
         Removed?.Invoke(handle);
     }
 }

@@ -78,13 +78,16 @@ internal sealed class BlendPage(World world, GpuDevice device, Atlas atlas, Bake
         for (int index = 0; index < sources.Length; index++)
         {
             LightmapPage page = atlas.Pages[probePages.Pages[index].Page];
-            sources[index] = new ProbeSource(page.Binding, probePages.Pages[index].FirstSlot, page.Baked!.Width, page.Baked.Height);
+            sources[index] = new ProbeSource(page.Binding, probePages.Pages[index].FirstSlot, page.Width, page.Height);
 
             // Nothing tells when a texture that is not the baker's has been written.
             hasNewLight |= page.Color != page.Own.Color;
         }
 
-        Blender.Blend(sources, hasNewLight);
+        if (Blender.Blend(sources, hasNewLight))
+        {
+            atlas.Pages[atlas.BlendPage].BlendVersion++;
+        }
     }
 
     public void Dispose() => blender?.Dispose();

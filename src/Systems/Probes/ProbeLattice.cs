@@ -48,6 +48,24 @@ internal sealed class ProbeLattice(World world, Action<string> warn)
         (covered, stopgaps, IsLaid) = (Box.Empty, 0, false);
     }
 
+    /// <summary>Forgets the probes that went with a saved bake. If no others are left, there is no lattice until one is needed.</summary>
+    public void ForgetDestroyed()
+    {
+        if (probes.RemoveAll(probe => !world.IsAlive(probe)) > 0)
+        {
+            (covered, stopgaps) = (Box.Empty, 0);
+            foreach (Entity probe in probes)
+            {
+                Count(world.Read<WorldTransform>(probe).WorldFromLocal.Translation, world.Read<LightProbe>(probe));
+            }
+
+            if (covered.IsEmpty)
+            {
+                Clear();
+            }
+        }
+    }
+
     /// <summary>Whether a point is further from the lattice than its corners are from its middle, so that its light says little there.</summary>
     public bool IsFarFrom(Vector3 point) => !covered.IsEmpty && MetersTo(point) > covered.Size.Length() / 2;
 
@@ -65,13 +83,17 @@ internal sealed class ProbeLattice(World world, Action<string> warn)
     {
         WorldTransform place = new() { WorldFromLocal = Matrix4x4.CreateTranslation(position) };
         probes.Add(world.Create(place, new LightProbe(spacing) { Rank = rank }, default(Generated)));
-        stopgaps += rank == ProbeRank.Stopgap ? 1 : 0;
-        if (rank == ProbeRank.Coarse)
-        {
-            (covered, coarseSpacing) = (covered.Union(Around(position, spacing / 2)), spacing);
-        }
-
+        Count(position, new LightProbe(spacing) { Rank = rank });
         return probes[^1];
+    }
+
+    private void Count(Vector3 position, LightProbe probe)
+    {
+        stopgaps += probe.Rank == ProbeRank.Stopgap ? 1 : 0;
+        if (probe.Rank == ProbeRank.Coarse)
+        {
+            (covered, coarseSpacing) = (covered.Union(Around(position, probe.ReachMeters / 2)), probe.ReachMeters);
+        }
     }
 
     private static Box Around(Vector3 point, float meters) => new(point - new Vector3(meters), point + new Vector3(meters));

@@ -20,17 +20,46 @@ internal sealed class ProbePages(Atlas atlas, Baker baker)
     private readonly List<(int Page, int FirstSlot)> pages = [];
     private readonly SortedSet<int> free = [];
 
+    /// <summary>The free slots of pages that are only drawn, where no new probe could be baked.</summary>
+    private readonly HashSet<int> idle = [];
+
+    /// <summary>In the order of their slots. A page that was removed leaves a gap, which a later one may fill.</summary>
     public IReadOnlyList<(int Page, int FirstSlot)> Pages => pages;
 
     /// <summary>Every slot's number is less.</summary>
-    public int SlotLimit { get; private set; }
+    public int SlotLimit => pages is [.., var last] ? last.FirstSlot + SlotsOn(last.Page) : 0;
 
     public void Forget()
     {
         pages.Clear();
         free.Clear();
-        SlotLimit = 0;
+        idle.Clear();
     }
+
+    /// <summary>Whether the baker has a slot's page.</summary>
+    public bool IsBaked(int slot) => atlas.Pages[TexelsOf(slot).Page].Baked is not null;
+
+    /// <summary>Call when the baker has been given a page that was only drawn.</summary>
+    public void Wake()
+    {
+        free.UnionWith(idle.Where(IsBaked));
+        idle.RemoveWhere(IsBaked);
+    }
+
+    /// <summary>Takes the pages that hold no probe out of the atlas, and says whether there were any.</summary>
+    public bool RemoveEmpty() => pages.RemoveAll(entry =>
+    {
+        IEnumerable<int> slots = Enumerable.Range(entry.FirstSlot, SlotsOn(entry.Page));
+        if (atlas.Pages[entry.Page].CanWake || !slots.All(slot => free.Contains(slot) || idle.Contains(slot)))
+        {
+            return false;
+        }
+
+        free.ExceptWith(slots);
+        idle.ExceptWith(slots);
+        atlas.Remove(entry.Page);
+        return true;
+    }) > 0;
 
     /// <summary>Makes sure of this many free slots, and a quarter more when it has to add a page.</summary>
     public void Reserve(int count)
@@ -60,7 +89,8 @@ internal sealed class ProbePages(Atlas atlas, Baker baker)
     /// <summary>Takes the slot that a saved bake names, or returns -1 if there is no such free slot.</summary>
     public int Take(ProbeTexels texels)
     {
-        if ((uint)texels.Page >= atlas.Pages.Count || atlas.Pages[texels.Page].Baked is not { } page
+        if ((uint)texels.Page >= atlas.Pages.Count || atlas.Pages[texels.Page] is not { Stored: not null } page
+            || (page.Width | page.Height) % TileJob.Side != 0
             || (texels.X | texels.Y) % Side != 0 || (uint)texels.X >= page.Width || (uint)texels.Y >= page.Height)
         {
             return -1;
@@ -68,13 +98,13 @@ internal sealed class ProbePages(Atlas atlas, Baker baker)
 
         int known = pages.FindIndex(entry => entry.Page == texels.Page);
         int slot = (known < 0 ? Include(texels.Page) : pages[known].FirstSlot) + texels.Y / Side * (page.Width / Side) + texels.X / Side;
-        return free.Remove(slot) ? slot : -1;
+        return idle.Remove(slot) ? slot : -1;
     }
 
     public void Free(int slot)
     {
         Write(slot, null);
-        free.Add(slot);
+        (IsBaked(slot) ? free : (ISet<int>)idle).Add(slot);
     }
 
     public ProbeTexels TexelsOf(int slot)
@@ -85,7 +115,7 @@ internal sealed class ProbePages(Atlas atlas, Baker baker)
             index--;
         }
 
-        (int row, int column) = Math.DivRem(slot - pages[index].FirstSlot, BakedPage(pages[index].Page).Width / Side);
+        (int row, int column) = Math.DivRem(slot - pages[index].FirstSlot, atlas.Pages[pages[index].Page].Width / Side);
         return new ProbeTexels(pages[index].Page, column * Side, row * Side);
     }
 
@@ -93,7 +123,11 @@ internal sealed class ProbePages(Atlas atlas, Baker baker)
     public void Write(int slot, Vector3? position)
     {
         (int index, int x, int y) = TexelsOf(slot);
-        BakePage page = BakedPage(index);
+        if (atlas.Pages[index].Baked is not { } page)
+        {
+            return;
+        }
+
         for (int texel = 0; texel < ProbeBasis.Count; texel++)
         {
             page.SurfaceRow(x + texel % ProbeBasis.Columns, y + texel / ProbeBasis.Columns, 1)[0] =
@@ -108,7 +142,7 @@ internal sealed class ProbePages(Atlas atlas, Baker baker)
     {
         foreach ((int page, _) in pages)
         {
-            BakedPage(page).Commit();
+            atlas.Pages[page].Baked?.Commit();
         }
     }
 
@@ -117,7 +151,7 @@ internal sealed class ProbePages(Atlas atlas, Baker baker)
     {
         const int LeastSamples = 16;
         (int index, int x, int y) = TexelsOf(slot);
-        BakePage page = BakedPage(index);
+        BakePage page = atlas.Pages[index].Baked!;
         foreach (Sheet sheet in page.Sheets)
         {
             ref readonly TileState tile = ref sheet.Tiles.States[page.Grid.TileAt(x, y)];
@@ -130,14 +164,19 @@ internal sealed class ProbePages(Atlas atlas, Baker baker)
         return true;
     }
 
-    private BakePage BakedPage(int index) => atlas.Pages[index].Baked!;
+    private int SlotsOn(int page) => atlas.Pages[page].Width * atlas.Pages[page].Height / (Side * Side);
 
     private int Include(int page)
     {
-        int first = SlotLimit, count = BakedPage(page).TexelCount / (Side * Side);
-        pages.Add((page, first));
-        free.UnionWith(Enumerable.Range(first, count));
-        SlotLimit += count;
+        (int first, int place, int count) = (0, 0, SlotsOn(page));
+        for (; place < pages.Count && pages[place].FirstSlot - first < count; place++)
+        {
+            first = pages[place].FirstSlot + SlotsOn(pages[place].Page);
+        }
+
+        pages.Insert(place, (page, first));
+        atlas.Hold(page);
+        (atlas.Pages[page].Baked is null ? idle : (ISet<int>)free).UnionWith(Enumerable.Range(first, count));
         return first;
     }
 }

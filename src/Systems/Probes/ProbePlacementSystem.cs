@@ -19,9 +19,12 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
     private readonly Dictionary<Entity, PlacedProbe> probes = [];
     private readonly List<(Entity Entity, ProbeSite Site)> stale = [];
     private readonly HashSet<int> unlit = [];
+
+    /// <summary>The probes of saved bakes that are only drawn, with one of those bakes' pages. No change to the level moves them.</summary>
+    private readonly Dictionary<Entity, LightmapPage> dormant = [];
     private long seenVersion, seenStructure;
-    private int seenGeneration, seenMaterials, slotsInUse;
-    private bool isFieldStale, wasLevelLit, hasSeenLevel;
+    private int seenGeneration, seenSweeps, seenMaterials, slotsInUse;
+    private bool isFieldStale, wasLevelLit;
 
     public LevelWalls Walls { get; } = new(baker.Scene);
 
@@ -59,7 +62,23 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
             ListNear(LevelChange);
         }
 
+        if (seenSweeps != atlas.Sweeps)
+        {
+            seenSweeps = atlas.Sweeps;
+            isFieldStale |= Pages.RemoveEmpty();
+        }
+
         PlaceChanged(isUrgent: false);
+    }
+
+    /// <summary>Gives the baker the probes on a page that was only drawn until now.</summary>
+    public void Wake(int page)
+    {
+        Pages.Wake();
+        foreach (PlacedProbe probe in probes.Values.Where(probe => probe.Slot >= 0 && Pages.TexelsOf(probe.Slot).Page == page))
+        {
+            Pages.Write(probe.Slot, probe.Site.Position);
+        }
     }
 
     /// <summary>Places the probes that were created or changed.</summary>
@@ -102,19 +121,22 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
     }
 
     /// <summary>Takes a probe as a saved bake has it, with its light in the given texels or, with none, buried.</summary>
-    public void Adopt(Entity entity, ProbeSite site, ProbeTexels? texels)
+    public void Adopt(Entity entity, ProbeSite site, ProbeTexels? texels, LightmapPage? pageOfBake)
     {
         FollowAtlas();
         int slot = texels is { } place ? Pages.Take(place) : -1;
         if (slot >= 0)
         {
-            Pages.Write(slot, site.Position);
             slotsInUse++;
         }
 
         if (slot >= 0 || texels is null)
         {
-            (probes[entity], hasSeenLevel, isFieldStale) = (new PlacedProbe(site, slot), false, true);
+            (probes[entity], isFieldStale) = (new PlacedProbe(site, slot), true);
+            if (pageOfBake is not null)
+            {
+                dormant[entity] = pageOfBake;
+            }
         }
     }
 
@@ -126,6 +148,7 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
             (seenGeneration, seenVersion, slotsInUse, wasLevelLit) = (atlas.Generation, 0, 0, false);
             probes.Clear();
             unlit.Clear();
+            dormant.Clear();
             Pages.Forget();
         }
     }
@@ -134,9 +157,9 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
     {
         Box change =
             seenMaterials == baker.Scene.GlobalVersion ? baker.Scene.MovedBounds : baker.Scene.MovedBounds.Union(baker.Scene.Tree.Tree.Bounds);
-        bool matters = hasSeenLevel && probes.Count > 0;
-        (baker.Scene.MovedBounds, seenMaterials, hasSeenLevel) = (Box.Empty, baker.Scene.GlobalVersion, true);
-        return matters ? change : Box.Empty;
+
+        (baker.Scene.MovedBounds, seenMaterials) = (Box.Empty, baker.Scene.GlobalVersion);
+        return probes.Count > 0 ? change : Box.Empty;
     }
 
     private void RemoveDeparted()
@@ -147,6 +170,7 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
             {
                 Free(probe.Slot);
                 probes.Remove(entity);
+                dormant.Remove(entity);
             }
         }
     }
@@ -155,7 +179,9 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
     {
         foreach ((Entity entity, PlacedProbe probe) in probes)
         {
-            if (probe.Site.Reach.Overlaps(change))
+            // A probe that has come in this update is where its bake put it, even if that bake has woken already.
+            bool isAsSaved = dormant.TryGetValue(entity, out LightmapPage? page) && (page.Baked is null || world.Changed<LightProbe>(entity, seenVersion));
+            if (!isAsSaved && probe.Site.Reach.Overlaps(change))
             {
                 stale.Add((entity, probe.Site));
             }
@@ -179,6 +205,7 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
 
     private void PlaceStale()
     {
+        atlas.NoteBakerNeeded();
         Vector3?[] air = new Vector3?[stale.Count];
         Parallel.For(0, air.Length, index => air[index] = Walls.FindAir(stale[index].Site.Home, stale[index].Site.ReachMeters));
         Pages.Reserve(air.Where((point, index) => point is not null && !probes.ContainsKey(stale[index].Entity)).Count());
@@ -186,12 +213,14 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
         {
             ProbeSite site = asked with { Position = air[index] ?? asked.Home };
             PlacedProbe old = probes.GetValueOrDefault(entity, new PlacedProbe(default, -1));
-            int slot = air[index] is null ? -1 : old.Slot;
-            if (air[index] is null)
+            int slot = air[index] is null || (old.Slot >= 0 && !Pages.IsBaked(old.Slot)) ? -1 : old.Slot;
+            if (slot != old.Slot)
             {
                 Free(old.Slot);
             }
-            else if (slot < 0)
+
+            dormant.Remove(entity);
+            if (slot < 0 && air[index] is not null)
             {
                 unlit.Add(slot = Pages.Take());
                 slotsInUse++;

@@ -60,7 +60,7 @@ internal sealed class Raycaster(World world, MeshLibrary meshes, InstanceTrees t
         }
 
         page = placement.Page;
-        ReadOnlySpan<int> indices = entry.Layout is null ? [] : entry.Layout.Entry.Charts.SplitMesh.Indices.Span;
+        ReadOnlySpan<int> indices = entry.Layout is null ? [] : entry.Layout.Entry.SplitMesh.Indices.Span;
         Vector2 pageSize = new(atlas.Pages[page].Width, atlas.Pages[page].Height);
         return LightmapTap.At(instance.Placed, hit, placement, indices, entry.Layout?.Packing.Uvs, pageSize, taps).Length;
     }

@@ -3,6 +3,9 @@ namespace Kiln.Systems;
 /// <summary>The <see cref="EngineSystem.Name"/> of each of an engine's systems, in the order of a frame.</summary>
 public static class SystemNames
 {
+    /// <summary>Uploads a little of each level that is being loaded, and adds those that are ready to the world.</summary>
+    public const string Loading = "loading";
+
     /// <summary>Hides or shows the instances that were given another permutation.</summary>
     public const string Permutations = "permutations";
 

@@ -6,7 +6,7 @@ public sealed class BakeSettings
     /// <summary>The lightmap's density. A change lays the atlas out again, and bakes it from nothing.</summary>
     public float TexelsPerMeter { get; set => field = Within(value, 1e-4f, 1e5f); } = 16;
 
-    /// <summary>The GPU time that one update may spend on refining. At 0 the bake is paused.</summary>
+    /// <summary>The GPU time that one update may spend on refining, and the CPU time on loading. At 0 the bake is paused.</summary>
     public float BudgetMilliseconds { get; set => field = Within(value, 0, 10_000); } = 4;
 
     /// <summary>The estimated relative error, after denoising, at which a tile of texels stops. At 0 all take <see cref="MaximumSamples"/>.</summary>
@@ -35,6 +35,8 @@ public sealed class BakeSettings
     /// meshes that have changed. It suits tools and editors. The <c>kiln</c> command turns it on.
     /// </summary>
     public bool CachesMeshes { get; set; }
+
+    internal Gpu.BakeQuality Quality => new(Tolerance, MaximumSamples, Denoise);
 
     private static T Within<T>(T value, T least, T most, [System.Runtime.CompilerServices.CallerMemberName] string name = "")
         where T : INumber<T> =>

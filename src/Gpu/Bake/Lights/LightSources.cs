@@ -63,6 +63,12 @@ internal sealed class LightSources(TraceScene scene, bool hasEmitters) : IDispos
             Upload();
         }
 
+        foreach (IesProfile unused in profiles.Keys.Except(lamps.Concat(removed).Select(static lamp => lamp.Profile)).OfType<IesProfile>().ToList())
+        {
+            profiles.Remove(unused, out HeapRange range);
+            Heap.Free(range);
+        }
+
         bool TryPlace(Lamp lamp) => unplaced.GetValueOrDefault(lamp) > 0 && unplaced[lamp]-- > 0;
     }
 

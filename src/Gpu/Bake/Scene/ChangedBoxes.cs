@@ -12,6 +12,8 @@ internal sealed class ChangedBoxes
 
     public bool IsEmpty => used == 0;
 
+    public ReadOnlySpan<Box> Boxes => boxes.AsSpan(0, used);
+
     public void Clear() => used = 0;
 
     public void Add(Box box)

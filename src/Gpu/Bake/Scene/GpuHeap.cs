@@ -55,11 +55,7 @@ internal sealed class GpuHeap(GpuDevice device) : IDisposable
 
         if (rows > Texture.Height)
         {
-            using GpuTexture old = Texture;
-            using GpuEncoder encoder = device.BeginCommands(old.Label);
-            Texture = Create(device, (int)Math.Min(rows + rows / 2, maxRows));
-            encoder.Copy(old, Texture, Width, old.Height);
-            encoder.Submit();
+            Resize((int)Math.Min(rows + rows / 2, maxRows));
         }
 
         end += count;
@@ -127,7 +123,25 @@ internal sealed class GpuHeap(GpuDevice device) : IDisposable
         }
     }
 
+    /// <summary>Gives back the room after the last range, if that is most of it.</summary>
+    public void Trim()
+    {
+        if ((end + Width - 1) / Width is var rows && 2 * rows < Texture.Height)
+        {
+            Resize(rows);
+        }
+    }
+
     public void Dispose() => Texture.Dispose();
+
+    private void Resize(int rows)
+    {
+        using GpuTexture old = Texture;
+        using GpuEncoder encoder = device.BeginCommands(old.Label);
+        Texture = Create(device, rows);
+        encoder.Copy(old, Texture, Width, Math.Min(old.Height, rows));
+        encoder.Submit();
+    }
 
     private static GpuTexture Create(GpuDevice device, int rows) =>
         new(device, "traced level",

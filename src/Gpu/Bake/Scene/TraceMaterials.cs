@@ -29,6 +29,17 @@ internal sealed class TraceMaterials(GpuHeap heap)
         imagesOfRun[start] = used;
     }
 
+    /// <summary>Reduces a material's textures ahead of a <see cref="Write"/> at a place, and says whether any needed it.</summary>
+    public bool Prepare(int start, Material material)
+    {
+        (List<Reduced> used, int before) = ([], images.Count);
+        RecordOf(material, used);
+        used.ForEach(static image => image.Users++);
+        imagesOfRun.TryAdd(start, []);
+        imagesOfRun[start].AddRange(used);
+        return images.Count > before;
+    }
+
     /// <summary>Call when the records that were written at a place are no longer needed.</summary>
     public void Release(int start)
     {

@@ -36,6 +36,7 @@ internal sealed class TraceScene : IDisposable
     private (int First, int End) staleSlots = (int.MaxValue, 0);
     private bool isTreeStale = true, areEmittersStale, isUniformStale = true;
     private SceneBvhRefitter? moving;
+    private Sky sky = Geometry.Sky.Black;
     private GpuTexture? boundHeap;
     private GpuBindGroup? bindGroup;
 
@@ -71,6 +72,15 @@ internal sealed class TraceScene : IDisposable
     /// <summary>Around the instances that have come, gone or moved since it was last emptied.</summary>
     public Box MovedBounds { get; set; } = Box.Empty;
 
+    /// <summary>Around the instances whose materials have changed since it was last emptied.</summary>
+    public Box RestyledBounds { get; set; } = Box.Empty;
+
+    /// <summary>
+    /// Whether rays can be traced in it. While it is not, it still follows every change and keeps its <see cref="Tree"/>, but it puts
+    /// nothing in the heap.
+    /// </summary>
+    public bool IsOnGpu { get; private set; } = true;
+
     /// <summary>Grows with each change that <see cref="Changes"/> does not hold: the sky's, or a material's.</summary>
     public int GlobalVersion { get; private set; }
 
@@ -99,6 +109,7 @@ internal sealed class TraceScene : IDisposable
 
     public ref readonly TraceInstance this[int slot] => ref instances[slot];
 
+    /// <summary>It is uploaded when a slot first holds it, unless the caller does that sooner.</summary>
     public TraceMesh AddMesh(MeshTree tree)
     {
         TraceMesh mesh = new(Heap, tree);
@@ -111,8 +122,29 @@ internal sealed class TraceScene : IDisposable
     public void RemoveMesh(TraceMesh mesh)
     {
         meshes.Remove(mesh);
-        Materials.Release(mesh.Materials.Start);
-        mesh.Dispose();
+        mesh.Withdraw(Materials);
+    }
+
+    /// <summary>Takes the level off the GPU, for as long as nothing is baked.</summary>
+    public void Withdraw()
+    {
+        meshes.ForEach(mesh => mesh.Withdraw(Materials));
+        Array.ForEach([records, rootNodes, instanceOrder], Heap.Free);
+        (records, rootNodes, instanceOrder, IsOnGpu, areEmittersStale, isUniformStale) = (default, default, default, false, true, true);
+        bindGroup?.Dispose();
+        bindGroup = null;
+        Heap.Trim();
+    }
+
+    /// <summary>Puts the level back on the GPU. Commit before tracing.</summary>
+    public void Upload()
+    {
+        if (!IsOnGpu)
+        {
+            meshes.FindAll(static mesh => !mesh.IsUploaded).ForEach(mesh => mesh.Upload(Materials));
+            Sky.Set(sky);
+            (IsOnGpu, isTreeStale, areEmittersStale) = (true, true, true);
+        }
     }
 
     /// <summary>Fills a slot, or with the default value empties it.</summary>
@@ -122,9 +154,13 @@ internal sealed class TraceScene : IDisposable
         {
             Array.Resize(ref instances, Math.Max(2 * instances.Length, slot + 64));
             Array.Resize(ref placed, instances.Length);
-            Heap.Free(records);
-            records = Heap.Allocate(instances.Length * RecordSize);
+
             (staleSlots, isUniformStale) = ((0, instances.Length), true);
+        }
+
+        if (IsOnGpu)
+        {
+            instance.Mesh?.Upload(Materials);
         }
 
         ref TraceInstance old = ref instances[slot];
@@ -148,13 +184,15 @@ internal sealed class TraceScene : IDisposable
         }
     }
 
-    public void SetSky(Sky sky)
+    public void SetSky(Sky value)
     {
-        int highlights = Sky.Uniform.HighlightCount;
-        if (Sky.Set(sky))
+        if (value != sky)
         {
-            DirectLightVersion += highlights + Sky.Uniform.HighlightCount > 0 ? 1 : 0;
-            isUniformStale = true;
+            // Off the GPU a picture is not searched for highlights, and is taken to have some.
+            bool hadHighlights = IsOnGpu ? Sky.Uniform.HighlightCount > 0 : (sky.Image ?? value.Image) is not null;
+            bool hasHighlights = IsOnGpu && Sky.Set(value) && Sky.Uniform.HighlightCount > 0;
+            DirectLightVersion += hadHighlights || hasHighlights ? 1 : 0;
+            (sky, isUniformStale) = (value, true);
             GlobalVersion++;
         }
     }
@@ -170,6 +208,7 @@ internal sealed class TraceScene : IDisposable
                 GlobalVersion++;
                 DirectLightVersion += hadHoles || mesh.HasHoles ? 1 : 0;
                 areEmittersStale |= wasEmissive || mesh.EmissiveTriangleCount > 0;
+                NoteRestyled(mesh);
             }
         }
 
@@ -185,18 +224,15 @@ internal sealed class TraceScene : IDisposable
 
         if (isTreeStale)
         {
-            Tree = new SceneTree([.. placed]);
-            Heap.Replace<WideNode>(ref rootNodes, Tree.Tree.Nodes);
-            Heap.Replace<int>(ref instanceOrder, Tree.Tree.Order);
-            moving = null;
+            (Tree, moving) = (new SceneTree([.. placed]), null);
         }
 
-        UploadMovedNodes();
-        UploadRecords();
-        bool hasOneInstance = Tree.Tree.Order is [int only] && !placed[only].Bounds.IsEmpty;
-        Box bounds = Tree.Tree.Bounds.IsEmpty ? default : Tree.Tree.Bounds;
-        uniform.WriteValue(new SceneUniform(
-            hasOneInstance ? 0 : rootNodes.Start, instanceOrder.Start, records.Start, Sky.Uniform, 0, bounds.Min, 0, bounds.Max, 0));
+        if (IsOnGpu)
+        {
+            UploadChanges();
+        }
+
+        moving?.ChangedNodes.Clear();
         (isTreeStale, isUniformStale, areEmittersStale, staleSlots) = (false, false, false, (int.MaxValue, 0));
         Version++;
     }
@@ -208,12 +244,42 @@ internal sealed class TraceScene : IDisposable
         Heap.Dispose();
     }
 
+    private void NoteRestyled(TraceMesh mesh)
+    {
+        for (int slot = 0; slot < instances.Length; slot++)
+        {
+            RestyledBounds = instances[slot].Mesh == mesh ? RestyledBounds.Union(placed[slot].Bounds) : RestyledBounds;
+        }
+    }
+
+    private void UploadChanges()
+    {
+        if (records.Count != instances.Length * RecordSize)
+        {
+            Heap.Free(records);
+            (records, staleSlots) = (Heap.Allocate(instances.Length * RecordSize), (0, instances.Length));
+        }
+
+        if (isTreeStale)
+        {
+            Heap.Replace<WideNode>(ref rootNodes, Tree.Tree.Nodes);
+            Heap.Replace<int>(ref instanceOrder, Tree.Tree.Order);
+        }
+
+        UploadMovedNodes();
+        UploadRecords();
+        bool hasOneInstance = Tree.Tree.Order is [int only] && !placed[only].Bounds.IsEmpty;
+        Box bounds = Tree.Tree.Bounds.IsEmpty ? default : Tree.Tree.Bounds;
+        uniform.WriteValue(new SceneUniform(
+            hasOneInstance ? 0 : rootNodes.Start, instanceOrder.Start, records.Start, Sky.Uniform, 0, bounds.Min, 0, bounds.Max, 0));
+    }
+
     private void ChooseEmitters()
     {
         sampledEmitters.Clear();
         for (int slot = 0, room = MaxSampledEmitters; slot < instances.Length; slot++)
         {
-            if (instances[slot].Mesh?.EmissiveTriangleCount is > 0 and int count && count <= room && !placed[slot].Bounds.IsEmpty)
+            if (instances[slot].Mesh is { IsUploaded: true, EmissiveTriangleCount: > 0 and int count } && count <= room && !placed[slot].Bounds.IsEmpty)
             {
                 sampledEmitters.Add(slot);
                 room -= count;
@@ -232,8 +298,6 @@ internal sealed class TraceScene : IDisposable
             {
                 Heap.Write<WideNode>(rootNodes.Start + node * NodeSize, Tree.Tree.Nodes.AsSpan(node, 1));
             }
-
-            moving.ChangedNodes.Clear();
         }
     }
 

@@ -51,6 +51,14 @@ internal sealed class DisplayQueue(ViewPlanes view)
         }
     }
 
+    public void Forget(TileId tile)
+    {
+        foreach (TileQueue queue in (ReadOnlySpan<TileQueue>)[previews, unfiltered, unresolved, unpublished])
+        {
+            queue.Remove(tile);
+        }
+    }
+
     public void Clear() => Array.ForEach([previews, unfiltered, unresolved, unpublished], static queue => queue.Clear());
 
     private bool TryTakePreview(out TileTask task)

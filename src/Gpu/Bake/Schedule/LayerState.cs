@@ -30,8 +30,8 @@ internal sealed class LayerState(int index)
     private readonly int[] stageCounts = new int[Enum.GetValues<TileStage>().Length];
     private double texels, lux, depthMeters, squaredDepthMeters;
 
-    /// <summary>Among the baker's layers. The base layer is 0.</summary>
-    public int Index => index;
+    /// <summary>Among the baker's layers. The base layer is 0, and one that has been removed is -1.</summary>
+    public int Index { get; set; } = index;
 
     /// <summary>About how many rays a direct sample takes.</summary>
     public int RaysPerSample { get; set; } = 1;

@@ -15,7 +15,7 @@ internal sealed class Scheduler
     private readonly QuickLight quickLight;
     private readonly Rounds rounds;
     private readonly CostModel costs;
-    private long planNumber, reportedNumber;
+    private long planNumber, reportedNumber, gridSerial;
 
     /// <param name="costs">What work is expected to take.</param>
     /// <param name="adoptChanges">See <see cref="Rounds"/>.</param>
@@ -56,7 +56,7 @@ internal sealed class Scheduler
 
     public TileGrid AddGrid(int columns, int rows)
     {
-        TileGrid grid = new(Tiles.Grids.Count, columns, rows);
+        TileGrid grid = new(Tiles.Grids.Count, columns, rows) { Serial = gridSerial++ };
         grid.Sheets.AddRange(Tiles.Layers.Select(layer => new TileSheet(grid, layer)));
         Tiles.Grids.Add(grid);
         return grid;
@@ -73,6 +73,29 @@ internal sealed class Scheduler
         }
 
         return layer;
+    }
+
+    /// <summary>Drops one page at any time. Tasks and reports that name its tiles are out of date, and so skipped.</summary>
+    public void RemoveGrid(TileGrid grid)
+    {
+        grid.Sheets.ForEach(Drop);
+        Tiles.Grids.Remove(grid);
+        Tiles.Grids.ForEach(other => other.Index -= other.Index > grid.Index ? 1 : 0);
+        grid.Index = -1;
+    }
+
+    /// <summary>The same for any layer but the base layer.</summary>
+    public void RemoveLayer(LayerState layer)
+    {
+        foreach (TileGrid grid in Tiles.Grids)
+        {
+            Drop(grid.Sheets[layer.Index]);
+            grid.Sheets.RemoveAt(layer.Index);
+        }
+
+        Tiles.Layers.Remove(layer);
+        Tiles.Layers.ForEach(other => other.Index -= other.Index > layer.Index ? 1 : 0);
+        layer.Index = -1;
     }
 
     /// <summary>Drops every page. All reports must be in.</summary>
@@ -181,4 +204,13 @@ internal sealed class Scheduler
 
     /// <summary>Call for each plan with tasks, in order, when <see cref="TileLife.Report"/> has had all its reports.</summary>
     public void NoteReported(StepPlan plan) => reportedNumber = plan.Number;
+
+    private void Drop(TileSheet sheet)
+    {
+        for (int index = 0; index < sheet.States.Length; index++)
+        {
+            Life.Forget(new TileId(sheet, index));
+            display.Forget(new TileId(sheet, index));
+        }
+    }
 }

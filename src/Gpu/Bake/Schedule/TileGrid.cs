@@ -37,7 +37,10 @@ internal sealed class TileGrid
     }
 
     /// <summary>Among the baker's pages.</summary>
-    public int Index { get; }
+    public int Index { get; set; }
+
+    /// <summary>A later page's is greater. Unlike the index, it stays when other pages are removed.</summary>
+    public long Serial { get; init; }
 
     public int Columns { get; }
 

@@ -34,11 +34,10 @@ internal sealed class TileRoster
     {
         foreach (LayerState layer in layers)
         {
-            // Pages may be added meanwhile.
-            for (int page = 0; page < Grids.Count; page++)
+            // Pages may be added and removed meanwhile, and so may the layer.
+            for (TileGrid? grid = After(-1); grid is not null; grid = After(grid.Serial))
             {
-                TileGrid grid = Grids[page];
-                for (int turn = 0; turn < grid.Order.Length && !grid.IsPaused; turn++)
+                for (int turn = 0; turn < grid.Order.Length && !grid.IsPaused && layer.Index >= 0 && grid.Index >= 0; turn++)
                 {
                     TileId tile = new(grid.Sheets[layer.Index], grid.Order[turn]);
                     if (tile.State.HasSamples)
@@ -49,4 +48,6 @@ internal sealed class TileRoster
             }
         }
     }
+
+    private TileGrid? After(long serial) => Grids.Find(grid => grid.Serial > serial);
 }

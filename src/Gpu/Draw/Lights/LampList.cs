@@ -33,6 +33,14 @@ internal sealed class LampList(GpuDevice device) : IDisposable
     public void Set(ReadOnlySpan<Lamp> lamps)
     {
         bool hasChanged = all.Count != lamps.Length;
+        if (profileStarts.Count > 2 * lamps.Length)
+        {
+            // Most of them are of lamps that have gone. Those still in use are added again below.
+            profileStarts.Clear();
+            profiles.Resize(0);
+            hasChanged = true;
+        }
+
         CollectionsMarshal.SetCount(all, lamps.Length);
         Features = 0;
         for (int index = 0; index < lamps.Length; index++)

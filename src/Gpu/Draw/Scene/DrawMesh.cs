@@ -15,6 +15,7 @@ internal sealed class DrawMesh : IDisposable
     private GpuBuffer? mirroredIndices;
     private int poseVersion;
 
+    /// <summary>Its buffer is empty until <see cref="Fill"/> has run to its end.</summary>
     public DrawMesh(GpuDevice device, Mesh mesh, SharedCache<Material, DrawMaterial> materials)
     {
         Source = mesh;
@@ -26,12 +27,7 @@ internal sealed class DrawMesh : IDisposable
         }
 
         buffer = new GpuBuffer(device, $"mesh {mesh.Name}", offsets[^1] + 4L * mesh.Indices.Length, BufferUsage.Vertex | BufferUsage.Index);
-        for (int i = 0; i < AttributeCount; i++)
-        {
-            buffer.Write(Attribute(i), offsets[i]);
-        }
 
-        buffer.Write(mesh.Indices.Span, offsets[^1]);
         Parts = [.. mesh.Parts.Where(part => part.TriangleCount > 0).Select(part => (part, materials.Acquire(part.Material)))];
     }
 
@@ -55,6 +51,21 @@ internal sealed class DrawMesh : IDisposable
         new(features.HasFlag(SurfaceFeatures.Colors) ? 16 : 0, new VertexAttribute(VertexFormat.Float32x4, 0, 5)),
         new(features.HasFlag(SurfaceFeatures.Tangents) ? 16 : 0, new VertexAttribute(VertexFormat.Float32x4, 0, 6)),
     ];
+
+    /// <summary>Uploads up to a number of bytes each time that it is advanced, and gives how many it did.</summary>
+    public IEnumerable<int> Fill(int mostBytes)
+    {
+        for (int run = 0; run <= AttributeCount; run++)
+        {
+            for (int first = 0, count; (count = Math.Min(mostBytes, BytesOf(run).Length - first)) > 0; first += count)
+            {
+                buffer.Write(BytesOf(run).Slice(first, count), offsets[run] + first);
+                yield return count;
+            }
+        }
+
+        ReadOnlySpan<byte> BytesOf(int run) => run < AttributeCount ? Attribute(run) : MemoryMarshal.AsBytes(Source.Indices.Span);
+    }
 
     /// <summary>
     /// A mirror turns triangles over. Indices in the other order turn them back, where a front-face state would double the pipelines.

@@ -26,7 +26,7 @@ internal sealed class DrawScene : IDisposable
         lightmapUvs = new(device);
         images = new(device);
         materials = new(material => new DrawMaterial(material, materialLayout, images), material => material.Dispose());
-        meshes = new(mesh => new DrawMesh(device, mesh, materials), Free);
+        meshes = new(mesh => Filled(new DrawMesh(device, mesh, materials)), Free);
         batches = new(CreateBatch, batch => meshes.Release(batch.Key.Mesh));
     }
 
@@ -50,6 +50,10 @@ internal sealed class DrawScene : IDisposable
     public bool HasDeformation { get; private set; }
 
     public SharedCache<Material, DrawMaterial> Materials => materials;
+
+    public SharedCache<Mesh, DrawMesh> Meshes => meshes;
+
+    public MaterialImages Images => images;
 
     public DrawBatch BatchOf(int slot) => slots[slot].Batch;
 
@@ -163,6 +167,12 @@ internal sealed class DrawScene : IDisposable
         images.Dispose();
     }
 
+    private static DrawMesh Filled(DrawMesh mesh)
+    {
+        _ = mesh.Fill(int.MaxValue).LastOrDefault();
+        return mesh;
+    }
+
     private void Release(int slot)
     {
         batches.Release(slots[slot].Batch.Key);
@@ -183,7 +193,7 @@ internal sealed class DrawScene : IDisposable
         return new DrawBatch(key, mesh);
     }
 
-    private void Free(DrawMesh mesh)
+    public void Free(DrawMesh mesh)
     {
         foreach ((MeshPart part, _) in mesh.Parts)
         {

@@ -16,6 +16,16 @@ internal sealed class SharedCache<TKey, TValue>(Func<TKey, TValue> create, Actio
         return value;
     }
 
+    /// <summary>The same with a value that has been made ahead. It is freed if the key has one already.</summary>
+    public void Acquire(TKey key, TValue made)
+    {
+        if (!entries.TryAdd(key, (made, 1)))
+        {
+            Acquire(key);
+            free(made);
+        }
+    }
+
     public void Release(TKey key)
     {
         if (--CollectionsMarshal.GetValueRefOrNullRef(entries, key).Users == 0 && entries.Remove(key, out var entry))

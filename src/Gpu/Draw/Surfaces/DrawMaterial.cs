@@ -69,15 +69,7 @@ internal sealed class DrawMaterial : IDisposable
         }
 
         record.WriteValue(new MaterialRecord(source));
-        ReadOnlySpan<Map> wanted =
-        [
-            new(source.BaseColorTexture, source.AlphaMode == AlphaMode.Opaque ? ImageKind.Color : ImageKind.ColorWithAlpha),
-            new(source.MetallicRoughnessTexture, ImageKind.Data),
-            new(source.NormalTexture, ImageKind.Data),
-            new(source.OcclusionTexture, ImageKind.Data),
-            new(source.EmissionTexture, ImageKind.Color),
-            new(source.IsGlass ? source.TransmissionTexture : null, ImageKind.Data),
-        ];
+        ReadOnlySpan<Map> wanted = [MapOf(source, 0), MapOf(source, 1), MapOf(source, 2), MapOf(source, 3), MapOf(source, 4), MapOf(source, 5)];
         if (Group is null || !wanted.SequenceEqual(maps))
         {
             Rebind(wanted);
@@ -97,6 +89,20 @@ internal sealed class DrawMaterial : IDisposable
         Unbind();
         record.Dispose();
     }
+
+    /// <summary>The images that a material is drawn with.</summary>
+    public static IEnumerable<(ByteImage Image, ImageKind Kind)> ImagesOf(Material material) => Enumerable.Range(0, MapCount)
+        .Select(index => MapOf(material, index)).Where(static map => map.Texture is not null).Select(static map => (map.Texture!.Image, map.Kind));
+
+    private static Map MapOf(Material material, int index) => index switch
+    {
+        0 => new(material.BaseColorTexture, material.AlphaMode == AlphaMode.Opaque ? ImageKind.Color : ImageKind.ColorWithAlpha),
+        1 => new(material.MetallicRoughnessTexture, ImageKind.Data),
+        2 => new(material.NormalTexture, ImageKind.Data),
+        3 => new(material.OcclusionTexture, ImageKind.Data),
+        4 => new(material.EmissionTexture, ImageKind.Color),
+        _ => new(material.IsGlass ? material.TransmissionTexture : null, ImageKind.Data),
+    };
 
     private void ChooseFeatures()
     {

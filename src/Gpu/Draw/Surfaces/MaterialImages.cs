@@ -19,7 +19,32 @@ internal sealed class MaterialImages : IDisposable
     /// <summary>Fills a binding that the pipeline never reads.</summary>
     public GpuTexture Unused { get; }
 
+    /// <summary>An image's mip levels, from the largest that the device can hold. Any thread may make them.</summary>
+    public static IEnumerable<ByteImage> LevelsOf(ByteImage image, ImageKind kind, GpuDevice device)
+    {
+        for (; image.Width > 1 || image.Height > 1; image = Mipmaps.Halve(image, kind))
+        {
+            if (Math.Max(image.Width, image.Height) <= device.Limits.MaxTextureDimension2D)
+            {
+                yield return image;
+            }
+        }
+
+        yield return image;
+    }
+
+    /// <summary>Makes the texture whose largest level an image is.</summary>
+    public GpuTexture CreateTexture(ByteImage largest, ImageKind kind)
+    {
+        TextureFormat format = kind == ImageKind.Data ? TextureFormat.Rgba8Unorm : TextureFormat.Rgba8UnormSrgb;
+        int levels = TextureDescription.FullMipCount(largest.Width, largest.Height);
+        return new(device, "material image", new(largest.Width, largest.Height, format, TextureUsage.TextureBinding) { MipLevels = levels });
+    }
+
     public GpuTexture Acquire((ByteImage, ImageKind) key) => textures.Acquire(key);
+
+    /// <summary>The same with a texture that has been filled ahead. It is disposed if the image has one already.</summary>
+    public void Acquire((ByteImage, ImageKind) key, GpuTexture filled) => textures.Acquire(key, filled);
 
     public void Release((ByteImage, ImageKind) key) => textures.Release(key);
 
@@ -40,21 +65,12 @@ internal sealed class MaterialImages : IDisposable
 
     private GpuTexture Upload(ByteImage image, ImageKind kind)
     {
-        while (Math.Max(image.Width, image.Height) > device.Limits.MaxTextureDimension2D)
+        GpuTexture? texture = null;
+        foreach ((int level, ByteImage pixels) in LevelsOf(image, kind, device).Index())
         {
-            image = Mipmaps.Halve(image, kind);
+            (texture ??= CreateTexture(pixels, kind)).Write<byte>(pixels.Pixels.Span, level);
         }
 
-        int levels = TextureDescription.FullMipCount(image.Width, image.Height);
-        TextureFormat format = kind == ImageKind.Data ? TextureFormat.Rgba8Unorm : TextureFormat.Rgba8UnormSrgb;
-        var texture =
-            new GpuTexture(device, "material image", new(image.Width, image.Height, format, TextureUsage.TextureBinding) { MipLevels = levels });
-        for (int level = 0; level < levels; level++)
-        {
-            image = level == 0 ? image : Mipmaps.Halve(image, kind);
-            texture.Write<byte>(image.Pixels.Span, level);
-        }
-
-        return texture;
+        return texture!;
     }
 }

@@ -48,13 +48,30 @@ public sealed class PlacedDecals
     /// <summary>Makes a material available to <see cref="PlacedDecal"/> components. Adding it again gives the same handle.</summary>
     public MaterialHandle AddMaterial(Material material) => Materials.Add(material);
 
+    /// <summary>Frees a material that was added. One that came with <see cref="Place(Transform, Material, string)"/> needs no call.</summary>
+    /// <exception cref="ArgumentException">The handle is not from <see cref="AddMaterial"/>.</exception>
+    /// <exception cref="InvalidOperationException">A decal still uses it.</exception>
+    public void RemoveMaterial(MaterialHandle handle)
+    {
+        Material material = Materials.Get(handle);
+        foreach (Chunk chunk in world.Query(placed))
+        {
+            if (Array.Exists(chunk.GetReadOnlySpan<PlacedDecal>().ToArray(), decal => decal.Material == handle))
+            {
+                throw new InvalidOperationException($"Material \"{material.Name}\" is still in use. Destroy its decals first.");
+            }
+        }
+
+        Materials.Remove(handle);
+    }
+
     /// <summary>The material behind a handle.</summary>
     /// <exception cref="ArgumentException">The handle is not from <see cref="AddMaterial"/>.</exception>
     public Material GetMaterial(MaterialHandle handle) => Materials.Get(handle);
 
     /// <summary>Creates an entity that projects a quad down its -Z, as large as its scale, onto whatever is near.</summary>
     /// <exception cref="ArgumentException">The transform has a scale of zero, or is not finite.</exception>
-    public Entity Place(Transform transform, Material material, string name = "") => Place(transform, new PlacedDecal(AddMaterial(material)), name);
+    public Entity Place(Transform transform, Material material, string name = "") => Place(transform, new PlacedDecal(Materials.Add(material, isKept: false)), name);
 
     /// <summary>Creates an entity with a transform and a decal.</summary>
     /// <exception cref="ArgumentException">A number is zero, NaN or out of range, or a handle names nothing.</exception>
@@ -200,6 +217,7 @@ public sealed class PlacedDecals
 
     private void FollowEntities()
     {
+        Materials.FollowDecals(world);
         for (int index = Count - 1; index >= 0; index--)
         {
             (Entity entity, PlacedProjection projection) = projections.GetAt(index);
