@@ -94,7 +94,8 @@ internal sealed class RaylibView : IDisposable
 
     private static unsafe Texture2D CreateTexture(int width, int height, PixelFormat format)
     {
-        Texture2D texture = new() { Id = Rlgl.LoadTexture(null, width, height, format, 1), Width = width, Height = height, Mipmaps = 1, Format = format };
+        Texture2D texture =
+            new() { Id = Rlgl.LoadTexture(null, width, height, format, 1), Width = width, Height = height, Mipmaps = 1, Format = format };
         Raylib.SetTextureFilter(texture, TextureFilter.Bilinear);
         Raylib.SetTextureWrap(texture, TextureWrap.Clamp);
         return texture;

@@ -27,7 +27,7 @@ public sealed partial class Engine : IDisposable
     /// <summary>How far the light has converged, as of the last update.</summary>
     public BakeProgress Progress => refinement.Progress;
 
-    /// <summary>The pages of the atlas, which <see cref="Ecs.LightmapPlacement.Page"/> indexes. One that was unloaded may leave a black texel.</summary>
+    /// <summary>The pages of the atlas, which <see cref="Ecs.LightmapPlacement.Page"/> indexes. An unloaded one may leave a black texel.</summary>
     public IReadOnlyList<LightmapPage> Pages => Atlas.Pages;
 
     /// <summary>Exposure, anti-aliasing and debug views.</summary>

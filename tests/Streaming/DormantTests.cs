@@ -29,7 +29,8 @@ public sealed class DormantTests(GpuFixture gpu) : ScratchFolder
 
         lit.Engine.Load(Folder, new LoadOptions { TakesView = false });
         Entity walker = lit.World.Create(
-            new Transform(new Vector3(-1, 1, 1)), new Instance(lit.Engine.AddMesh(new MeshBuilder().AddSphere(default, 0.1f, 8).Build())), new Dynamic());
+            new Transform(new Vector3(-1, 1, 1)), new Instance(lit.Engine.AddMesh(new MeshBuilder().AddSphere(default, 0.1f, 8).Build())),
+            new Dynamic());
         for (int frame = 0; frame < 5; frame++)
         {
             lit.World.Get<Transform>(walker).Position.X += 0.1f;
@@ -83,6 +84,19 @@ public sealed class DormantTests(GpuFixture gpu) : ScratchFolder
         Stage.AssertNear(lux / 8, Court.Lux(stage.Engine), 0.003);
         Assert.Equal(0, stage.Engine.Progress.Rays);
         Stage.AssertNear(lux / 4, new BakeSampler(stage.Engine.CaptureBake()).At(Court.UnderLamp).Y, 0.003);
+    }
+
+    [Fact]
+    public void AnInstanceThatTakesRoomOnADormantPageShowsItsOwnOldLightAtOnce()
+    {
+        using Stage stage = new(gpu.Device);
+        LoadedLevel level = stage.Engine.Load(Court.Bake(gpu.Device), Court.At(0.001f));
+        stage.Engine.BakeSettings.BudgetMilliseconds = 0;
+        float before = stage.Engine.RaycastLight(new Vector3(1, 1, 0), -Vector3.UnitY).BakedLux.Y;
+        stage.World.Set(level.Find("crate"), new Lighting(LightingPolicy.Vertex));
+        stage.Engine.Update();
+        Stage.AssertNear(before, stage.Engine.RaycastLight(new Vector3(1, 1, 0), -Vector3.UnitY).BakedLux.Y, 0.15);
+        Assert.Single(stage.Engine.Pages);
     }
 
     [Fact]

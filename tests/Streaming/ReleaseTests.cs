@@ -21,7 +21,8 @@ public sealed class ReleaseTests(GpuFixture gpu)
         stage.Engine.Load(Court.Build());
         stage.Settle();
         (float lux, long bytes) = (Court.Lux(stage.Engine), gpu.Device.LiveBytes);
-        Entity[] lamps = [.. Enumerable.Range(1, 3).Select(group => stage.AddLight(new Vector3(-1, 2, 0), new Light { Intensity = 400, Group = group }))];
+        Entity[] lamps =
+            [.. Enumerable.Range(1, 3).Select(group => stage.AddLight(new Vector3(-1, 2, 0), new Light { Intensity = 400, Group = group }))];
         stage.Settle();
         stage.World.Add<Hidden>(lamps[2]);
         stage.World.Get<Light>(lamps[0]).Intensity = 100;

@@ -27,7 +27,8 @@ public sealed class SideBySideTests(GpuFixture gpu) : ScratchFolder
         stage.Settle();
         Assert.Equal(light, Court.Read(stage.Engine));
         Stage.AssertNear(2 * Court.LuxUnderLamp, Court.Lux(stage.Engine, 4), 0.03);
-        Stage.AssertNear(2 * stage.Engine.MeasureLight(new Vector3(-1, 1, 0)).BakedLux.Y, stage.Engine.MeasureLight(new Vector3(3, 1, 0)).BakedLux.Y, 0.1);
+        Stage.AssertNear(
+            2 * stage.Engine.MeasureLight(new Vector3(-1, 1, 0)).BakedLux.Y, stage.Engine.MeasureLight(new Vector3(3, 1, 0)).BakedLux.Y, 0.1);
 
         stage.Engine.Unload(first);
         stage.Engine.Unload(second);
@@ -146,6 +147,24 @@ public sealed class SideBySideTests(GpuFixture gpu) : ScratchFolder
     }
 
     [Fact]
+    public void LevelsOfDetailAndDecalsArePlacedWithTheirBakeAndWakeNothing()
+    {
+        Level level = Court.Build();
+        level.Nodes[1].Name = "crate_LOD0";
+        level.Nodes.Add(new LevelNode { Name = "crate_LOD1", Mesh = level.Nodes[1].Mesh, Transform = level.Nodes[1].Transform });
+        level.Settings.Decals.Add(new DecalEntry { Transform = Transform.LookAt(Vector3.Zero, -Vector3.UnitY), EmissionNits = Vector3.One });
+        SavedBake bake = Court.Bake(gpu.Device, level);
+        using Stage stage = new(gpu.Device);
+        LoadedLevel first = stage.Engine.Load(bake);
+        Court.Pump(stage.Engine, stage.Engine.StartLoad(bake, Court.At(4)));
+        stage.Engine.Unload(first);
+        stage.Settle();
+        PlacedProjection decal = Assert.Single(stage.Engine.PlacedDecals.All);
+        Assert.Equal(stage.Engine.Levels[0].Find("floor"), Assert.Single(stage.Engine.PlacedDecals.ReceiversOf(decal.Entity)).Entity);
+        Assert.Empty(stage.Engine.Baker.Pages);
+    }
+
+    [Fact]
     public void OptionsKeepTheEnginesOwnSettings()
     {
         Level level = Court.Build();
@@ -172,7 +191,8 @@ public sealed class SideBySideTests(GpuFixture gpu) : ScratchFolder
         int entities = stage.World.Size;
         foreach (Transform place in (Transform[])[default, new() { Scale = new Vector3(1, 2, 1) }, new(new Vector3(float.NaN))])
         {
-            Assert.Contains("placement", Assert.Throws<ArgumentException>(() => stage.Engine.Load(bake, new LoadOptions { Placement = place })).Message);
+            Assert.Contains(
+                "placement", Assert.Throws<ArgumentException>(() => stage.Engine.Load(bake, new LoadOptions { Placement = place })).Message);
             Assert.Throws<ArgumentException>(() => stage.Engine.StartLoad(bake, new LoadOptions { Placement = place }));
         }
 

@@ -48,7 +48,8 @@ public sealed class StreamTests : ScratchFolder
               "bufferViews": [{ "buffer": 0, "byteLength": 36 }], "buffers": [{ "uri": "points.bin", "byteLength": 36 }] }
             """);
         Level level = Level.Load(
-            "maps/a.gltf", name => name is "maps/a.gltf" or "maps/points.bin" or "art/red tile.png" ? File.OpenRead(In(Path.GetFileName(name))) : null);
+            "maps/a.gltf",
+                name => name is "maps/a.gltf" or "maps/points.bin" or "art/red tile.png" ? File.OpenRead(In(Path.GetFileName(name))) : null);
         Assert.Equal(1, level.Nodes[0].Mesh!.TriangleCount);
         Assert.Equal([255, 0, 0, 255], level.Materials[0].BaseColorTexture!.Image.Pixels.ToArray());
         using FileStream stream = File.OpenRead(path);
@@ -70,7 +71,9 @@ public sealed class StreamTests : ScratchFolder
             SavedBake again = SavedBake.Load(Folder);
             Assert.Equal(expected.Pages[0].Color.Pixels.ToArray(), again.Pages[0].Color.Pixels.ToArray());
             Assert.Equal(expected.State.ToArray(), again.State.ToArray());
-            Assert.Equal(expected.Level.Settings.Decals.Select(static decal => decal.TextureFile), again.Level.Settings.Decals.Select(static decal => decal.TextureFile));
+            Assert.Equal(
+                expected.Level.Settings.Decals.Select(static decal => decal.TextureFile),
+                again.Level.Settings.Decals.Select(static decal => decal.TextureFile));
         }
     }
 
@@ -91,7 +94,9 @@ public sealed class StreamTests : ScratchFolder
         FileResolver files = Serve("state-v2", "yard");
         AssertRefused(() => Level.Load("a.glb", files), "a.glb", "there is no such file");
         AssertRefused(() => SavedBake.Load("elsewhere", files), "elsewhere", "has no manifest.json");
-        AssertRefused(() => SavedBake.Load("yard", path => path.EndsWith(".exr", StringComparison.Ordinal) ? null : files(path)), "yard/page-0", "no such file");
+        AssertRefused(
+            () => SavedBake.Load("yard", path => path.EndsWith(".exr", StringComparison.Ordinal) ? null : files(path)),
+            "yard/page-0", "no such file");
         AssertRefused(() => Level.Load("a.glb", static _ => throw new KeyNotFoundException("The pack is closed.")), "a.glb", "The pack is closed.");
         AssertRefused(() => SavedBake.Load(new MemoryStream([1, 2, 3]), "yard.zip"), "yard.zip", "must be a zip archive");
         using MemoryStream zip = new();
@@ -103,7 +108,8 @@ public sealed class StreamTests : ScratchFolder
     }
 
     private static FileResolver Serve(string fixture, string folder) =>
-        path => path.StartsWith(folder + "/", StringComparison.Ordinal) ? File.OpenRead(Path.Combine(Fixture(fixture), path[(folder.Length + 1)..])) : null;
+        path => path.StartsWith(folder + "/", StringComparison.Ordinal)
+            ? File.OpenRead(Path.Combine(Fixture(fixture), path[(folder.Length + 1)..])) : null;
 
     private static GZipStream Unseekable(byte[] bytes)
     {

@@ -45,7 +45,7 @@ internal sealed class Bc6hBlock
         }
     }
 
-    /// <summary>Mode 11: two ends of 10 bits a channel, and 16 steps between. It blends the bits of half floats, and so nearly their logarithms.</summary>
+    /// <summary>Mode 11: two ends of 10 bits a channel, and 16 steps between. It blends the bits of half floats, nearly their logarithms.</summary>
     private static void EncodePlain(ReadOnlySpan<Vector3> texels, Span<byte> block)
     {
         const float BitsPerEnd = 31;

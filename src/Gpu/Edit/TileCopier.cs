@@ -25,7 +25,8 @@ internal sealed class TileCopier : IDisposable
     public TileCopier(GpuDevice device, int mostTiles, float luxPerUnit)
     {
         (this.device, this.luxPerUnit, MostTiles) = (device, luxPerUnit, mostTiles);
-        GpuBindGroupLayout layout = device.Layout("copy tiles", ShaderStage.Compute, Binding.DynamicUniform(RunStride), Binding.Read, Binding.ReadWrite);
+        GpuBindGroupLayout layout =
+            device.Layout("copy tiles", ShaderStage.Compute, Binding.DynamicUniform(RunStride), Binding.Read, Binding.ReadWrite);
         sourceLayout = PageSource.LayoutOn(device);
         pipeline = device.Shader("edit/copy_tiles.wgsl").ComputePipeline("main", [layout, sourceLayout]);
         runBuffer = new GpuBuffer(device, "runs of changed tiles", MostRuns * RunStride, BufferUsage.Uniform);

@@ -6,7 +6,8 @@ namespace Kiln.Systems;
 
 /// <summary>Gives the baker a saved bake that was only drawn: its pages, the surfaces under them, its light, and if they fit its samples.</summary>
 internal sealed class BakeWaker(
-    Atlas atlas, Baker baker, InvalidationSystem invalidation, LightSystem lights, LightGroups lightGroups, BakeSettings settings, Action<string> warn)
+    Atlas atlas, Baker baker, InvalidationSystem invalidation, LightSystem lights, LightGroups lightGroups, BakeSettings settings,
+    Action<string> warn)
 {
     /// <summary>Raised for each page, for whoever else has surfaces to write on it.</summary>
     public event Action<int>? PageWoken;

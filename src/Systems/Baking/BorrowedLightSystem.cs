@@ -34,7 +34,7 @@ internal sealed class BorrowedLightSystem(World world, GpuDevice device, MeshLib
         }
     }
 
-    /// <summary>Takes the old light. Call it when they have their new room, and before the baker's next step.</summary>
+    /// <summary>Takes the old light. Call it when the baker has the pages of their new room, and before its next step.</summary>
     public void Borrow()
     {
         if (leavers.Count == 0)

@@ -49,6 +49,11 @@ internal sealed class DormantBakes(
     {
         bakes.FindAll(bake => bake.Level == level).ForEach(Drop);
         passing.UnionWith(level.Entities.Concat(heirs));
+        if (bakes.Count == 0 && baker.Pages.Count == 0)
+        {
+            // The next level is dark, and not one more part of a level that is lit.
+            baker.ClearPages();
+        }
     }
 
     /// <summary>Runs the invalidation system, and wakes the bakes that its changes reach before it tells the baker of them.</summary>

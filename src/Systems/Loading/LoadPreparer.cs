@@ -47,7 +47,8 @@ internal sealed class LoadPreparer(GpuDevice device, BakeSettings settings, Atla
     /// <summary>Reads and prepares on a thread of its own, under the engine's settings as they are now.</summary>
     public Task<LoadParts> Start(Func<FileSource, LevelInput> read, LoadOptions options, LoadJob job)
     {
-        BakeSettings planned = new() { TexelsPerMeter = settings.TexelsPerMeter, PageSize = settings.PageSize, MaximumTexels = settings.MaximumTexels };
+        BakeSettings planned =
+            new() { TexelsPerMeter = settings.TexelsPerMeter, PageSize = settings.PageSize, MaximumTexels = settings.MaximumTexels };
         (long usedTexels, int maxTexels) = (atlas.UsedTexels, baker.MaxTexels);
         return Task.Factory.StartNew(Work, job.Stop, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 

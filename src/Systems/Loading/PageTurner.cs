@@ -13,7 +13,8 @@ internal static class PageTurner
         TexelRectangle[] probes =
         [
             .. bake.Level.Nodes.Select(static node => node.Placement).OfType<LightmapPlacement>()
-                .Where(placement => placement.Policy == LightingPolicy.Probe && placement.Page == index).Select(static placement => placement.Rectangle),
+                .Where(placement => placement.Policy == LightingPolicy.Probe && placement.Page == index)
+                .Select(static placement => placement.Rectangle),
             .. bake.Probes.Select(static probe => probe.Texels).OfType<(int Page, int X, int Y)>().Where(texels => texels.Page == index)
                 .Select(static texels => new TexelRectangle(texels.X, texels.Y, ProbeBasis.Columns, ProbeBasis.Rows)),
         ];

@@ -18,9 +18,11 @@ internal sealed class PreparedBake : IDisposable
         (Saved, IsKilns) = (bake, IsLaidOutByKiln(bake, maxTexels));
         ResolvedInstance[] placed = [.. level.Instances.Where(static instance => instance is { IsDynamic: false, Node.Placement: not null })];
         Check(bake, placed, device);
-        Regions = [.. placed.Select(static instance => instance.Node).GroupBy(static node => (node.Placement!.Value.Page, node.Placement.Value.Rectangle))
+        Regions = [.. placed.Select(static instance => instance.Node)
+            .GroupBy(static node => (node.Placement!.Value.Page, node.Placement.Value.Rectangle))
             .Select(nodes => (RegionOf(nodes, bake.Pages[nodes.Key.Page].Color, IsKilns), nodes.ToArray()))];
-        Bounds = placed.Select(static instance => instance.Node).Select(node => level.EntryOf(node.Mesh!).Bounds.Transform(level.WorldFromLocal(node)))
+        Bounds = placed.Select(static instance => instance.Node)
+            .Select(node => level.EntryOf(node.Mesh!).Bounds.Transform(level.WorldFromLocal(node)))
             .Concat(bake.Probes.Select(probe => new Box(probe.Position, probe.Position).Transform(level.Options.WorldFromLevel)))
             .Aggregate(Box.Empty, static (all, box) => all.Union(box));
         MeanLux = MeasureMeanLux(bake);
@@ -29,7 +31,8 @@ internal sealed class PreparedBake : IDisposable
         ParallelWork.For(Pages.Length, index =>
         {
             stop.ThrowIfCancellationRequested();
-            Pages[index] = new PreparedPage(rotation.IsIdentity ? bake.Pages[index] : PageTurner.Turn(bake, index, rotation), IsKilns, TintOf, device);
+            Pages[index] =
+                new PreparedPage(rotation.IsIdentity ? bake.Pages[index] : PageTurner.Turn(bake, index, rotation), IsKilns, TintOf, device);
         });
     }
 
@@ -60,7 +63,8 @@ internal sealed class PreparedBake : IDisposable
         {
             if (BakeReader.Check(node.Placement!.Value, node.Mesh!, bake.Pages) is { } problem)
             {
-                throw new ArgumentException($"The instance \"{node.Name}\" of the bake \"{bake.Level.Name}\" cannot be lit: {problem}.", nameof(bake));
+                throw new ArgumentException(
+                    $"The instance \"{node.Name}\" of the bake \"{bake.Level.Name}\" cannot be lit: {problem}.", nameof(bake));
             }
         }
 

@@ -94,7 +94,8 @@ internal sealed class PreparedLevel
         Dictionary<LevelNode, Entity> entities = Instances.Where(static instance => instance is { IsDynamic: false, Node.Skin: null }).ToDictionary(
             static instance => instance.Node,
             instance => world.Create(
-                new Instance(meshes.Add(instance.Node.Mesh!)), instance.Lighting, new WorldTransform { WorldFromLocal = WorldFromLocal(instance.Node) }));
+                new Instance(meshes.Add(instance.Node.Mesh!)), instance.Lighting,
+                new WorldTransform { WorldFromLocal = WorldFromLocal(instance.Node) }));
         foreach ((int index, ResolvedInstance[] group) in Groups.Index())
         {
             foreach (ResolvedInstance member in group.Where(member => entities.ContainsKey(member.Node)))

@@ -70,7 +70,8 @@ internal sealed class PreparedPage : IDisposable
 
     public LightmapPage Take(bool canWake)
     {
-        LightmapPage page = new(new PageBinding(textures[0]!, textures[1], textures[2], luxPerUnit, LightmapEncoding.Linear, isKilns && !isCompressed))
+        LightmapPage page = new(
+            new PageBinding(textures[0]!, textures[1], textures[2], luxPerUnit, LightmapEncoding.Linear, isKilns && !isCompressed))
         {
             Stored = stored,
             CanWake = canWake,

@@ -25,7 +25,8 @@ internal sealed class SharedSuns(World world, LightSystem lights, Action<string>
                 world.Add<Hidden>(sun.Entity);
                 if (lights.Channels.GetValueOrDefault(shown.Entity, -1) != lights.Channels.GetValueOrDefault(sun.Entity, -1))
                 {
-                    warn($"The level \"{level.Level.Name}\" has its sun's shadows in another channel than \"{shown.Level.Level.Name}\". Bake both again.");
+                    warn($"The level \"{level.Level.Name}\" has its sun's shadows in another channel than "
+                        + $"\"{shown.Level.Level.Name}\". Bake both again.");
                 }
             }
 

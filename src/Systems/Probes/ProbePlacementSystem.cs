@@ -180,7 +180,8 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
         foreach ((Entity entity, PlacedProbe probe) in probes)
         {
             // A probe that has come in this update is where its bake put it, even if that bake has woken already.
-            bool isAsSaved = dormant.TryGetValue(entity, out LightmapPage? page) && (page.Baked is null || world.Changed<LightProbe>(entity, seenVersion));
+            bool isAsSaved = dormant.TryGetValue(entity, out LightmapPage? page)
+                && (page.Baked is null || world.Changed<LightProbe>(entity, seenVersion));
             if (!isAsSaved && probe.Site.Reach.Overlaps(change))
             {
                 stale.Add((entity, probe.Site));

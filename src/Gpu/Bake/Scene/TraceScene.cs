@@ -279,7 +279,8 @@ internal sealed class TraceScene : IDisposable
         sampledEmitters.Clear();
         for (int slot = 0, room = MaxSampledEmitters; slot < instances.Length; slot++)
         {
-            if (instances[slot].Mesh is { IsUploaded: true, EmissiveTriangleCount: > 0 and int count } && count <= room && !placed[slot].Bounds.IsEmpty)
+            if (instances[slot].Mesh is { IsUploaded: true, EmissiveTriangleCount: > 0 and int count }
+                && count <= room && !placed[slot].Bounds.IsEmpty)
             {
                 sampledEmitters.Add(slot);
                 room -= count;

@@ -71,7 +71,8 @@ public sealed class PlacedDecals
 
     /// <summary>Creates an entity that projects a quad down its -Z, as large as its scale, onto whatever is near.</summary>
     /// <exception cref="ArgumentException">The transform has a scale of zero, or is not finite.</exception>
-    public Entity Place(Transform transform, Material material, string name = "") => Place(transform, new PlacedDecal(Materials.Add(material, isKept: false)), name);
+    public Entity Place(Transform transform, Material material, string name = "") =>
+        Place(transform, new PlacedDecal(Materials.Add(material, isKept: false)), name);
 
     /// <summary>Creates an entity with a transform and a decal.</summary>
     /// <exception cref="ArgumentException">A number is zero, NaN or out of range, or a handle names nothing.</exception>
