@@ -49,7 +49,7 @@ internal sealed class LoadPreparer(GpuDevice device, BakeSettings settings, Atla
     {
         BakeSettings planned =
             new() { TexelsPerMeter = settings.TexelsPerMeter, PageSize = settings.PageSize, MaximumTexels = settings.MaximumTexels };
-        (long usedTexels, int maxTexels) = (atlas.UsedTexels, baker.MaxTexels);
+        (long usedTexels, int maxTexels, planned.CachesMeshes) = (atlas.UsedTexels, baker.MaxTexels, settings.CachesMeshes);
         return Task.Factory.StartNew(Work, job.Stop, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
         LoadParts Work()
@@ -58,6 +58,8 @@ internal sealed class LoadPreparer(GpuDevice device, BakeSettings settings, Atla
             LevelInput input = read(job.FilesFrom(options.Files));
             job.Report(LoadJob.ReadShare);
             PreparedLevel level = new(input.Level, options, isBaked: input.Bake is not null);
+            MeshCache? cache = planned.CachesMeshes && !level.IsBaked ? MeshCache.OfUser() : null;
+            Array.ForEach(level.Entries, entry => entry.Cache = cache);
             level.BuildMeshes(tracesTransfers: true, share => job.Report(float.Lerp(LoadJob.ReadShare, MeshesShare, share)), job.Stop);
             PreparedBake? bake = input.Bake is null ? null : new PreparedBake(input.Bake, level, device, maxTexels, job.Stop);
             if (bake is null)
