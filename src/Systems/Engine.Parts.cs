@@ -72,6 +72,7 @@ public sealed partial class Engine
         Atlas.BakerNeeded += Dormant.WakeIfAlone;
         SlotSystem slots = new(Atlas, Baker);
         refinement = new RefinementSystem(Baker, BakeSettings);
+        placements.Planning += refinement.WarmUp;
         LiveBake liveBake = new(Baker, refinement, lightGroups, viewer);
 
         // What is made from the baked light.

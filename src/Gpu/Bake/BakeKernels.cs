@@ -46,6 +46,7 @@ internal sealed class BakeKernels
     private readonly TraceScene scene;
     private readonly GpuComputePipeline?[] pipelines = new GpuComputePipeline?[Count];
     private readonly ShaderSource constants = BakeConstants.Source;
+    private bool isWarm;
 
     public BakeKernels(GpuDevice device, TraceScene scene)
     {
@@ -70,6 +71,12 @@ internal sealed class BakeKernels
     /// <summary>Starts to compile the kernels that every first bake needs, in the order that it needs them.</summary>
     public void WarmUp()
     {
+        if (isWarm)
+        {
+            return;
+        }
+
+        isWarm = true;
         foreach (Kernel kernel in Enum.GetValues<Kernel>().Where(static kernel => kernel is not (Kernel.Audit or Kernel.Compose)))
         {
             ShaderOf(kernel).WarmUp(Describe(kernel).Entry, LayoutsOf(kernel));

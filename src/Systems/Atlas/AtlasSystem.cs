@@ -24,6 +24,9 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
     /// <summary>Raised for an instance that is about to be given new room, while it still has any that it had.</summary>
     public event Action<Entity>? Placing;
 
+    /// <summary>Raised before meshes are unwrapped and packed, which can take a while.</summary>
+    public event Action? Planning;
+
     /// <summary>Of every instance that had room at the last update, in no order.</summary>
     public ReadOnlySpan<AtlasEntry> Entries => entries.Values;
 
@@ -198,7 +201,12 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
         // The order of the rows depends on what has come and gone, and the layout must not.
         CollectionsMarshal.AsSpan(batch)[firstMember..].Sort(static (first, second) => first.Entity.Id.CompareTo(second.Entity.Id));
         List<AtlasEntry> planned = TakeOffers(batch);
-        planned.AddRange(batch.Count > 0 ? planner.Plan(batch, atlas.UsedTexels) : []);
+        if (batch.Count > 0)
+        {
+            Planning?.Invoke();
+            planned.AddRange(planner.Plan(batch, atlas.UsedTexels));
+        }
+
         atlas.Place([.. planned.Select(static entry => entry.Region).Distinct()], settings.PageSize);
         planned.ForEach(entry => Assign(entry, PlacementOf(entry)));
         changed.Clear();

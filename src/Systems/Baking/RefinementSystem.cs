@@ -21,6 +21,15 @@ internal sealed class RefinementSystem(Baker baker, BakeSettings settings)
         baker.Refine(settings.BudgetMilliseconds, waits: false);
     }
 
+    /// <summary>Has the kernels compile on other threads while new meshes are being unwrapped, unless the bake is paused.</summary>
+    public void WarmUp()
+    {
+        if (settings.BudgetMilliseconds > 0)
+        {
+            baker.Kernels.WarmUp();
+        }
+    }
+
     public void Converge(Action<BakeProgress>? report, CancellationToken stop)
     {
         Configure(showsPreview: false);

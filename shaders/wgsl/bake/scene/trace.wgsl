@@ -90,11 +90,23 @@ fn traceInstance(instance: u32, ray: Ray, stackDepth: u32, hit: ptr<function, Hi
             visitNextNode(&walk, (*hit).biasedDistance);
         }
         if walk.waitingPrimitives != 0u {
-            let found = intersect(instance, tree.y + TRIANGLE_SIZE * takePrimitive(&walk), walk.origin, direction);
+            // Triangles are tested in twos, since each test mostly waits on its own reads and arithmetic. A last one is tested twice.
+            let firstBit = lowestBit(walk.waitingPrimitives);
+            let secondBit = max(lowestBit(walk.waitingPrimitives ^ firstBit), firstBit);
+            walk.waitingPrimitives &= ~(firstBit | secondBit);
+            var found = intersect(instance, tree.y + TRIANGLE_SIZE * primitiveAt(&walk, firstBit), walk.origin, direction);
+            let second = intersect(instance, tree.y + TRIANGLE_SIZE * primitiveAt(&walk, secondBit), walk.origin, direction);
+            let isSecondNearer = second.biasedDistance < found.biasedDistance;
+            if isSecondNearer {
+                found = second;
+            }
             var stops = found.biasedDistance < (*hit).biasedDistance;
             if stops && (tree.z & INSTANCE_HAS_HOLES) != 0u {
                 stops = !isSameCrossing(found, lastClearDistance) && stopsAt(found, ray, passage);
                 lastClearDistance = select(found.biasedDistance, lastClearDistance, stops);
+
+                // If the ray goes through the nearer one, the other waits for another turn.
+                walk.waitingPrimitives |= select(select(secondBit & ~firstBit, firstBit, isSecondNearer), 0u, stops);
             }
             if stops {
                 *hit = found;

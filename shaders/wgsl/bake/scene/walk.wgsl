@@ -126,9 +126,17 @@ fn visitNextNode(walk: ptr<function, Walk>, maxDistance: f32) {
     (*walk).waitingPrimitives = hit & 0xffffffu;
 }
 
-// Returns its place in the tree's order.
+fn lowestBit(bits: u32) -> u32 {
+    return bits & (0u - bits);
+}
+
+// The place in the tree's order of the primitive that has a bit of the last node's contents.
+fn primitiveAt(walk: ptr<function, Walk>, bit: u32) -> u32 {
+    return (*walk).firstPrimitive + countOneBits((*walk).contents & (bit - 1u));
+}
+
 fn takePrimitive(walk: ptr<function, Walk>) -> u32 {
-    let waiting = (*walk).waitingPrimitives;
-    (*walk).waitingPrimitives &= waiting - 1u;
-    return (*walk).firstPrimitive + countOneBits((*walk).contents & ~waiting & (waiting - 1u));
+    let bit = lowestBit((*walk).waitingPrimitives);
+    (*walk).waitingPrimitives ^= bit;
+    return primitiveAt(walk, bit);
 }

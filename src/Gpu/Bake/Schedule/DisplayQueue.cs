@@ -8,6 +8,9 @@ internal sealed class DisplayQueue(ViewPlanes view)
 {
     private readonly TileQueue previews = new(view), unfiltered = new(), unresolved = new(), unpublished = new();
 
+    /// <summary>The tiles that have queued those around them since any was last filtered, and so need not do that again.</summary>
+    private readonly HashSet<TileId> announced = [];
+
     public bool ShowsPreview { get; set; } = true;
 
     public bool HasPreviews => previews.Count > 0;
@@ -17,7 +20,11 @@ internal sealed class DisplayQueue(ViewPlanes view)
     /// <summary>The denoiser carries a tile's light into the tiles around it.</summary>
     public void NoteNewLight(TileId tile, bool previews)
     {
-        AddAround(unfiltered, tile);
+        if (announced.Add(tile))
+        {
+            AddAround(unfiltered, tile);
+        }
+
         if (previews && ShowsPreview)
         {
             this.previews.Add(tile);
@@ -27,6 +34,13 @@ internal sealed class DisplayQueue(ViewPlanes view)
     /// <summary>Adds to a plan until it is expected to take a time: previews, or if the light is not going to change, the closing steps.</summary>
     public void Fill(StepPlan plan, double untilMilliseconds, CostModel costs, bool closes)
     {
+        // Each step also filters the ring around its tiles, which is smallest if they lie together.
+        if (closes && announced.Count > 0)
+        {
+            unfiltered.SortByRows();
+            announced.Clear();
+        }
+
         Work? last = null;
         while (plan.HasRoomForPass && (last is null ? plan.CanBeginPass(untilMilliseconds) : plan.CanExtend(untilMilliseconds))
             && (closes ? TryTakeClosing(out TileTask task) : TryTakePreview(out task)))
@@ -41,6 +55,7 @@ internal sealed class DisplayQueue(ViewPlanes view)
     {
         if (task.Work is Work.Show or Work.Filter)
         {
+            announced.Clear();
             previews.Remove(task.Tile);
             unfiltered.Remove(task.Tile);
             AddAround(unresolved, task.Tile.InBaseLayer);
@@ -59,7 +74,11 @@ internal sealed class DisplayQueue(ViewPlanes view)
         }
     }
 
-    public void Clear() => Array.ForEach([previews, unfiltered, unresolved, unpublished], static queue => queue.Clear());
+    public void Clear()
+    {
+        Array.ForEach([previews, unfiltered, unresolved, unpublished], static queue => queue.Clear());
+        announced.Clear();
+    }
 
     private bool TryTakePreview(out TileTask task)
     {

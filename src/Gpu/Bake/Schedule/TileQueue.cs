@@ -72,6 +72,20 @@ internal sealed class TileQueue(ViewPlanes? view = null, bool servesPaused = fal
 
     public List<RoundTile> TakeAll() => TakeWhile(static _ => true);
 
+    /// <summary>Puts the tiles of each sheet together, in reading order.</summary>
+    public void SortByRows()
+    {
+        TileId[] tiles = new TileId[Count];
+        long[] keys = new long[Count];
+        for (int place = 0; TryTake(out TileId tile); place++)
+        {
+            (tiles[place], keys[place]) = (tile, (long)tile.Sheet.Layer.Index << 48 | (long)tile.Sheet.Grid.Index << 24 | (uint)tile.Index);
+        }
+
+        Array.Sort(keys, tiles);
+        Array.ForEach(tiles, Add);
+    }
+
     public void Clear()
     {
         seen.Clear();
