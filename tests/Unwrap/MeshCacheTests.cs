@@ -30,6 +30,20 @@ public sealed class MeshCacheTests : ScratchFolder
             $"{string.Join(',', chart.Triangles)} {string.Join(',', chart.VertexOfCorner)} {string.Join(',', chart.Uvs)} {chart.Shape}";
     }
 
+    [Fact]
+    public void ATexelMapIsReusedAtTheSameDensityAlone()
+    {
+        MeshCharts charts = MeshCharts.Build(Vase());
+        (LightmapLayout coarse, LightmapLayout fine) = (charts.Pack(new Vector3(8), 512), charts.Pack(new Vector3(12), 512));
+        NewCache.MapOf(charts, coarse);
+        MeshCache later = NewCache;
+
+        Assert.All([coarse, fine], layout => Assert.Equal(
+            MemoryMarshal.AsBytes<TexelMap.Texel>(charts.MapOf(layout).Texels),
+            MemoryMarshal.AsBytes<TexelMap.Texel>(later.MapOf(charts, layout).Texels)));
+        Assert.Equal(1, later.Hits);
+    }
+
     [Theory]
     [InlineData("position", 0)]
     [InlineData("index", 0)]

@@ -25,7 +25,9 @@ internal sealed class TexelMap
     /// <param name="width">The layout's columns.</param>
     /// <param name="height">The layout's rows.</param>
     /// <param name="margin">The region has this many more texels on each side.</param>
-    public TexelMap(ReadOnlyMemory<int> indices, ReadOnlyMemory<Vector2> uvs, int[] chartOfTriangle, int width, int height, int margin)
+    /// <param name="known">The <see cref="Texels"/> of an earlier map of the same arguments, which spares working them out.</param>
+    public TexelMap(
+        ReadOnlyMemory<int> indices, ReadOnlyMemory<Vector2> uvs, int[] chartOfTriangle, int width, int height, int margin, Texel[]? known = null)
     {
         (this.indices, this.uvs, size) = (indices, uvs, new Vector2(width, height));
         Vector2 least = Vector2.One, most = Vector2.Zero;
@@ -40,7 +42,11 @@ internal sealed class TexelMap
         most = Vector2.Clamp(most * size + new Vector2(margin + 3), least + Vector2.One, region);
         (Left, Top) = ((int)least.X, (int)least.Y);
         (Width, Height, offset) = ((int)most.X - Left, (int)most.Y - Top, new Vector2(margin - Left, margin - Top));
-        Texels = new Texel[Width * Height];
+        Texels = known ?? new Texel[Width * Height];
+        if (known is not null)
+        {
+            return;
+        }
 
         // Bands of rows share no texel, so they need no locks, and the result does not depend on the number of cores.
         Draft[] drafts = new Draft[Texels.Length];

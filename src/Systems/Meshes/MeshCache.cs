@@ -6,7 +6,7 @@ using Kiln.Gpu.Dawn;
 namespace Kiln.Systems;
 
 /// <summary>
-/// Keeps the charts and the BVHs of meshes on disk, so that baking a level again repeats that work only for the meshes that changed.
+/// Keeps the charts, BVHs and texel maps of meshes on disk, so that baking a level again repeats that work only where it has changed.
 /// A key is a hash of all that the result depends on, the code included, so an entry is never stale and needs no version.
 /// </summary>
 internal sealed class MeshCache(FileCache files)
@@ -17,6 +17,13 @@ internal sealed class MeshCache(FileCache files)
     private const long MostBytes = 1 << 30;
 
     private int hits;
+
+    private enum Kind
+    {
+        Tree,
+        Charts,
+        Map,
+    }
 
     /// <summary>How many results it has read, and so not had to work out.</summary>
     public int Hits => hits;
@@ -34,6 +41,14 @@ internal sealed class MeshCache(FileCache files)
         ? Unwrapper.Unwrap(mesh)
         : Reuse(KeyOf(mesh, forCharts: true), () => Unwrapper.Unwrap(mesh), Write, ReadUnwrapping);
 
+    public TexelMap MapOf(MeshCharts charts, LightmapLayout layout) => charts.SplitMesh.TriangleCount < LeastTriangles
+        ? charts.MapOf(layout)
+        : charts.MapOf(layout, Reuse(
+            KeyOf(charts, layout),
+            () => charts.MapOf(layout).Texels,
+            static (writer, texels) => writer.Add<TexelMap.Texel>(texels),
+            static reader => reader.Next<TexelMap.Texel>()));
+
     private static void Write(ArrayWriter writer, Unwrapping unwrapping)
     {
         writer.Add<ChartShape>(Array.ConvertAll(unwrapping.Charts, static chart => chart.Shape));
@@ -50,9 +65,7 @@ internal sealed class MeshCache(FileCache files)
     /// <summary>Charts also follow the normals, and leave out intangible parts.</summary>
     private static byte[] KeyOf(Mesh mesh, bool forCharts)
     {
-        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        hash.AppendData(MemoryMarshal.AsBytes<Guid>([typeof(Mesh).Module.ModuleVersionId, typeof(MeshCache).Module.ModuleVersionId]));
-        hash.AppendData(MemoryMarshal.AsBytes<int>([forCharts ? mesh.Parts.Count : -1, mesh.VertexCount, mesh.TriangleCount]));
+        using IncrementalHash hash = BeginKey(forCharts ? Kind.Charts : Kind.Tree, [mesh.VertexCount, mesh.TriangleCount]);
         hash.AppendData(MemoryMarshal.AsBytes(mesh.Positions.Span));
         hash.AppendData(MemoryMarshal.AsBytes(mesh.Indices.Span));
         hash.AppendData(MemoryMarshal.AsBytes(forCharts ? mesh.Normals.Span : []));
@@ -62,6 +75,23 @@ internal sealed class MeshCache(FileCache files)
         }
 
         return hash.GetHashAndReset();
+    }
+
+    private static byte[] KeyOf(MeshCharts charts, LightmapLayout layout)
+    {
+        using IncrementalHash hash = BeginKey(Kind.Map, [charts.ChartOfTriangle.Length, layout.Width, layout.Height, layout.Margin]);
+        hash.AppendData(MemoryMarshal.AsBytes(charts.SplitMesh.Indices.Span));
+        hash.AppendData(MemoryMarshal.AsBytes<int>(charts.ChartOfTriangle));
+        hash.AppendData(MemoryMarshal.AsBytes<Vector2>(layout.Uvs));
+        return hash.GetHashAndReset();
+    }
+
+    private static IncrementalHash BeginKey(Kind kind, ReadOnlySpan<int> sizes)
+    {
+        var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        hash.AppendData(MemoryMarshal.AsBytes<Guid>([typeof(Mesh).Module.ModuleVersionId, typeof(MeshCache).Module.ModuleVersionId]));
+        hash.AppendData(MemoryMarshal.AsBytes<int>([(int)kind, .. sizes]));
+        return hash;
     }
 
     private T Reuse<T>(byte[] key, Func<T> build, Action<ArrayWriter, T> write, Func<ArrayReader, T> read)

@@ -12,7 +12,7 @@ internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float 
     /// <summary>Hundreds of meshes may be scattered over one shared layout, so a map that is emptier than this is not kept.</summary>
     private const float LeastKeptFill = 0.05f;
 
-    private readonly Lazy<TexelMap> map = new(() => MapOf(entry, packing));
+    private readonly Lazy<TexelMap> map = new(() => entry.Cache?.MapOf(entry.Charts, packing) ?? entry.Charts.MapOf(packing));
 
     public int Id { get; set; }
 
@@ -24,7 +24,7 @@ internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float 
 
     public float TexelMeters => texelMeters;
 
-    public TexelMap Map => entry.Charts.Authored?.Fill < LeastKeptFill ? MapOf(entry, packing) : map.Value;
+    public TexelMap Map => entry.Charts.Authored?.Fill < LeastKeptFill ? entry.Charts.MapOf(packing) : map.Value;
 
     /// <summary>The mesh with this layout for its second UVs.</summary>
     public Mesh LitMesh => field ??= ToMesh();
@@ -53,9 +53,6 @@ internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float 
     /// <summary>A copy only if they are part of a larger array.</summary>
     private static Vector2[] ArrayOf(ReadOnlyMemory<Vector2> uvs) =>
         MemoryMarshal.TryGetArray(uvs, out ArraySegment<Vector2> run) && run.Count == run.Array!.Length ? run.Array : uvs.ToArray();
-
-    private static TexelMap MapOf(MeshEntry entry, LightmapLayout packing) =>
-        new(entry.Charts.SplitMesh.Indices, packing.Uvs, entry.Charts.ChartOfTriangle, packing.Width, packing.Height, packing.Margin);
 
     private Mesh ToMesh()
     {
