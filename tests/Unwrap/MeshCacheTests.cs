@@ -39,7 +39,7 @@ public sealed class MeshCacheTests : ScratchFolder
         MeshCache later = NewCache;
 
         Assert.All([coarse, fine], layout => Assert.Equal(
-            MemoryMarshal.AsBytes<TexelMap.Texel>(charts.MapOf(layout).Texels),
+            MemoryMarshal.AsBytes<TexelMap.Texel>(TexelMap.Of(charts, layout).Texels),
             MemoryMarshal.AsBytes<TexelMap.Texel>(later.MapOf(charts, layout).Texels)));
         Assert.Equal(1, later.Hits);
     }

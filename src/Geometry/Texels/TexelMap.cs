@@ -59,6 +59,10 @@ internal sealed class TexelMap
         Parallel.For(0, bands, band => Classify(drafts, Height * band / bands, Height * (band + 1) / bands));
     }
 
+    /// <summary>The map of one layout of a mesh's charts.</summary>
+    public static TexelMap Of(MeshCharts charts, LightmapLayout layout, Texel[]? known = null) =>
+        new(charts.SplitMesh.Indices, layout.Uvs, charts.ChartOfTriangle, layout.Width, layout.Height, layout.Margin, known);
+
     /// <summary>The region's column at which the map starts.</summary>
     public int Left { get; }
 

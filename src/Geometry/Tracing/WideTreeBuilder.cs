@@ -243,6 +243,7 @@ internal sealed class WideTreeBuilder
         return left;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Run Measure(int start, int count)
     {
         Extent extent = Extent.Empty, centers = Extent.Empty;

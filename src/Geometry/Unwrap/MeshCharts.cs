@@ -122,10 +122,6 @@ internal sealed class MeshCharts
             + "Use larger pages, split the mesh, or light it by vertex.");
     }
 
-    /// <summary>Which point of the mesh each texel of one of its layouts stands for.</summary>
-    public TexelMap MapOf(LightmapLayout layout, TexelMap.Texel[]? known = null) =>
-        new(SplitMesh.Indices, layout.Uvs, ChartOfTriangle, layout.Width, layout.Height, layout.Margin, known);
-
     private T[] Gather<T>(ReadOnlySpan<T> values)
     {
         T[] gathered = values.IsEmpty ? [] : GC.AllocateUninitializedArray<T>(SourceVertex.Length);

@@ -42,10 +42,10 @@ internal sealed class MeshCache(FileCache files)
         : Reuse(KeyOf(mesh, forCharts: true), () => Unwrapper.Unwrap(mesh), Write, ReadUnwrapping);
 
     public TexelMap MapOf(MeshCharts charts, LightmapLayout layout) => charts.SplitMesh.TriangleCount < LeastTriangles
-        ? charts.MapOf(layout)
-        : charts.MapOf(layout, Reuse(
+        ? TexelMap.Of(charts, layout)
+        : TexelMap.Of(charts, layout, Reuse(
             KeyOf(charts, layout),
-            () => charts.MapOf(layout).Texels,
+            () => TexelMap.Of(charts, layout).Texels,
             static (writer, texels) => writer.Add<TexelMap.Texel>(texels),
             static reader => reader.Next<TexelMap.Texel>()));
 

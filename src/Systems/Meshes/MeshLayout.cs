@@ -12,7 +12,7 @@ internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float 
     /// <summary>Hundreds of meshes may be scattered over one shared layout, so a map that is emptier than this is not kept.</summary>
     private const float LeastKeptFill = 0.05f;
 
-    private readonly Lazy<TexelMap> map = new(() => entry.Cache?.MapOf(entry.Charts, packing) ?? entry.Charts.MapOf(packing));
+    private readonly Lazy<TexelMap> map = new(() => entry.Cache?.MapOf(entry.Charts, packing) ?? TexelMap.Of(entry.Charts, packing));
 
     public int Id { get; set; }
 
@@ -24,7 +24,7 @@ internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float 
 
     public float TexelMeters => texelMeters;
 
-    public TexelMap Map => entry.Charts.Authored?.Fill < LeastKeptFill ? entry.Charts.MapOf(packing) : map.Value;
+    public TexelMap Map => entry.Charts.Authored?.Fill < LeastKeptFill ? TexelMap.Of(entry.Charts, packing) : map.Value;
 
     /// <summary>The mesh with this layout for its second UVs.</summary>
     public Mesh LitMesh => field ??= ToMesh();
