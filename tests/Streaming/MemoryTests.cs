@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Kiln.Assets;
 using Kiln.Ecs;
 using Kiln.Geometry;
@@ -15,12 +16,13 @@ public sealed class AloneTests;
 
 /// <summary>What a level takes comes back. Managed memory is the whole process's, so no other test runs meanwhile.</summary>
 [Collection("Alone")]
-public sealed class MemoryTests : ScratchFolder
+public sealed class MemoryTests(GpuFixture gpu) : ScratchFolder, IClassFixture<GpuFixture>
 {
+    private readonly GpuDevice device = gpu.Device;
+
     [Fact]
     public void AThousandCyclesOfLoadPlayAndUnloadLeaveMemoryAndTheAtlasFlat()
     {
-        using GpuDevice device = GpuDevice.Create();
         Court.Bake(device, Furnished(group: 1), hasProbes: true).Save(Folder);
         using LitStage lit = new(device);
         (Engine engine, World world) = (lit.Engine, lit.World);
@@ -65,6 +67,28 @@ public sealed class MemoryTests : ScratchFolder
             device.LiveBytes, device.LiveResources, engine.Pages.Sum(static page => (long)page.Width * page.Height), world.Size,
             GC.GetTotalMemory(forceFullCollection: true));
     }
+
+    [Fact]
+    public void ABakeThatOnlyDrawsKeepsNeitherItsPagesNorItsSamplesInManagedMemory()
+    {
+        using Engine engine = new(device);
+        Level large = Court.Build(texelsPerMeter: 100);
+        large.Settings.Bake.MaximumSamples = 1;
+        SaveBake(engine.Device, large);
+        engine.Unload(engine.Load(Folder));
+        engine.Update();
+        long before = GC.GetTotalMemory(forceFullCollection: true);
+        PendingLevel pending = engine.StartLoad(Folder);
+        pending.Finish();
+
+        // Under a byte a texel, with the load still in the game's hands.
+        Assert.InRange(GC.GetTotalMemory(forceFullCollection: true) - before, long.MinValue, engine.Pages[0].Width * engine.Pages[0].Height);
+        Assert.True(pending.IsDone && File.Exists(In("state.bin")));
+    }
+
+    /// <summary>In a method of its own, so that no local keeps the captured bake alive.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void SaveBake(GpuDevice device, Level level) => Court.Bake(device, level).Save(Folder);
 
     private static Material Textured() => new() { BaseColorTexture = new MaterialTexture(new ByteImage(32, 32, new byte[4 * 32 * 32])) };
 

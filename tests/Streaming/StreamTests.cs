@@ -107,6 +107,26 @@ public sealed class StreamTests : ScratchFolder
         AssertRefused(() => Level.Load(zip, "closed.glb"), "closed.glb", "its stream cannot be read");
     }
 
+    [Fact]
+    public void ADamagedArchiveLoadsOrIsRefusedAndNeverCrashes()
+    {
+        using MemoryStream zip = new();
+        ZipFile.CreateFromDirectory(Fixture("bc6h-v1"), zip, CompressionLevel.NoCompression, includeBaseDirectory: false);
+        Random random = new(1);
+        int refused = 0;
+        for (int trial = 0; trial < 150; trial++)
+        {
+            // Half the damage goes to the archive's directory, which is at its end.
+            byte[] bytes = zip.ToArray();
+            bytes[random.Next(trial % 2 == 0 ? 0 : bytes.Length - 500, bytes.Length)] = (byte)random.Next(256);
+            Exception? error = Record.Exception(() => SavedBake.Load(new MemoryStream(bytes), "yard.zip"));
+            Assert.True(error is null || (error as InputException)?.Path.StartsWith("yard.zip", StringComparison.Ordinal) == true, $"{error}");
+            refused += error is null ? 0 : 1;
+        }
+
+        Assert.InRange(refused, 15, 149);
+    }
+
     private static FileResolver Serve(string fixture, string folder) =>
         path => path.StartsWith(folder + "/", StringComparison.Ordinal)
             ? File.OpenRead(Path.Combine(Fixture(fixture), path[(folder.Length + 1)..])) : null;

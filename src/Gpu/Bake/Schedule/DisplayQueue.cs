@@ -66,13 +66,7 @@ internal sealed class DisplayQueue(ViewPlanes view)
         }
     }
 
-    public void Forget(TileId tile)
-    {
-        foreach (TileQueue queue in (ReadOnlySpan<TileQueue>)[previews, unfiltered, unresolved, unpublished])
-        {
-            queue.Remove(tile);
-        }
-    }
+    public void Drop(TileSheet sheet) => Array.ForEach([previews, unfiltered, unresolved, unpublished], queue => queue.Drop(sheet));
 
     public void Clear()
     {

@@ -210,7 +210,9 @@ internal sealed class Scheduler
         for (int index = 0; index < sheet.States.Length; index++)
         {
             Life.Forget(new TileId(sheet, index));
-            display.Forget(new TileId(sheet, index));
         }
+
+        Array.ForEach([Life.Waiting, Life.Refining, Life.Unlit, Life.Uncached, Life.Drifting], queue => queue.Drop(sheet));
+        display.Drop(sheet);
     }
 }

@@ -35,6 +35,25 @@ internal sealed class TileQueue(ViewPlanes? view = null, bool servesPaused = fal
         }
     }
 
+    /// <summary>Takes a sheet's tiles out with their places, which would keep it alive for as long as the line is not served.</summary>
+    public void Drop(TileSheet sheet)
+    {
+        foreach (Queue<TileId> line in (ReadOnlySpan<Queue<TileId>>)[seen, unseen])
+        {
+            for (int left = line.Count; left > 0; left--)
+            {
+                if (line.Dequeue() is var tile && tile.Sheet != sheet)
+                {
+                    line.Enqueue(tile);
+                }
+                else if (isWaiting.Remove(tile, out bool waits) && waits)
+                {
+                    Count--;
+                }
+            }
+        }
+    }
+
     public bool TryTake(out TileId tile)
     {
         while (Count > 0)
