@@ -108,6 +108,17 @@ public sealed class StreamTests : ScratchFolder
     }
 
     [Fact]
+    public async Task AResolverThatHasFailedCanBeUsedFromAnotherThread()
+    {
+        FileResolver files = static _ => throw new InvalidDataException("The pack is damaged.");
+        void Load() => AssertRefused(() => Level.Load("a.glb", files), "a.glb", "The pack is damaged.");
+        for (int thread = 0; thread < 2; thread++)
+        {
+            await Task.Factory.StartNew(Load, default, TaskCreationOptions.LongRunning, TaskScheduler.Default).WaitAsync(TimeSpan.FromMinutes(1));
+        }
+    }
+
+    [Fact]
     public void ADamagedArchiveLoadsOrIsRefusedAndNeverCrashes()
     {
         using MemoryStream zip = new();

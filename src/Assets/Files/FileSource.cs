@@ -70,19 +70,26 @@ internal sealed record FileSource(FileResolver? Resolver = null)
     private T Use<T>(string path, Func<Stream?, T> read)
     {
         Stop.ThrowIfCancellationRequested();
-        try
+        Exception failure;
+
+        // Pages are decoded side by side, but an archive can seldom serve two readers at once. No exception may leave the lock:
+        // on .NET 10, one that passed through the filter in Open and was caught by another filter out here left the lock held.
+        lock ((object?)Resolver ?? this)
         {
-            // Pages are decoded side by side, but an archive can seldom serve two readers at once.
-            lock ((object?)Resolver ?? this)
+            try
             {
                 using Stream? stream = Open(path);
                 return read(stream);
             }
+            catch (Exception error)
+            {
+                failure = error;
+            }
         }
-        catch (Exception error) when (error is not (InputException or OperationCanceledException or OutOfMemoryException))
-        {
-            throw new InputException(path, $"it cannot be read: {error.Message}", error);
-        }
+
+        throw failure is InputException or OperationCanceledException or OutOfMemoryException
+            ? failure
+            : new InputException(path, $"it cannot be read: {failure.Message}", failure);
     }
 
     private Stream? Open(string path)

@@ -74,6 +74,7 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
     /// <summary>Gives the baker the probes on a page that was only drawn until now.</summary>
     public void Wake(int page)
     {
+        FollowAtlas();
         Pages.Wake();
         foreach (PlacedProbe probe in probes.Values.Where(probe => probe.Slot >= 0 && Pages.TexelsOf(probe.Slot).Page == page))
         {
