@@ -69,7 +69,10 @@ internal sealed partial class Baker : IDisposable
     /// <summary>Whether a level that is streaming in has surfaces still to come.</summary>
     public bool AwaitsSurfaces { get; set; }
 
-    public bool IsSettled => Scheduler.IsSettled && inFlight.Count == 0 && !areTintsStale && !AwaitsSurfaces;
+    /// <summary>Whether it has done all that it has been given.</summary>
+    public bool IsIdle => Scheduler.IsSettled && inFlight.Count == 0 && !areTintsStale;
+
+    public bool IsSettled => IsIdle && !AwaitsSurfaces;
 
     /// <summary>Grows whenever the light that the pages show changes.</summary>
     public int OutputVersion { get; private set; }
@@ -204,7 +207,7 @@ internal sealed partial class Baker : IDisposable
         }
 
         // In a dark level that is streaming in, rays are better spent once all its surfaces are there to end on.
-        if (budgetMilliseconds > 0 && !Scheduler.IsSettled && !(AwaitsSurfaces && layers[0].State.TilesWithSamples == 0))
+        if (budgetMilliseconds > 0 && !Scheduler.IsSettled && (waits || !AwaitsSurfaces || layers[0].State.TilesWithSamples > 0))
         {
             BakeStep step = TakeStep();
             Scheduler.Plan(step.Plan, budgetMilliseconds, onlyUrgent: inFlight.Count >= StepsInFlight);

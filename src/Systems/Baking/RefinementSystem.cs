@@ -35,7 +35,7 @@ internal sealed class RefinementSystem(Baker baker, BakeSettings settings)
         Configure(showsPreview: false);
         SetView(null);
         baker.Refine(0, waits: true);
-        while (!baker.IsSettled && !(stop.IsCancellationRequested && baker.Scheduler.IsAllLit))
+        while (!baker.IsIdle && !(stop.IsCancellationRequested && baker.Scheduler.IsAllLit))
         {
             baker.Refine(BlockingStepMilliseconds, waits: true);
             report?.Invoke(Progress);

@@ -257,7 +257,7 @@ internal sealed class ProbePlacementSystem(World world, Atlas atlas, Baker baker
         {
             if (!Pages.HasLight(slot))
             {
-                return baker.IsSettled;
+                return baker.IsIdle;
             }
         }
 
