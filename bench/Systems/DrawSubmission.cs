@@ -29,6 +29,14 @@ public class DrawSubmission : EngineBenchmark
         Still();
     }
 
+    /// <summary>On a software adapter this adds mostly the time of pixels, so the other cases leave it out.</summary>
+    [Benchmark]
+    public void WithDynamicShadows()
+    {
+        Engine.RenderSettings.DynamicShadows = true;
+        CameraTurning();
+    }
+
     [Benchmark]
     public void OnePercentMoving()
     {
@@ -53,6 +61,7 @@ public class DrawSubmission : EngineBenchmark
         house.AddTo(Engine);
         movers = new Scattered(house.AddProps(Engine, Instances, areDynamic: true));
         (Engine.BakeSettings.TexelsPerMeter, Engine.BakeSettings.MaximumSamples) = (2, 4);
+        Engine.RenderSettings.DynamicShadows = false;
         Engine.Bake();
         picture = Texture2D.CreateRenderTarget(Engine.Device, 160, 90);
         Engine.Draw(picture);
@@ -61,6 +70,7 @@ public class DrawSubmission : EngineBenchmark
     protected override IEnumerable<Figure> Compare() =>
     [
         new("A turning camera among 10,000, over a still one", Ratio(nameof(CameraTurning), nameof(Still), 10_000)),
+        new("The same with their shadows, over that", Ratio(nameof(WithDynamicShadows), nameof(CameraTurning), 10_000)),
         TimeGrowth("instances", nameof(CameraTurning), 1_000),
     ];
 }
