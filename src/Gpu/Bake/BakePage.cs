@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Kiln.Geometry;
 using Silk.NET.WebGPU;
 
@@ -134,7 +135,7 @@ internal sealed class BakePage : ISurfaceRows, IDisposable
     {
         foreach (int tile in Grid.Overlapping(box))
         {
-            if (!touched.Contains(tile) && Touches(tile, box))
+            if ((uncovers || !IsUnbegun(tile)) && !touched.Contains(tile) && Touches(tile, box))
             {
                 scheduler.Replace(Grid, tile, Tiles[tile], isUrgent: uncovers);
             }
@@ -158,8 +159,26 @@ internal sealed class BakePage : ISurfaceRows, IDisposable
         }
     }
 
-    public static Box ReachOf(in TexelSurface surface) =>
-        new(surface.Position - new Vector3(surface.ReachMeters), surface.Position + new Vector3(surface.ReachMeters));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Box ReachOf(in TexelSurface surface)
+    {
+        Vector3 reach = new(surface.ReachMeters);
+        return new Box(surface.Position - reach, surface.Position + reach);
+    }
+
+    /// <summary>Whether it is waiting for its first samples in every layer, and so has nothing to start over.</summary>
+    private bool IsUnbegun(int tile)
+    {
+        foreach (TileSheet sheet in Grid.Sheets)
+        {
+            if (sheet.States[tile] is not { Stage: TileStage.Waiting, DirectSamples: 0, BounceSamples: 0 })
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
 
     /// <summary>A tile of small charts can span the level, so its bounds alone would disturb it too often.</summary>
     private bool Touches(int tile, Box box)

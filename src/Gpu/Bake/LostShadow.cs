@@ -9,7 +9,7 @@ namespace Kiln.Gpu;
 /// <param name="Vacated">Around what has gone.</param>
 /// <param name="Lamp">What it shaded the level from.</param>
 /// <param name="Layer">The index of the lamp's layer.</param>
-internal readonly record struct LostShadow(Box Vacated, LightRecord Lamp, int Layer)
+internal readonly record struct LostShadow(Box Vacated, LightRecord Lamp, int Layer) : IShape
 {
     /// <summary>About how much light the box held back, in lumens.</summary>
     public float Flux => LuxAt(Vacated.Center) * Vacated.Size.LengthSquared();

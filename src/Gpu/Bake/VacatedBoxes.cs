@@ -40,7 +40,7 @@ internal sealed class VacatedBoxes(Scheduler scheduler, List<BakePage> pages, Li
     {
         foreach (BakePage page in pages)
         {
-            foreach (int index in page.Grid.Find(shadow.Reaches))
+            foreach (int index in page.Grid.Find(shadow))
             {
                 TileId tile = new(page.Grid.Sheets[shadow.Layer], index);
                 if (MetersToShadedTexel(shadow, page, tile) is float meters)

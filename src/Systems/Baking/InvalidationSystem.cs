@@ -55,6 +55,12 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
 
         foreach (Chunk chunk in world.Query(statics))
         {
+            if (!chunk.Changed<LightmapPlacement>(seenVersion) && !chunk.Changed<WorldTransform>(seenVersion)
+                && !chunk.Changed<MaterialOverride>(seenVersion) && !chunk.Changed<CoarseDetail>(seenVersion))
+            {
+                continue;
+            }
+
             Follow(chunk, chunk.ChangedRows<LightmapPlacement>(seenVersion));
             Follow(chunk, chunk.ChangedRows<WorldTransform>(seenVersion));
             Follow(chunk, chunk.ChangedRows<MaterialOverride>(seenVersion));

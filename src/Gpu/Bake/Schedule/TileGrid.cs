@@ -18,20 +18,26 @@ internal struct PageTile
     public readonly int LitCount => BitOperations.PopCount(Lit);
 }
 
+/// <summary>A part of space to look for tiles in.</summary>
+internal interface IShape
+{
+    bool Reaches(Box box);
+}
+
 /// <summary>A page as the scheduler sees it: tiles, with nothing of the GPU's.</summary>
 internal sealed class TileGrid
 {
     private const int BlockSide = 4, RunLength = 64;
 
-    /// <summary>Around each run of tiles, in reading order. A box may be too large until <see cref="Find"/> next looks into it.</summary>
-    private readonly Box[] runBounds;
+    /// <summary>Around each run of tiles, in reading order. It is null once a tile has changed, until a search needs it.</summary>
+    private readonly Box?[] runBounds;
 
     public TileGrid(int index, int columns, int rows)
     {
         (Index, Columns) = (index, columns);
         Tiles = new PageTile[columns * rows];
         Tiles.AsSpan().Fill(new PageTile { Bounds = Box.Empty });
-        runBounds = [.. Enumerable.Repeat(Box.Empty, (Tiles.Length + RunLength - 1) / RunLength)];
+        runBounds = new Box?[(Tiles.Length + RunLength - 1) / RunLength];
         Order = [.. Enumerable.Range(0, Tiles.Length)];
         Array.Sort(Array.ConvertAll(Order, OrderKey), Order);
     }
@@ -62,22 +68,36 @@ internal sealed class TileGrid
     /// <summary>One for each layer, the base layer's first.</summary>
     public List<TileSheet> Sheets { get; } = [];
 
-    public void Set(int tile, in PageTile place) =>
-        (Tiles[tile], runBounds[tile / RunLength]) = (place, runBounds[tile / RunLength].Union(place.Bounds));
+    public void Set(int tile, in PageTile place)
+    {
+        runBounds[tile / RunLength] = place.Bounds == Tiles[tile].Bounds ? runBounds[tile / RunLength] : null;
+        Tiles[tile] = place;
+    }
 
     /// <summary>The tiles whose bounds meet a box.</summary>
-    public List<int> Overlapping(Box box) => Find(box.Overlaps);
+    public List<int> Overlapping(Box box) => Find(new BoxShape(box));
 
     /// <summary>The tiles whose bounds meet some shape. Neighbours on a page are mostly so in the level, so most runs are skipped whole.</summary>
-    public List<int> Find(Func<Box, bool> meets)
+    public List<int> Find<TShape>(in TShape shape)
+        where TShape : struct, IShape
     {
         List<int> found = [];
         Visits += runBounds.Length;
         for (int run = 0; run < runBounds.Length; run++)
         {
-            if (meets(runBounds[run]))
+            int first = run * RunLength, count = Math.Min(RunLength, Tiles.Length - first);
+            if (!shape.Reaches(runBounds[run] ??= Measure(Tiles.AsSpan(first, count))))
             {
-                runBounds[run] = Search(run * RunLength, Math.Min((run + 1) * RunLength, Tiles.Length), meets, found);
+                continue;
+            }
+
+            Visits += count;
+            for (int tile = first; tile < first + count; tile++)
+            {
+                if (shape.Reaches(Tiles[tile].Bounds))
+                {
+                    found.Add(tile);
+                }
             }
         }
 
@@ -116,21 +136,20 @@ internal sealed class TileGrid
         return nine[..count];
     }
 
-    /// <summary>Returns the bounds of the tiles searched.</summary>
-    private Box Search(int first, int end, Func<Box, bool> meets, List<int> found)
+    private static Box Measure(ReadOnlySpan<PageTile> tiles)
     {
         Box bounds = Box.Empty;
-        Visits += end - first;
-        for (int tile = first; tile < end; tile++)
+        foreach (ref readonly PageTile tile in tiles)
         {
-            bounds = bounds.Union(Tiles[tile].Bounds);
-            if (meets(Tiles[tile].Bounds))
-            {
-                found.Add(tile);
-            }
+            bounds = bounds.Union(tile.Bounds);
         }
 
         return bounds;
+    }
+
+    private readonly struct BoxShape(Box box) : IShape
+    {
+        public bool Reaches(Box other) => box.Overlaps(other);
     }
 }
 
