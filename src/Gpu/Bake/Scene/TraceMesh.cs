@@ -24,7 +24,7 @@ internal sealed class TraceMesh
         {
             throw new ArgumentException($"Mesh \"{mesh.Name}\" has more than {MaxVertices:N0} vertices or {MaxParts:N0} materials. Split it.");
         }
-        }
+    }
 
     public MeshTree Tree { get; }
 
