@@ -11,7 +11,7 @@
 
 // The light of one of a texel's direct samples that may have been altered. It gives up once that is `enoughLux`.
 fn alteredLux(receiver: Receiver, sample: u32, seed: u32, turns: u32, enoughLux: f32) -> f32 {
-    let position = pointOf(receiver, antitheticSobol(sample, seed));
+    let position = pointOf(receiver, sobol(sample, seed));
     let point = sobol(sample, mixSeed(seed, 3u));
     var altered = 0.0;
     for (var turn = 0u; turn < turns && altered < enoughLux; turn++) {

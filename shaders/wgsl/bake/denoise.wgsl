@@ -34,13 +34,10 @@ fn load(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     let normal = surfaceNormal(surfaces[index]);
     let indirect = corrected(indirects[index], correctionAt(texel, indirects[index].anchor), normal);
     let moment = unpack4x8snorm(indirect.direction).xyz * luminance(indirect.irradiance);
-
-    // A texel with no links is only copied. That spares the work on the dark insides of solids.
-    let isDark = !isEmpty(jobs[job.x].resting & boardOf(8u * thread.y + thread.x)) && luminance(indirect.irradiance) <= sheet.faintLux;
     destination[index] = Signal(
         packLux(vec4f(directs[index].baked, max(unpackLux(directs[index].mixedAndError).w, 0.0))),
         packLux(vec4f(indirect.irradiance, sqrt(indirectVariance(indirect)))),
-        packTaggedLux(moment, select(0u, linksOf(index), indirect.sampleCount > 0.0 && !isDark) | 0x100u),
+        packTaggedLux(moment, select(0u, linksOf(index), indirect.sampleCount > 0.0) | 0x100u),
         pack4x8snorm(vec4f(normal, 0.0)));
 }
 

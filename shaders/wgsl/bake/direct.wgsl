@@ -13,7 +13,7 @@ struct Sums {
 }
 
 fn addSample(sums: ptr<function, Sums>, receiver: Receiver, sample: u32, seed: u32) {
-    let position = pointOf(receiver, antitheticSobol(sample, seed));
+    let position = pointOf(receiver, sobol(sample, seed));
     let point = sobol(sample, mixSeed(seed, 3u));
     let sources = sheetSources();
     var shadowmask = vec4f();
@@ -55,7 +55,7 @@ fn accumulate(old: Direct, sums: Sums, before: f32, count: f32, isCheckpoint: bo
         error = select(abs(mean - snapshot), 0.0, before + count == 1.0);
         snapshot = mean;
 
-        // The first two samples mirror each other, so they differ by the light's slope too. That may call for more, but is no noise to blur.
+        // Two samples mostly differ by the light's slope across the texel. That may call for more, but blurring would flatten the slope.
         error = select(error, -error, before + count == 2.0);
     }
     return Direct(

@@ -43,12 +43,6 @@ fn sobol(index: u32, seed: u32) -> vec2f {
         unitFromBits(reverseBits(scrambleUpward(second, mixSeed(seed, 2u)))));
 }
 
-// Each odd point is the one before it, mirrored through the middle of the square. A pair then gives the exact mean of any steady slope.
-fn antitheticSobol(index: u32, seed: u32) -> vec2f {
-    let point = sobol(index / 2u, seed) * vec2f(0.5, 1.0);
-    return select(point, 0.99999994 - point, index % 2u == 1u);
-}
-
 // A point that is stratified against those of nearby texels too, so that the denoiser's average of them is far more
 // exact than one of independent samples. Samples 2^r to 2^(r+1) each take one cell of a grid over the square. A block of
 // 32 by 32 texels takes the cells in the same order, so its rays run side by side through the tree, and spreads one

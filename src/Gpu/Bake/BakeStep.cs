@@ -205,7 +205,7 @@ internal sealed class BakeStep(GpuDevice device) : IDisposable
             {
                 if (ring.Add(tile))
                 {
-                    jobs[jobCount++] = JobAt(sheet.Page.Grid, tile) with { Resting = sheet.Tiles.States[tile].Resting };
+                    jobs[jobCount++] = JobAt(sheet.Page.Grid, tile);
                 }
             }
         }

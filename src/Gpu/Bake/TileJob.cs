@@ -54,7 +54,7 @@ internal struct TileJob
     /// <summary>The texels that are to take samples, as 64 bits in reading order.</summary>
     public ulong Awake;
 
-    /// <summary>The texels that need no more, as reported, or going in for the denoiser. See <see cref="TileState.Resting"/>.</summary>
+    /// <summary>The texels that need no more. See <see cref="TileState.Resting"/>.</summary>
     public ulong Resting;
 
     /// <summary>The column in the low half and the row in the high one, in texels.</summary>
