@@ -89,8 +89,11 @@ public sealed class BounceTests(GpuFixture gpu)
         stage.AddLight(Vector3.Zero, new Light { Type = LightType.Sun, Intensity = 500 });
         stage.Engine.Sky = new Sky(new Vector3(500 / MathF.PI));
         BakeSampler light = stage.Bake();
-        Assert.Equal(underClear, light.At(-Vector3.UnitX).X / 1000, 0.03);
-        Assert.Equal(underSolid, light.At(Vector3.UnitX).X / 1000, 0.03);
+        for (float z = -1; z <= 1; z += 0.125f)
+        {
+            Assert.Equal(underClear, light.At(new Vector3(-1, 0, z)).X / 1000, 0.03);
+            Assert.Equal(underSolid, light.At(new Vector3(1, 0, z)).X / 1000, 0.03);
+        }
     }
 
     [Theory]

@@ -6,6 +6,9 @@
 
 const BACK_FACE_HANDICAP = 1.0001;
 
+// A ray with this seed takes no chances: it stops at whatever is more than half opaque.
+const STOPS_AT_MOSTLY_OPAQUE = NONE;
+
 struct Ray {
     origin: vec3f,
     direction: vec3f,
@@ -70,7 +73,8 @@ fn isSameCrossing(hit: Hit, lastDistance: f32) -> bool {
 // Returns whether the ray stops at a triangle of a mesh that has clear parts. If it does not, the triangle joins its passage.
 fn stopsAt(found: Hit, ray: Ray, passage: ptr<function, Passage>) -> bool {
     let surface = surfaceAt(found.instance, found.triangle, found.weights);
-    if surface.opacity > select(unitFromBits(mixSeed(ray.seed + found.instance, found.triangle)), 0.9999, ray.isShadow) {
+    let chance = select(unitFromBits(mixSeed(ray.seed + found.instance, found.triangle)), 0.5, ray.seed == STOPS_AT_MOSTLY_OPAQUE);
+    if surface.opacity > select(chance, 0.9999, ray.isShadow) {
         return true;
     }
     (*passage).transmittance *= surface.tint * select(1.0, 1.0 - surface.opacity, ray.isShadow);

@@ -21,9 +21,9 @@ fn siteAt(index: u32, push: vec2f) -> Site {
     return Site(index, surface, steps, face, stored, originOf(surface, steps, face, stored));
 }
 
-// A hit's distance is then a share of the reach.
+// A hit's distance is then a share of the reach. Texels beside one veil must agree on whether it is a wall, so chance has no part.
 fn shortRay(origin: vec3f, reach: vec3f) -> Hit {
-    return trace(Ray(origin, reach, 1.0, NONE, false, bitcast<u32>(origin.x + origin.y + origin.z)));
+    return trace(Ray(origin, reach, 1.0, NONE, false, STOPS_AT_MOSTLY_OPAQUE));
 }
 
 // From the origin to the neighbour in a direction, in texels. At a chart's edge, positions are not on the grid.
