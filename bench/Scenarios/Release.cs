@@ -20,7 +20,7 @@ internal sealed class Release : ILevelMeasurement
             return [];
         }
 
-        // Taking turns, and the best of each, keeps other work on the machine out of the ratios. The first round fills the shader caches.
+        // A machine's speed drifts, so each ratio is taken within one round, and the median counts. The first bakes fill the shader caches.
         using ReferenceBake bake = new(levelPath);
         string density = bake.Level.BakeArguments[1], cache = Path.Combine(bake.Scratch, "cache");
         (Score theirs, Score ours) = (bake.Run(Kept.Shaders, baseline).Score, bake.Run(Kept.Shaders).Score);
@@ -30,22 +30,18 @@ internal sealed class Release : ILevelMeasurement
             () => SetUpTime.Run(baseline, levelPath, density, "off"), () => SetUpTime.Run(Repository.Root, levelPath, density, "off"),
             () => SetUpTime.Run(Repository.Root, levelPath, density, cache),
         ];
-        double[] best = new double[runs.Length];
-        Array.Fill(best, double.MaxValue);
-        for (int turn = 0; turn < Rounds * runs.Length; turn++)
-        {
-            best[turn % runs.Length] = Math.Min(best[turn % runs.Length], runs[turn % runs.Length]());
-        }
-
+        double[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => Array.ConvertAll(runs, static run => run()))];
         return
         [
-            new($"{bake.Name}: the baseline's bake", best[0], "s"),
-            new($"{bake.Name}: this bake, over that", best[1] / best[0], AtMost: 1),
+            new($"{bake.Name}: the baseline's bake", Median(static round => round[0]), "s"),
+            new($"{bake.Name}: this bake, over that", Median(static round => round[1] / round[0]), AtMost: 1),
             new($"{bake.Name}: the baseline's mean error", 100 * theirs.MeanError, "%"),
             new($"{bake.Name}: this bake's", 100 * ours.MeanError, "%"),
-            new($"{bake.Name}: the baseline's CPU time before the first ray", best[2], "s"),
-            new($"{bake.Name}: this one's, over that", best[3] / best[2], AtMost: 0.5),
-            new($"{bake.Name}: the same with its meshes cached", best[4] / best[2], AtMost: 0.5),
+            new($"{bake.Name}: the baseline's CPU time before the first ray", Median(static round => round[2]), "s"),
+            new($"{bake.Name}: this one's, over that", Median(static round => round[3] / round[2]), AtMost: 0.5),
+            new($"{bake.Name}: the same with its meshes cached", Median(static round => round[4] / round[2]), AtMost: 0.5),
         ];
+
+        double Median(Func<double[], double> figure) => rounds.Select(figure).Order().ElementAt(Rounds / 2);
     }
 }
