@@ -94,10 +94,8 @@ fn meanNesting(votes: Votes) -> f32 {
 
 // Takes more soundings for as long as they disagree about whether this is a solid.
 fn judge(corner: vec2u, shape: Bitboard, isNearWall: bool, thread: u32) -> Space {
-    // Where no wall is near, half as many will do.
-    let sounders = select(THREADS / 2u, THREADS, isNearWall);
     var rest = shape;
-    for (var skipped = (2u * (thread % sounders) + 1u) * boardCount(shape) / (2u * sounders); skipped > 0u; skipped--) {
+    for (var skipped = (2u * thread + 1u) * boardCount(shape) / (2u * THREADS); skipped > 0u; skipped--) {
         rest = withoutFirst(rest);
     }
     let index = texelIndex(corner + texelOfPlace(firstPlace(rest)));
@@ -105,10 +103,8 @@ fn judge(corner: vec2u, shape: Bitboard, isNearWall: bool, thread: u32) -> Space
 
     var votes = Votes();
     loop {
-        var own = Votes();
-        if surfaceKind(surfaces[index].details) == TEXEL_PROBE {
-            own = Votes(1.0, FAR, 0.0, 0.0);
-        } else if thread < sounders {
+        var own = Votes(1.0, FAR, 0.0, 0.0);
+        if surfaceKind(surfaces[index].details) != TEXEL_PROBE {
             own = sound(index, u32(votes.count) + thread, seed, isNearWall);
         }
         threadVotes[thread] = vec4f(own.count, own.depthMeters, own.nesting, own.falls);
