@@ -61,7 +61,7 @@ public sealed partial class Engine
         Baker = Own(new Baker(device));
         Atlas = Own(new Atlas(device, Baker));
         sky = new SkyLight(Baker.Scene);
-        placements = new AtlasSystem(world, Meshes, Atlas, BakeSettings, warn);
+        placements = new AtlasSystem(world, Meshes, Atlas, new SurroundingsReader(world, Meshes, () => sky.Sky), BakeSettings, warn);
         Lights = new LightSystem(world, profiles, Baker, warn);
         InvalidationSystem invalidation = new(world, Meshes, Atlas, placements, details, Baker);
         Meshes.Removed += invalidation.Forget;
@@ -126,7 +126,7 @@ public sealed partial class Engine
             grouping = new(SystemNames.LevelsOfDetail, _ => details.Update()),
             new(SystemNames.PlacedDecals, _ => PlacedDecals.Update()),
             new(SystemNames.Bounds, _ => bounds.Update()) { Prerequisites = [grouping] },
-            new(SystemNames.LightingPolicy, _ => placements.Update()),
+            new(SystemNames.LightingPolicy, placements.Update),
             new(SystemNames.Lights, _ => Lights.Update()),
             new(SystemNames.DecalEmission, _ => PlacedDecals.PlaceEmitters()),
             new(SystemNames.Invalidation, frame => { Dormant.Update(frame); borrowedLight.Borrow(); }),

@@ -81,7 +81,7 @@ internal sealed class Studio : IMeshSource, IDisposable
 
     public static void AssertNear(float expected, Vector3 actual, float tolerance = 0.004f) => AssertNear(new Vector3(expected), actual, tolerance);
 
-    public Mesh SplitMeshOf(MeshHandle handle) => this[handle];
+    public Mesh SplitMeshOf(MeshHandle handle, int layout) => this[handle];
 
     public RadianceTransfer TransferOf(MeshHandle handle) => new MeshTree(this[handle]).Transfer;
 

@@ -8,13 +8,13 @@ fn policyColor() -> vec3f {
     return colors[LIGHTING];
 }
 
-// A square for each texel: blue at 1 texel a metre or less, green at 8, red at 64 or more.
+// A square for each texel: violet at 1/8 texel a metre or less, blue at 1, green at 8, red at 64 or more.
 fn texelDensityColor(in: Varyings) -> vec3f {
     let texel = in.pageCoordinate * vec2f(textureDimensions(colorPage));
     let texelsPerPixel = abs(determinant(mat2x2f(dpdx(texel), dpdy(texel))));
-    let level = clamp(log2(max(texelsPerPixel / length(cross(dpdx(in.relative), dpdy(in.relative))), 1e-9)) / 6.0 - 1.0, -1.0, 1.0);
+    let level = clamp(log2(max(texelsPerPixel / length(cross(dpdx(in.relative), dpdy(in.relative))), 1e-9)) / 6.0 - 1.0, -2.0, 1.0);
     let square = f32((u32(texel.x) + u32(texel.y)) & 1u);
-    return (0.1 + 0.8 * vec3f(max(level, 0.0), 1.0 - abs(level), max(-level, 0.0))) * (0.5 + 0.5 * square);
+    return (0.1 + 0.8 * saturate(vec3f(max(level, -1.0 - level), 1.0 - abs(level), -level))) * (0.5 + 0.5 * square);
 }
 
 // RefinementView.cs puts each tile's state in place of the shadowmask.

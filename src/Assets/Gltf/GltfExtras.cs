@@ -26,6 +26,10 @@ internal static class GltfExtras
         {
             using JsonWriting.Scope scope = json.Open("extras", "kiln");
             json.WriteBoolean("unwrapped", true);
+            if (mesh.IsCut)
+            {
+                json.WriteBoolean("cut", true);
+            }
         }
     }
 
@@ -56,8 +60,8 @@ internal static class GltfExtras
             : throw new InvalidDataException("its level of detail needs a group that is a node, and a level and a size that are not negative");
     }
 
-    public static bool IsUnwrapped(JsonNode? extras) =>
-        extras is JsonObject all && all["kiln"] is JsonObject kiln && (bool?)kiln["unwrapped"] == true;
+    public static bool HasFlag(JsonNode? extras, string name) =>
+        extras is JsonObject all && all["kiln"] is JsonObject kiln && (bool?)kiln[name] == true;
 
     public static void Read(JsonNode extras, Material material)
     {

@@ -73,7 +73,8 @@ internal sealed class GltfMeshReader(GltfMaterialReader materials, bool verbatim
 
         Mesh? mesh = triangles == 0 ? null : Finish(source.Name ?? "", runs, partIndices, parts[..partIndices.Count]);
         mesh?.DroppedTriangleCount = Warnings.DegenerateTriangles - droppedBefore;
-        mesh?.IsUnwrapped = verbatim && GltfExtras.IsUnwrapped(source.Extras);
+        mesh?.IsUnwrapped = verbatim && GltfExtras.HasFlag(source.Extras, "unwrapped");
+        mesh?.IsCut = mesh.IsUnwrapped && GltfExtras.HasFlag(source.Extras, "cut");
         return mesh;
     }
 

@@ -34,7 +34,7 @@ internal static class JsonReport
             },
             ["bake"] = report.Bake is { } bake ? Describe(bake) : null,
             ["instances"] =
-                List(report.Instances, instance => Describe(instance, indices[instance.Node.Mesh!], report.Usage.TexelsOf(instance.Node))),
+                List(report.Instances, instance => Describe(instance, indices[instance.Node.Mesh!], report)),
             ["meshes"] = List(report.Meshes, Describe),
             ["meshesByTexels"] = List(report.MeshesByTexels, mesh => indices[mesh.Mesh]),
             ["regions"] = List(report.Regions, Describe),
@@ -53,7 +53,7 @@ internal static class JsonReport
         output.WriteLine(root.ToJsonString(
             new JsonSerializerOptions { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }));
 
-    private static JsonObject Describe(ResolvedInstance instance, int mesh, int texels) => new()
+    private static JsonObject Describe(ResolvedInstance instance, int mesh, LevelReport report) => new()
     {
         ["name"] = instance.Node.Name,
         ["triangles"] = LevelReport.TrianglesOf(instance.Node.Mesh!),
@@ -70,7 +70,10 @@ internal static class JsonReport
         ["hidden"] = instance.IsHidden || !instance.IsActivePermutation,
         ["levelOfDetail"] = instance.LevelOfDetail,
         ["mesh"] = mesh,
-        ["texels"] = texels,
+        ["texels"] = report.Usage.TexelsOf(instance.Node),
+        ["densities"] = List(
+            report.DensitiesOf(instance.Node),
+            static share => new JsonObject { ["texelsPerMeter"] = share.TexelsPerMeter, ["squareMeters"] = share.SquareMeters }),
         ["openEdges"] = instance.OpenEdges.Count,
     };
 

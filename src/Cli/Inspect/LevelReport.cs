@@ -17,6 +17,8 @@ internal sealed record RegionReport(string Name, string[] Permutations, string A
 /// <summary>All that <c>kiln inspect</c> says of a level or a saved bake, in text and in JSON alike.</summary>
 internal sealed class LevelReport
 {
+    private readonly Dictionary<LevelNode, IReadOnlyList<DensityShare>> densities = [];
+
     public LevelReport(Level level, SavedBake? bake, float? texelsPerMeter)
     {
         (Level, Bake) = (level, bake);
@@ -73,6 +75,9 @@ internal sealed class LevelReport
 
     /// <summary>A node's name, or what stands for it in settings files and in <c>--camera</c>.</summary>
     public string LabelOf(LevelNode node) => node.Name.Length > 0 ? node.Name : $"node {NodeIndices[node]}";
+
+    public IReadOnlyList<DensityShare> DensitiesOf(LevelNode node) =>
+        densities.GetValueOrDefault(node) ?? (densities[node] = Usage.DensitiesOf(node));
 
     public int CountOf(LightingPolicy policy) => Instances.Count(instance => instance.Lighting.Policy == policy);
 

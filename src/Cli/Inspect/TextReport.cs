@@ -20,6 +20,7 @@ internal sealed class TextReport(TextWriter output, int mostRows)
         const string Columns = "   triangles      texels  instances  charts  mesh";
         Section("Meshes by triangles, as placed", report.Meshes, Row, Columns);
         Section("Meshes by texels", report.MeshesByTexels, Row, Columns);
+        WriteDensities(report);
         Section(
             "Instances",
             report.Instances.Where(static instance => instance.Node.ParsedName.IsInstance),
@@ -75,6 +76,17 @@ internal sealed class TextReport(TextWriter output, int mostRows)
         {
             Line($"  Bake        {(bake.IsConverged ? "converged" : "stopped early")}; {Terminal.DescribePages(bake)}");
         }
+    }
+
+    /// <summary>Lists the instances that have less, anywhere, than they asked for. A scale is rounded by up to a tenth, which is no loss.</summary>
+    private void WriteDensities(LevelReport report)
+    {
+        IEnumerable<LevelNode> coarser = report.Instances
+            .Where(instance => report.DensitiesOf(instance.Node) is [.., var least]
+                && least.TexelsPerMeter < 0.8f * report.Usage.TexelsPerMeter * instance.Lighting.ResolutionScale)
+            .Select(static instance => instance.Node).OrderByDescending(report.Usage.TexelsOf);
+        Section("Instances under their density, in texels a metre", coarser, node => string.Join(", ", report.DensitiesOf(node)
+            .Select(static share => $"{share.TexelsPerMeter:0.###} on {share.SquareMeters:#,0.#} m2")) + $": {report.LabelOf(node)}");
     }
 
     private void Section<T>(string title, IEnumerable<T> items, Func<T, string> describe, string? columns = null)

@@ -75,6 +75,13 @@ internal sealed class DecalRing(int capacity)
         StaleCount = Count = kept;
     }
 
+    /// <summary>Replaces all its triangles. If there are too many, the oldest decals make way.</summary>
+    public void Refill(List<DecalTriangle> oldestFirst)
+    {
+        (Head, Count, StaleCount) = (0, 0, 0);
+        oldestFirst.ForEach(triangle => Add(triangle));
+    }
+
     public int CountDecals()
     {
         int decals = 0;

@@ -68,6 +68,9 @@ public sealed class Mesh
     /// <summary>Whether Kiln made <see cref="SecondUvs"/>. They are packed for one size, so a new layout starts from the triangles again.</summary>
     internal bool IsUnwrapped { get; set; }
 
+    /// <summary>Whether Kiln cut it into pieces, so that the charts of <see cref="SecondUvs"/> differ in density.</summary>
+    internal bool IsCut { get; set; }
+
     /// <summary>The mesh that this is a <see cref="PosedMesh"/> of, or null.</summary>
     internal Mesh? Rest { get; init; }
 

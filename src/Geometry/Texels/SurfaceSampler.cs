@@ -9,6 +9,9 @@ internal readonly struct SurfaceSampler(Mesh mesh, PlacedTree placed, FinestLeve
 
     private readonly Matrix4x4 worldFromLocalNormal = Matrix4x4.Transpose(placed.LocalFromWorldAxes);
 
+    /// <summary>For a mesh that is cut into pieces, the size of each triangle's texels. It replaces the layout's where it is larger.</summary>
+    public float[]? CoarseMeters { get; init; }
+
     /// <summary>Fills one row of a map. Texels that the mesh does not own, or for the back has no back to, are left as they are.</summary>
     /// <param name="map">A map of the mesh.</param>
     /// <param name="row">Which row.</param>
@@ -34,7 +37,7 @@ internal readonly struct SurfaceSampler(Mesh mesh, PlacedTree placed, FinestLeve
             if (texel.Triangle != current)
             {
                 facet = FacetAt(current = texel.Triangle, isBack: !hasBack.IsEmpty);
-                (columnStep, rowStep) = facet.Steps(map.TriangleAt(current), texelMeters);
+                (columnStep, rowStep) = facet.Steps(map.TriangleAt(current), texelMeters, CoarseMeters?[current] ?? 0);
             }
 
             surfaces[column] = Lift(facet.Sample(texel.Weights, columnStep, rowStep, texel.Footprint), isBack: !hasBack.IsEmpty);
@@ -102,7 +105,7 @@ internal readonly struct SurfaceSampler(Mesh mesh, PlacedTree placed, FinestLeve
     {
         public Vector3 this[int corner] => corner == 0 ? NormalA : corner == 1 ? NormalB : NormalC;
 
-        public (Vector3 Column, Vector3 Row) Steps(TexelTriangle texels, float texelMeters)
+        public (Vector3 Column, Vector3 Row) Steps(TexelTriangle texels, float texelMeters, float coarseMeters)
         {
             Vector2 toB = texels.B - texels.A, toC = texels.C - texels.A;
             Vector3 column = (ToB * toC.Y - ToC * toB.Y) / texels.Determinant, row = (ToC * toB.X - ToB * toC.X) / texels.Determinant;
@@ -110,7 +113,7 @@ internal readonly struct SurfaceSampler(Mesh mesh, PlacedTree placed, FinestLeve
 
             // A sliver's mapping is mostly rounding. The test also fails for a NaN.
             bool isSound = MathF.Abs(Vector3.Dot(Vector3.Cross(column, row), Face)) > 0.2f * columnLength * rowLength;
-            float least = MathF.Max(0.02f * texelMeters, 1e-4f), most = MathF.Max(2 * texelMeters, least);
+            float least = MathF.Max(0.02f * texelMeters, 1e-4f), most = MathF.Max(2 * MathF.Max(texelMeters, coarseMeters), least);
             return isSound
                 ? (column * (Math.Clamp(columnLength, least, most) / columnLength), row * (Math.Clamp(rowLength, least, most) / rowLength))
                 : SquareSteps(0.25f * most);

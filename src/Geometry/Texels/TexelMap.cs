@@ -17,6 +17,7 @@ internal sealed class TexelMap
 
     private readonly ReadOnlyMemory<int> indices;
     private readonly ReadOnlyMemory<Vector2> uvs;
+    private readonly int[]? only;
     private readonly Vector2 size, offset;
 
     /// <param name="indices">Three vertices for each triangle.</param>
@@ -26,12 +27,14 @@ internal sealed class TexelMap
     /// <param name="height">The layout's rows.</param>
     /// <param name="margin">The region has this many more texels on each side.</param>
     /// <param name="known">The <see cref="Texels"/> of an earlier map of the same arguments, which spares working them out.</param>
+    /// <param name="only">The triangles of the charts to map, or null for all.</param>
     public TexelMap(
-        ReadOnlyMemory<int> indices, ReadOnlyMemory<Vector2> uvs, int[] chartOfTriangle, int width, int height, int margin, Texel[]? known = null)
+        ReadOnlyMemory<int> indices, ReadOnlyMemory<Vector2> uvs, int[] chartOfTriangle, int width, int height, int margin, Texel[]? known = null,
+        int[]? only = null)
     {
-        (this.indices, this.uvs, size) = (indices, uvs, new Vector2(width, height));
+        (this.indices, this.uvs, this.only, size) = (indices, uvs, only, new Vector2(width, height));
         Vector2 least = Vector2.One, most = Vector2.Zero;
-        foreach (Vector2 uv in uvs.Span)
+        foreach (Vector2 uv in only is null ? uvs.Span : UvsOf(only))
         {
             (least, most) = (Vector2.MinNumber(least, uv), Vector2.MaxNumber(most, uv));
         }
@@ -82,10 +85,14 @@ internal sealed class TexelMap
         return new TexelTriangle(points[corners[0]] * size + offset, points[corners[1]] * size + offset, points[corners[2]] * size + offset);
     }
 
+    private Vector2[] UvsOf(int[] triangles) =>
+        [.. Enumerable.Range(0, 3 * triangles.Length).Select(corner => uvs.Span[indices.Span[3 * triangles[corner / 3] + corner % 3]])];
+
     private void MeasureCoverage(Draft[] drafts, int top, int bottom)
     {
-        for (int index = 0; index < indices.Length / 3; index++)
+        for (int place = 0; place < (only?.Length ?? indices.Length / 3); place++)
         {
+            int index = only?[place] ?? place;
             TexelTriangle triangle = TriangleAt(index);
             for (int y = Math.Max((int)triangle.Top, top); y < bottom && y <= triangle.Bottom; y++)
             {
@@ -108,8 +115,9 @@ internal sealed class TexelMap
     private void ChooseOwners(Draft[] drafts, int[] chartOfTriangle, int top, int bottom)
     {
         const float Reach = 0.998f;
-        for (int index = 0; index < indices.Length / 3; index++)
+        for (int place = 0; place < (only?.Length ?? indices.Length / 3); place++)
         {
+            int index = only?[place] ?? place;
             TexelTriangle triangle = TriangleAt(index);
             for (int y = Math.Max((int)MathF.Ceiling(triangle.Top - 0.5f - Reach), top); y < bottom && y + 0.5f - Reach < triangle.Bottom; y++)
             {

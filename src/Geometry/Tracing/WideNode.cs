@@ -58,6 +58,11 @@ internal struct WideNode
         }
     }
 
+    /// <summary>A filled slot's box, as the grid has rounded it outward.</summary>
+    public readonly Box BoundsAt(int slot) => new(
+        Origin + Step * new Vector3(Grid[slot], Grid[Width + slot], Grid[2 * Width + slot]),
+        Origin + Step * new Vector3(Grid[3 * Width + slot], Grid[4 * Width + slot], Grid[5 * Width + slot]));
+
     /// <summary>Gives the node and its filled slots new boxes.</summary>
     public void Fit(Box bounds, ReadOnlySpan<Box> slots)
     {

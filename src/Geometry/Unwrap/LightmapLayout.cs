@@ -13,6 +13,9 @@ internal sealed class LightmapLayout
     /// <summary>1, or the share of the asked density that was left after shrinking to fit.</summary>
     public float DensityScale { get; init; } = 1;
 
+    /// <summary>Whether it has lost enough density to be worth a warning.</summary>
+    public bool IsShrunk => DensityScale < 0.9f;
+
     /// <summary>Texels to keep free on each side, because authored charts come so near the edge that bilinear reads cross it.</summary>
     public int Margin { get; init; }
 

@@ -11,8 +11,6 @@ namespace Kiln.Geometry;
 /// </summary>
 internal sealed class MeshCharts
 {
-    private readonly Unwrapping? unwrapping;
-
     private MeshCharts(Mesh mesh, AuthoredLayout authored)
     {
         Authored = authored;
@@ -23,7 +21,7 @@ internal sealed class MeshCharts
 
     private MeshCharts(Mesh mesh, Unwrapping unwrapping)
     {
-        this.unwrapping = unwrapping;
+        Unwrapping = unwrapping;
         SourceVertex = Array.ConvertAll(unwrapping.Vertices, vertex => vertex.Source);
         (ChartOfTriangle, ChartCount) = (unwrapping.ChartOfTriangle, unwrapping.Charts.Length);
         SplitMesh = new Mesh
@@ -47,6 +45,9 @@ internal sealed class MeshCharts
 
     /// <summary>Null if the mesh was unwrapped.</summary>
     public AuthoredLayout? Authored { get; }
+
+    /// <summary>Null if the layout is authored.</summary>
+    public Unwrapping? Unwrapping { get; }
 
     /// <summary>Why the mesh's second UVs were not kept, if it has any.</summary>
     public string? AuthoredProblem { get; private init; }
@@ -117,7 +118,7 @@ internal sealed class MeshCharts
             throw new ArgumentOutOfRangeException(nameof(texelsPerUnit), $"Mesh '{SplitMesh.Name}' cannot have {texelsPerUnit} texels per unit.");
         }
 
-        return Authored?.Pack(texelsPerUnit, maxSize) ?? ChartPacker.Pack(unwrapping!, texelsPerUnit, maxSize) ?? throw new InvalidOperationException(
+        return Authored?.Pack(texelsPerUnit, maxSize) ?? ChartPacker.Pack(Unwrapping!, texelsPerUnit, maxSize) ?? throw new InvalidOperationException(
             $"Mesh '{SplitMesh.Name}' has {ChartCount} lightmap charts, too many for {maxSize} by {maxSize} texels. "
             + "Use larger pages, split the mesh, or light it by vertex.");
     }

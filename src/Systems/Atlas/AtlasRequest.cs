@@ -41,6 +41,9 @@ internal readonly record struct AtlasRequest(MeshHandle Mesh, LightingPolicy Pol
         static float Step(float scale) => MathF.Pow(2, MathF.Round(4 * MathF.Log2(MathF.Max(scale, 1e-9f))) / 4);
     }
 
+    /// <summary>A two-sided layout is stored twice, so to fit one page its side is shorter by about the square root of 2.</summary>
+    public int MaxSide(int pageSize) => HasBack ? (int)(pageSize * 0.7f) : pageSize / 8 * 8;
+
     /// <summary>The resolution scale, or 1 where it cannot be used, as in a default component, which holds 0.</summary>
     public static float ResolutionOf(Lighting lighting) =>
         lighting.ResolutionScale is > 0 and < float.PositiveInfinity ? lighting.ResolutionScale : 1;

@@ -7,11 +7,12 @@ namespace Kiln.Systems;
 /// <summary>
 /// Gives each static instance room in the atlas for its lighting policy, and writes its <see cref="LightmapPlacement"/>.
 /// An instance keeps its room while it moves, turns or hides, and no other instance's change ever repacks it.
+/// The exception is a surface that is cut into pieces, which gains texels where they come to be needed.
 /// </summary>
-internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, BakeSettings settings, Action<string> warn)
+internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, SurroundingsReader reader, BakeSettings settings, Action<string> warn)
 {
     private readonly QueryDescription statics = new QueryDescription().WithAll<Instance, WorldTransform>().WithNone<Dynamic>();
-    private readonly AtlasPlanner planner = new(meshes, settings, warn);
+    private readonly AtlasPlanner planner = new(meshes, reader, settings, warn);
     private readonly EntitySet changed = new();
     private readonly HashSet<int> brokenGroups = [];
     private readonly List<Entity> adopted = [];
@@ -30,6 +31,8 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
     /// <summary>Of every instance that had room at the last update, in no order.</summary>
     public ReadOnlySpan<AtlasEntry> Entries => entries.Values;
 
+    private PieceFollower Pieces => field ??= new PieceFollower(world, meshes, atlas, entries, reader, settings, warn);
+
     /// <summary>Finds the room that an entity had at the last update. False if it had none.</summary>
     public bool TryGetEntry(Entity entity, out AtlasEntry entry)
     {
@@ -38,7 +41,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
         return row >= 0;
     }
 
-    public void Update()
+    public void Update(Frame frame)
     {
         MeasureAdopted();
         FollowSettings();
@@ -63,6 +66,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
             PlaceChanged();
         }
 
+        FollowPieces(mayWait: !frame.IsStill);
         if (hasDepartures)
         {
             planner.ForgetUnused();
@@ -87,7 +91,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
             if (entry.Layout is not null)
             {
                 meshes.Release(entry.Layout);
-                entry.Layout.Entry.ForgetSavedLayout();
+                entry.Layout.Source.ForgetSavedLayout();
             }
         }
 
@@ -171,6 +175,31 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
         }
     }
 
+    private void FollowPieces(bool mayWait)
+    {
+        foreach (AtlasEntry entry in Pieces.Update(seenVersion, mayWait))
+        {
+            ref AtlasEntry known = ref entries.Values[entries.RowOf(entry.Entity)];
+            if (known.Region != entry.Region)
+            {
+                offers[entry.Entity] = entry;
+                changed.Add(entry.Entity);
+                continue;
+            }
+
+            Placing?.Invoke(entry.Entity);
+            meshes.Release(known.Layout!);
+            meshes.Retain(entry.Layout!);
+            known = entry;
+            world.Get<LightmapPlacement>(entry.Entity).Layout = entry.Layout!.Id;
+        }
+
+        if (changed.Count > 0)
+        {
+            PlaceChanged();
+        }
+    }
+
     private void PlaceChanged()
     {
         List<(Entity Entity, AtlasRequest Request)> batch = [];
@@ -221,7 +250,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
         foreach ((Entity entity, AtlasRequest request) in offers.Count > 0 ? batch : [])
         {
             if (offers.TryGetValue(entity, out AtlasEntry offer) && offer.Request with { Mesh = request.Mesh, Group = request.Group } == request
-                && (offer.Layout is null || offer.Layout.Entry == meshes.EntryOf(request.Mesh)))
+                && (offer.Layout is null || offer.Layout.Source == meshes.EntryOf(request.Mesh)))
             {
                 taken.Add(offer with { Entity = entity, Request = request });
             }
@@ -260,6 +289,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
 
         entries.Add(entry.Entity, entry);
         entry.Region.Members.Add(entry.Entity);
+        Pieces.NotePlaced(entry);
         atlas.Pages[entry.Region.Page].HasRuns |= placement.Policy != LightingPolicy.Pixel;
         world.Add(entry.Entity, placement with { Layout = entry.Layout?.Id ?? 0 });
     }

@@ -13,7 +13,7 @@ internal sealed class BorrowedLightSystem(World world, GpuDevice device, MeshLib
     : IDisposable
 {
     private readonly Dictionary<LightmapPage, LightLender> lenders = [];
-    private readonly List<(Entity Entity, LightLender Lender, List<PlacedTexel> Texels)> leavers = [];
+    private readonly List<(AtlasEntry Old, LightLender Lender, List<PlacedTexel>? Texels)> leavers = [];
     private readonly List<LightLoan> loans = [];
 
     /// <summary>Call it before an instance gives up its room.</summary>
@@ -28,9 +28,17 @@ internal sealed class BorrowedLightSystem(World world, GpuDevice device, MeshLib
         }
 
         LightmapPage page = atlas.Pages[placement.Page];
-        if ((page.Baked is null || baker.OutputVersion > 0) && TexelsOf(entity, hasEntry ? entry : null) is { Count: > 0 } texels)
+        if (page.Baked is not null && baker.OutputVersion == 0)
         {
-            leavers.Add((entity, lenders.GetValueOrDefault(page) ?? (lenders[page] = new LightLender(page.Own)), texels));
+            return;
+        }
+
+        // A cut surface has many texels, and mostly needs no list of them.
+        List<PlacedTexel>? texels = entry.Layout is { IsCut: true } ? null : TexelsOf(entity, hasEntry ? entry : null);
+        if (texels is not { Count: 0 })
+        {
+            LightLender lender = lenders.GetValueOrDefault(page) ?? (lenders[page] = new LightLender(page.Own));
+            leavers.Add((entry with { Entity = entity }, lender, texels));
         }
     }
 
@@ -43,13 +51,11 @@ internal sealed class BorrowedLightSystem(World world, GpuDevice device, MeshLib
         }
 
         Dictionary<(LightLender Lender, BakePage Page), List<LentTexel>> pairs = [];
-        foreach ((Entity entity, LightLender lender, List<PlacedTexel> old) in leavers)
+        foreach ((AtlasEntry old, LightLender lender, List<PlacedTexel>? texels) in leavers)
         {
-            if (placements.TryGetEntry(entity, out AtlasEntry entry) && atlas.Pages[entry.Region.Page].Baked is { } page)
+            if (placements.TryGetEntry(old.Entity, out AtlasEntry entry) && atlas.Pages[entry.Region.Page].Baked is { } page)
             {
-                TexelMatcher matcher = new(CollectionsMarshal.AsSpan(old));
-                (CollectionsMarshal.GetValueRefOrAddDefault(pairs, (lender, page), out _) ??= [])
-                    .AddRange(TexelsOf(entity, entry).Select(texel => new LentTexel(matcher.Find(texel), texel.Texel)));
+                (CollectionsMarshal.GetValueRefOrAddDefault(pairs, (lender, page), out _) ??= []).AddRange(Match(old, texels, entry));
             }
         }
 
@@ -96,6 +102,19 @@ internal sealed class BorrowedLightSystem(World world, GpuDevice device, MeshLib
 
         lenders.Clear();
         leavers.Clear();
+    }
+
+    private IEnumerable<LentTexel> Match(AtlasEntry old, List<PlacedTexel>? texels, AtlasEntry entry)
+    {
+        if (old.Layout is { } before && entry.Layout is { } after && before.Source == after.Source && (before.IsCut || after.IsCut)
+            && old.Request.ChartVersion == entry.Request.ChartVersion)
+        {
+            return PieceMatcher.Match(old, entry);
+        }
+
+        texels ??= TexelsOf(old.Entity, old);
+        TexelMatcher? matcher = texels.Count > 0 ? new(CollectionsMarshal.AsSpan(texels)) : null;
+        return matcher is null ? [] : TexelsOf(entry.Entity, entry).Select(texel => new LentTexel(matcher.Find(texel), texel.Texel));
     }
 
     /// <summary>Old and new texels are both put where the instance is now, so that they meet even if it has moved too.</summary>

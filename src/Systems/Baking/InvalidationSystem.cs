@@ -22,6 +22,12 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
     private readonly QueryDescription statics = new QueryDescription().WithAll<Instance, WorldTransform, LightmapPlacement>();
     private readonly Dictionary<MeshHandle, TraceMesh> traceMeshes = [];
     private readonly Dictionary<int, HeapRange> lightmapUvs = [];
+
+    /// <summary>By layout, for the instances that have a mesh of their own since they are cut into pieces.</summary>
+    private readonly Dictionary<int, TraceMesh> cutMeshes = [];
+
+    /// <summary>The instances that have gained pieces in the room that they had.</summary>
+    private readonly List<AtlasEntry> recut = [];
     private readonly HashSet<AtlasRegion> staleRegions = [], newRegions = [];
     private readonly List<(Entity Entity, Box Bounds)> changes = [];
     private readonly HashSet<int> checkedProbes = [];
@@ -161,7 +167,13 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
             int fit = chunk.Has<CoarseDetail>() ? chunk.GetReadOnlySpan<CoarseDetail>()[row].Fit : 0;
             Tracked old = tracked[entity.Id];
             Box solidBounds = isHidden ? Box.Empty : meshes.BoundsOf(entry.Request.Mesh).Transform(worldFromLocal);
-            Tracked now = new(entity, entry.Region, worldFromLocal, solidBounds, isHidden ? null : TraceMeshOf(entry.Request.Mesh), fit);
+            TraceMesh? mesh = isHidden ? null : TraceMeshOf(entry);
+            Tracked now = new(entity, entry.Region, worldFromLocal, solidBounds, mesh, fit, entry.Layout?.Id ?? 0);
+            if (now.Region == old.Region && now.Layout != old.Layout)
+            {
+                tracked[entity.Id] = old = Recut(old, entry);
+            }
+
             if (now != old)
             {
                 disturbances.Add(old.Region is null ? Box.Empty : old.SolidBounds);
@@ -199,6 +211,25 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
         }
     }
 
+    /// <summary>Its shape is the same, so the only change that rays see is to the texels that they land on.</summary>
+    private Tracked Recut(Tracked old, AtlasEntry entry)
+    {
+        recut.Add(entry);
+        disturbances.AddRange(entry.Layout!.ReplacedBounds);
+        old = old with { Layout = entry.Layout.Id, Mesh = old.Mesh is null ? null : TraceMeshOf(entry) };
+        if (old.Mesh is not null)
+        {
+            baker.Scene.Reshape(entry.Entity.Id, WithTexels(baker.Scene[entry.Entity.Id] with { Mesh = old.Mesh }, entry));
+            Array.ForEach(entry.Layout.ReplacedBounds, baker.Scene.Changes.Add);
+        }
+
+        return old;
+    }
+
+    private TraceMesh TraceMeshOf(AtlasEntry entry) => entry.Layout is not { Pieces: not null } layout ? TraceMeshOf(entry.Request.Mesh)
+        : cutMeshes.TryGetValue(layout.Id, out TraceMesh? mesh) ? mesh
+        : cutMeshes[layout.Id] = baker.Scene.AddMesh(layout.Entry.Tree);
+
     private TraceMesh TraceMeshOf(MeshHandle handle) =>
         traceMeshes.TryGetValue(handle, out TraceMesh? mesh) ? mesh : traceMeshes[handle] = baker.Scene.AddMesh(meshes.EntryOf(handle).Tree);
 
@@ -227,6 +258,12 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
             baker.Scene.Heap.Free(uvs);
         }
 
+        foreach (int layout in cutMeshes.Keys.Where(layout => !meshes.HasLayout(layout)).ToList())
+        {
+            cutMeshes.Remove(layout, out TraceMesh? mesh);
+            baker.Scene.RemoveMesh(mesh!);
+        }
+
         // Probes look for air in the level as it now is, so the scene goes first. The baker's own commit then finds it up to date.
         baker.Scene.Commit();
         disturbances.RemoveAll(static box => box.IsEmpty);
@@ -252,12 +289,18 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
         }
 
         WriteWhole(staleRegions);
+        foreach (AtlasEntry entry in recut.Where(entry => !staleRegions.Contains(entry.Region)))
+        {
+            Entity entity = entry.Entity;
+            SurfaceWriter.WriteAdded(entry, tracked[entity.Id].WorldFromLocal, atlas.Pages[entry.Region.Page].Baked!, details.FinestOf(entity));
+        }
 
         foreach (Box box in disturbances.Count <= MaxDisturbances ? disturbances : [disturbances.Aggregate(static (all, box) => all.Union(box))])
         {
             baker.Disturb(box, uncovers: vacated.Contains(box));
         }
 
+        recut.Clear();
         vacated.Clear();
         disturbances.Clear();
         staleRegions.Clear();
@@ -325,5 +368,6 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
     /// An instance as the baker last heard of it. A hidden one has no mesh and no bounds, but its texels are still lit, ready for its return.
     /// A coarse level of detail is the same, and has the <see cref="CoarseDetail.Fit"/> that its texels were written for.
     /// </summary>
-    private readonly record struct Tracked(Entity Entity, AtlasRegion? Region, Matrix4x4 WorldFromLocal, Box SolidBounds, TraceMesh? Mesh, int Fit);
+    private readonly record struct Tracked(
+        Entity Entity, AtlasRegion? Region, Matrix4x4 WorldFromLocal, Box SolidBounds, TraceMesh? Mesh, int Fit, int Layout);
 }

@@ -22,13 +22,13 @@ internal static class SurfaceWriter
             return;
         }
 
-        SurfaceSampler sampler = new(entry.Layout?.Entry.Mesh ?? placed.Tree.Mesh, placed, finest);
+        SurfaceSampler sampler = entry.Layout?.SamplerAt(placed.WorldFromLocal, finest) ?? new(placed.Tree.Mesh, placed, finest);
         for (int side = 0; side < (entry.Region.HasBack ? 2 : 1); side++)
         {
             int x = entry.Region.X + side * entry.Region.SideWidth;
             if (entry.Layout is { } layout)
             {
-                WriteTexels(layout, sampler, side == 0 ? [] : layout.FindBacks(), page, x, entry.Region.Y, (top, bottom));
+                WriteTexels(layout, layout.Map, sampler, side == 0 ? [] : layout.FindBacks(), page, x, entry.Region.Y, (top, bottom));
             }
             else if (entry.Region.Y >= top)
             {
@@ -41,10 +41,26 @@ internal static class SurfaceWriter
         }
     }
 
-    private static void WriteTexels(
-        MeshLayout layout, SurfaceSampler sampler, bool[] hasBack, ISurfaceRows page, int x, int y, (int Top, int Bottom) rows)
+    /// <summary>Writes only the pieces that an instance's layout adds to its last one, into room that was empty.</summary>
+    public static void WriteAdded(AtlasEntry entry, in Matrix4x4 worldFromLocal, BakePage page, FinestLevel? finest)
     {
-        TexelMap map = layout.Map;
+        (MeshLayout layout, AtlasRegion region) = (entry.Layout!, entry.Region);
+        SurfaceSampler sampler = layout.SamplerAt(worldFromLocal, finest);
+        for (int side = 0; side < (region.HasBack ? 2 : 1); side++)
+        {
+            (int x, bool[] hasBack) = (region.X + side * region.SideWidth, side == 0 ? [] : layout.FindBacks());
+            foreach (TexelMap map in layout.AddedMaps)
+            {
+                WriteTexels(layout, map, sampler, hasBack, page, x, region.Y, (0, int.MaxValue));
+                page.Touch(x + map.Left, region.Y + map.Top, map.Width, map.Height);
+                page.NoteNew(x + map.Left, region.Y + map.Top, map.Width, map.Height);
+            }
+        }
+    }
+
+    private static void WriteTexels(
+        MeshLayout layout, TexelMap map, SurfaceSampler sampler, bool[] hasBack, ISurfaceRows page, int x, int y, (int Top, int Bottom) rows)
+    {
         (x, y) = (x + map.Left, y + map.Top);
         (int first, int end) = (Math.Max(rows.Top - y, 0), Math.Min(rows.Bottom - y, map.Height));
         ParallelOptions options = new() { MaxDegreeOfParallelism = (long)(end - first) * map.Width < 8192 ? 1 : -1 };

@@ -10,7 +10,8 @@ namespace Kiln.Systems;
 /// <param name="Handle">The mesh that the triangles were cut from.</param>
 /// <param name="Drawn">That mesh or its split copy, whichever the triangles' vertex numbers belong to.</param>
 /// <param name="PoseVersion">The pose that their corners were copied from.</param>
-internal record struct PoolReceiver(Entity Entity, MeshHandle Handle, Mesh Drawn, int PoseVersion);
+/// <param name="Cut">Its layout, if the triangles were cut from that one's copy of the mesh.</param>
+internal record struct PoolReceiver(Entity Entity, MeshHandle Handle, Mesh Drawn, int PoseVersion, MeshLayout? Cut);
 
 /// <summary>
 /// Decal triangles that are drawn together, on any number of receivers. The CPU keeps them, or else compute writes them on the GPU.
@@ -57,6 +58,7 @@ internal sealed class DecalPool : IDisposable
         {
             if (IsIntact(receivers[place]))
             {
+                FollowCut(place);
                 return place;
             }
 
@@ -69,10 +71,7 @@ internal sealed class DecalPool : IDisposable
             receivers.Add(default);
         }
 
-        MeshHandle handle = world.Read<Instance>(entity).Mesh;
-        bool isSplit = world.TryGet(entity, out LightmapPlacement placement) && placement.Policy == LightingPolicy.Pixel;
-        Mesh mesh = meshes[handle];
-        receivers[place] = new PoolReceiver(entity, handle, isSplit ? meshes.SplitMeshOf(handle) : mesh, mesh.PoseVersion);
+        receivers[place] = Describe(entity);
         return placeOf[entity] = place;
     }
 
@@ -93,6 +92,7 @@ internal sealed class DecalPool : IDisposable
     {
         drawing ??= new PoolDrawing(scene.Device, Look) { IsAfterBlended = isAfterBlended };
         drawing.Slots.Clear();
+        FollowCuts();
         bool isStale = false;
         foreach (PoolReceiver receiver in receivers)
         {
@@ -129,6 +129,7 @@ internal sealed class DecalPool : IDisposable
     public IEnumerable<DecalMesh> BuildMeshes(DecalMeshOptions options, float liftMeters)
     {
         RemoveDeparted();
+        FollowCuts();
         DecalRing ring = Read();
         var builders = new DecalMeshBuilder?[receivers.Count];
         for (int index = 0; index < ring.Count; index++)
@@ -161,6 +162,55 @@ internal sealed class DecalPool : IDisposable
 
     private bool IsIntact(in PoolReceiver receiver) => world.IsAlive(receiver.Entity) && world.Has<WorldTransform>(receiver.Entity)
         && world.TryGet(receiver.Entity, out Instance instance) && instance.Mesh == receiver.Handle;
+
+    private PoolReceiver Describe(Entity entity)
+    {
+        MeshHandle handle = world.Read<Instance>(entity).Mesh;
+        bool isSplit = world.TryGet(entity, out LightmapPlacement placement) && placement.Policy == LightingPolicy.Pixel;
+        Mesh mesh = meshes[handle], drawn = isSplit ? meshes.SplitMeshOf(handle, placement.Layout) : mesh;
+        return new PoolReceiver(entity, handle, drawn, mesh.PoseVersion, meshes.CutOf(entity, world));
+    }
+
+    private void FollowCuts()
+    {
+        for (int place = 0; place < receivers.Count; place++)
+        {
+            FollowCut(place);
+        }
+    }
+
+    /// <summary>Cuts a receiver's triangles again if it has been cut into other pieces. On the GPU, that waits.</summary>
+    private void FollowCut(int place)
+    {
+        PoolReceiver old = receivers[place];
+        if (!IsIntact(old) || meshes.CutOf(old.Entity, world) == old.Cut)
+        {
+            return;
+        }
+
+        PoolReceiver now = receivers[place] = Describe(old.Entity);
+        TriangleLocator whole = new(meshes.EntryOf(old.Handle).Tree, null);
+        DecalRecutter recutter = new(old.Cut?.Locator ?? whole, now.Cut?.Locator ?? whole, now.Drawn);
+        (DecalRing ring, List<DecalTriangle> triangles) = (Read(), []);
+        for (int index = 0; index < ring.Count; index++)
+        {
+            if (ring[index].Receiver == place)
+            {
+                recutter.Recut(ring[index], triangles);
+            }
+            else
+            {
+                triangles.Add(ring[index]);
+            }
+        }
+
+        ring.Refill(triangles);
+        hasLostTriangles = true;
+        if (Ring is null)
+        {
+            buffer!.Mirror(ring);
+        }
+    }
 
     private void Remove(int place)
     {
@@ -199,13 +249,13 @@ internal sealed class DecalPool : IDisposable
 
     private DecalMeshBuilder BuilderFor(PoolReceiver receiver)
     {
-        Mesh mesh = meshes[receiver.Handle];
+        Mesh mesh = receiver.Cut?.Entry.Mesh ?? meshes[receiver.Handle];
         if (!world.TryGet(receiver.Entity, out LightmapPlacement placement) || !meshes.IsLayoutOf(placement.Layout, receiver.Handle))
         {
             return new DecalMeshBuilder(world.Has<Dynamic>(receiver.Entity) ? mesh.Rest ?? mesh : mesh, null);
         }
 
-        (Mesh split, ReadOnlyMemory<Vector2> uvs) = (meshes.SplitMeshOf(receiver.Handle), meshes.LightmapUvsOf(placement.Layout));
+        (Mesh split, ReadOnlyMemory<Vector2> uvs) = (meshes.SplitMeshOf(receiver.Handle, placement.Layout), meshes.LightmapUvsOf(placement.Layout));
         return new DecalMeshBuilder(mesh, (source, weights) =>
         {
             source.ReadVertices(split);

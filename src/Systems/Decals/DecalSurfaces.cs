@@ -19,6 +19,10 @@ internal sealed class DecalSurfaces(World world, MeshLibrary meshes, InstanceTre
             ? new PlacedInstance(entity, new PlacedTree(entry.Tree, place.WorldFromLocal))
             : default;
 
+    /// <summary>What to cut a decal from. On a surface in pieces, each of its triangles must lie within one of them.</summary>
+    public PlacedTree TrianglesOf(in PlacedInstance receiver) =>
+        meshes.CutOf(receiver.Entity, world) is { } cut ? new PlacedTree(cut.Entry.Tree, receiver.Placed.WorldFromLocal) : receiver.Placed;
+
     /// <summary>Whether a placed mesh is still the instance's own, and on one of a mask's layers.</summary>
     public bool CanReceive(in PlacedInstance instance, uint layerMask) =>
         !instance.Placed.Bounds.IsEmpty

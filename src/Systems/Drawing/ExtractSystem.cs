@@ -113,7 +113,7 @@ internal sealed class ExtractSystem(World world, IMeshSource meshes, RenderWorld
     }
 
     private DrawInstance Placed(Entity entity, MeshHandle mesh, in LightmapPlacement placement) => placement.Policy == LightingPolicy.Pixel
-        ? new DrawInstance(meshes.SplitMeshOf(mesh))
+        ? new DrawInstance(meshes.SplitMeshOf(mesh, placement.Layout))
         {
             Lighting = DrawLighting.Pixel,
             Page = placement.Page,

@@ -19,6 +19,18 @@ public sealed class LayoutSummary
     public string? Problem { get; }
 }
 
+/// <summary>The part of an instance's surface that has about one density.</summary>
+public readonly struct DensityShare
+{
+    internal DensityShare(float texelsPerMeter, float squareMeters) => (TexelsPerMeter, SquareMeters) = (texelsPerMeter, squareMeters);
+
+    /// <summary>Its mean density.</summary>
+    public float TexelsPerMeter { get; }
+
+    /// <summary>Its area in the world, on one side.</summary>
+    public float SquareMeters { get; }
+}
+
 /// <summary>Where a level's lightmap texels go. It runs the engine's own unwrapping and packing, and needs no GPU.</summary>
 public sealed class AtlasUsage
 {
@@ -27,6 +39,7 @@ public sealed class AtlasUsage
 
     private readonly Dictionary<LevelNode, int> texels = [];
     private readonly Dictionary<Mesh, LayoutSummary> layouts = [];
+    private readonly Dictionary<LevelNode, MeshLayout> layoutOfNode = [];
     private readonly List<string> warnings = [];
     private readonly MeshLibrary meshes = new();
 
@@ -49,16 +62,19 @@ public sealed class AtlasUsage
         }
 
         Dictionary<Entity, LevelNode> nodes = entities.ToDictionary(static pair => pair.Value, static pair => pair.Key);
-        List<AtlasEntry> entries = new AtlasPlanner(meshes, settings, warnings.Add)
+        var reader = SurroundingsReader.OfLevel(level, static node => node.ComputeWorldFromLocal(), world, meshes);
+        List<AtlasEntry> entries = new AtlasPlanner(meshes, reader, settings, warnings.Add)
             .Plan([.. nodes.Keys.Select(entity => (entity, AtlasRequest.For(world, entity, meshes)))], usedTexels: 0);
         foreach (IGrouping<AtlasRegion, AtlasEntry> region in entries.GroupBy(static entry => entry.Region))
         {
             Share(region.Key.Width * region.Key.Height, region.First().Request.Policy, [.. region.Select(entry => nodes[entry.Entity])]);
         }
 
-        foreach (MeshEntry entry in entries.Select(static entry => entry.Layout?.Entry).OfType<MeshEntry>().Distinct())
+        entries.FindAll(static entry => entry.Layout is not null).ForEach(entry => layoutOfNode[nodes[entry.Entity]] = entry.Layout!);
+        foreach (MeshLayout layout in layoutOfNode.Values.DistinctBy(static layout => layout.Source))
         {
-            layouts[entry.Mesh] = new LayoutSummary(entry.Charts.ChartCount, entry.Charts.IsAuthored, entry.Charts.AuthoredProblem);
+            (MeshEntry entry, MeshCharts charts) = (layout.Source, layout.Pieces?.Surface.Charts ?? layout.Source.Charts);
+            layouts[entry.Mesh] = new LayoutSummary(layout.Entry.Charts.ChartCount, charts.IsAuthored, charts.AuthoredProblem);
             if (entry.Charts.AuthoredProblem is { } problem)
             {
                 string name = entry.Mesh.Name is "" ? instances.First(instance => instance.Node.Mesh == entry.Mesh).Node.Name : entry.Mesh.Name;
@@ -84,11 +100,22 @@ public sealed class AtlasUsage
         {
             // Kiln's own layouts were valid when it made them.
             string? problem = bake.TexelsPerMeter > 0 ? null : AuthoredLayout.FindProblem([mesh]);
-            layouts[mesh] = new LayoutSummary(MeshCharts.Adopt(mesh).ChartCount, isAuthored: true, problem: null);
+            MeshEntry entry = meshes.EntryOf(meshes.Add(mesh));
+            entry.TrustSecondUvs();
+            layouts[mesh] = new LayoutSummary(entry.Charts.ChartCount, isAuthored: true, problem: null);
             if (problem is not null)
             {
                 warnings.Add($"In the lightmap UVs of mesh \"{mesh.Name}\", {problem}.");
             }
+        }
+
+        foreach (LevelNode node in lit.Where(static node => node.Placement!.Value.Policy == LightingPolicy.Pixel))
+        {
+            // Another lightmapper's placement need not span its rectangle.
+            (LightmapPlacement placement, MeshEntry entry) = (node.Placement!.Value, meshes.EntryOf(meshes.Add(node.Mesh!)));
+            FloatImage page = bake.Pages[placement.Page].Color;
+            Vector2 size = Vector2.Round(Vector2.Abs(placement.ScaleOffset.AsVector2()) * new Vector2(page.Width, page.Height));
+            layoutOfNode[node] = MeshLayout.Authored(entry, (int)size.X, (int)size.Y, 0, TexelsPerMeter > 0 ? 1 / TexelsPerMeter : 0);
         }
     }
 
@@ -106,6 +133,32 @@ public sealed class AtlasUsage
 
     /// <summary>The texels that a node takes, gutters and back included. The members of a lightmap group share theirs by area.</summary>
     public int TexelsOf(LevelNode node) => texels.GetValueOrDefault(node);
+
+    /// <summary>
+    /// The densities that a node's surface really has, finest first. A large surface that is cut into pieces has several, any other
+    /// that is lit per pixel has one, and the rest have none.
+    /// </summary>
+    public IReadOnlyList<DensityShare> DensitiesOf(LevelNode node)
+    {
+        if (!layoutOfNode.TryGetValue(node, out MeshLayout? layout))
+        {
+            return [];
+        }
+
+        ChartDensity[] charts = Array.FindAll(
+            ChartDensity.Measure(layout.Entry.Charts, layout.Packing, node.ComputeWorldFromLocal()), static chart => chart.TexelMeters > 0);
+        return
+        [
+            .. charts.GroupBy(chart => layout.IsCut ? MathF.Max(MathF.Round(MathF.Log2(chart.TexelMeters / layout.TexelMeters)), 0) : 0)
+                .OrderBy(static level => level.Key).Select(static level => Sum([.. level])),
+        ];
+
+        static DensityShare Sum(ChartDensity[] charts)
+        {
+            float area = charts.Sum(static chart => chart.SquareMeters);
+            return new DensityShare(area / charts.Sum(static chart => chart.SquareMeters * chart.TexelMeters), area);
+        }
+    }
 
     /// <summary>A mesh's layout, or null if no instance of it is lit per pixel.</summary>
     public LayoutSummary? LayoutOf(Mesh mesh) => layouts.GetValueOrDefault(mesh);

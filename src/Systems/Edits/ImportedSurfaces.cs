@@ -86,7 +86,7 @@ internal sealed class ImportedSurfaces(
         MeshCharts charts = layout.Entry.Charts;
         Vector2[] uvs = Array.ConvertAll(points, point => (point - least) / extent);
         TexelMap map = new(charts.SplitMesh.Indices, uvs, charts.ChartOfTriangle, (int)extent.X, (int)extent.Y, margin: 0);
-        SurfaceSampler sampler = new(layout.Entry.Mesh, placed);
+        SurfaceSampler sampler = layout.SamplerAt(placed.WorldFromLocal);
         bool[] hasBack = isBack ? layout.FindBacks() : [];
         for (int row = 0; row < map.Height; row++)
         {

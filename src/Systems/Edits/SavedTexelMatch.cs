@@ -32,9 +32,15 @@ internal sealed class SavedTexelMatch
             out LevelNode? unpaired);
         if (unpaired is not null && bake.TexelsPerMeter == texelsPerMeter)
         {
+            // A surface that was cut into pieces has other triangles under other light, and is known by its bounds.
             pairs = Pair(
-                entries.ToLookup(entry => KeyOf(meshes[entry.Request.Mesh], entry.Request.Policy, entry.Region.Front)),
-                static instance => KeyOf(instance.Node.Mesh!, instance.Node.Placement!.Value.Policy, instance.Node.Placement.Value.Rectangle),
+                entries.Select(entry => (Key: KeyOf(meshes[entry.Request.Mesh], entry.Request.Policy, entry.Region.Front), Entry: entry))
+                    .Concat(entries.Where(static entry => entry.Layout is not null)
+                        .Select(static entry => (Key: KeyOf(entry.Layout!.Source.Bounds), Entry: entry)))
+                    .ToLookup(static pair => pair.Key, static pair => pair.Entry),
+                static instance => instance.Node is { Mesh: { IsCut: true } cut, Placement.Policy: LightingPolicy.Pixel }
+                    ? KeyOf(cut.ComputeBounds())
+                    : KeyOf(instance.Node.Mesh!, instance.Node.Placement!.Value.Policy, instance.Node.Placement.Value.Rectangle),
                 out unpaired);
         }
 
@@ -70,7 +76,7 @@ internal sealed class SavedTexelMatch
             Vector2 savedCorner = new(saved.Rectangle.X, saved.Rectangle.Y), savedSize = new(saved.Rectangle.Width, saved.Rectangle.Height);
             Vector2 toBack = saved.BackOffset * new Vector2(bake.Pages[saved.Page].Color.Width, bake.Pages[saved.Page].Color.Height);
             IEnumerable<(int X, int Y, Vector2 Position)> front = entry.Layout is { } layout && IsRepacked(layout, node.Mesh!, savedSize)
-                ? ByTriangles(layout.Map, node.Mesh!, savedSize)
+                ? layout.IsCut || node.Mesh!.IsCut ? ByPoints(layout, node.Mesh!, savedSize) : ByTriangles(layout.Map, node.Mesh, savedSize)
                 : ByRows(region);
             foreach ((int x, int y, Vector2 position) in front)
             {
@@ -87,8 +93,10 @@ internal sealed class SavedTexelMatch
     }
 
     /// <summary>Vertices and probes are lists of texels, which pair only with a list of the same shape.</summary>
-    private static (int, LightingPolicy, int, int) KeyOf(Mesh mesh, LightingPolicy policy, TexelRectangle rectangle) =>
-        policy == LightingPolicy.Pixel ? (mesh.Indices.Length, policy, 0, 0) : (mesh.Indices.Length, policy, rectangle.Width, rectangle.Height);
+    private static (int, LightingPolicy, Vector3, Vector3) KeyOf(Mesh mesh, LightingPolicy policy, TexelRectangle rectangle) =>
+        (mesh.Indices.Length, policy, policy == LightingPolicy.Pixel ? default : new Vector3(rectangle.Width, rectangle.Height, 0), default);
+
+    private static (int, LightingPolicy, Vector3, Vector3) KeyOf(Box bounds) => (-1, LightingPolicy.Pixel, bounds.Min, bounds.Max);
 
     private static float Apart(in Matrix4x4 first, in Matrix4x4 second) =>
         (first.X - second.X).Length() + (first.Y - second.Y).Length() + (first.Z - second.Z).Length() + (first.W - second.W).Length();
@@ -96,7 +104,8 @@ internal sealed class SavedTexelMatch
     private static bool IsRepacked(MeshLayout layout, Mesh saved, Vector2 savedSize)
     {
         ReadOnlySpan<int> own = layout.Entry.Charts.SplitMesh.Indices.Span, other = saved.Indices.Span;
-        bool isRepacked = savedSize != new Vector2(layout.Packing.Width, layout.Packing.Height);
+        bool isRepacked = savedSize != new Vector2(layout.Packing.Width, layout.Packing.Height)
+            || (own.Length != other.Length && (layout.IsCut || saved.IsCut));
         for (int corner = 0; corner < own.Length && own.Length == other.Length && !isRepacked; corner++)
         {
             isRepacked = layout.Packing.Uvs[own[corner]] != saved.SecondUvs.Span[other[corner]];
@@ -110,6 +119,22 @@ internal sealed class SavedTexelMatch
         from y in Enumerable.Range(0, region.Height)
         from x in Enumerable.Range(0, region.SideWidth)
         select (x, y, new Vector2(region.X + x - region.Front.X + 0.5f, region.Y + y - region.Front.Y + 0.5f));
+
+    /// <summary>The same as <see cref="ByTriangles"/>, for two cuts of one surface.</summary>
+    private static IEnumerable<(int, int, Vector2)> ByPoints(MeshLayout layout, Mesh saved, Vector2 savedSize)
+    {
+        (TexelMap map, TriangleLocator locator) = (layout.Map, new TriangleLocator(new MeshTree(saved), null));
+        foreach ((int index, TexelMap.Texel texel) in map.Texels.Index().Where(static each => each.Item.Footprint.Kind != TexelKind.Empty))
+        {
+            PlacedTriangle own = PlacedTriangle.Of(layout.Entry.Mesh, texel.Triangle, Matrix4x4.Identity);
+            if (locator.Find(own.PointAt(texel.Weights), own.AreaNormal, out Vector3 shares) is >= 0 and int triangle)
+            {
+                Vector2 Corner(int corner) => saved.SecondUvs.Span[saved.Indices.Span[3 * triangle + corner]] * shares[corner];
+
+                yield return (map.Left + index % map.Width, map.Top + index / map.Width, (Corner(0) + Corner(1) + Corner(2)) * savedSize);
+            }
+        }
+    }
 
     /// <summary>Each texel that stands for a point of the mesh, and where the saved layout has that point.</summary>
     private static IEnumerable<(int, int, Vector2)> ByTriangles(TexelMap map, Mesh saved, Vector2 savedSize)

@@ -53,6 +53,6 @@ internal sealed class BakeLoader(
     {
         float density = (bake.TexelsPerMeter > 0 ? bake.TexelsPerMeter : 1) * lighting.ResolutionScale;
         float leastMeters = MathF.Sqrt(entry.EstimateArea(AtlasRequest.ScaleOf(prepared.WorldFromLocal(node))) / Math.Max(texels, 1));
-        return MathF.Max((prepared.Options.Placement?.Scale.X ?? 1) / density, leastMeters);
+        return MathF.Max((prepared.Options.Placement?.Scale.X ?? 1) / density, entry.Mesh.IsCut ? 0 : leastMeters);
     }
 }

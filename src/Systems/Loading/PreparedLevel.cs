@@ -105,7 +105,7 @@ internal sealed class PreparedLevel
         }
 
         Dictionary<Entity, LevelNode> nodes = entities.ToDictionary(static pair => pair.Value, static pair => pair.Key);
-        AtlasPlanner planner = new(meshes, settings, Warnings.Add);
+        AtlasPlanner planner = new(meshes, SurroundingsReader.OfLevel(Level, WorldFromLocal, world, meshes), settings, Warnings.Add);
         foreach (AtlasEntry entry in planner.Plan([.. nodes.Keys.Select(entity => (entity, AtlasRequest.For(world, entity, meshes)))], usedTexels))
         {
             _ = entry.Layout?.Map;

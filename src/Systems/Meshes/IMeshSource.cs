@@ -8,8 +8,8 @@ internal interface IMeshSource
 {
     Mesh this[MeshHandle handle] { get; }
 
-    /// <summary>The mesh with its vertices split at the borders of its charts, as it is drawn when lit per pixel.</summary>
-    Mesh SplitMeshOf(MeshHandle handle);
+    /// <summary>The mesh with its vertices split at the borders of its charts, as it is drawn with a layout.</summary>
+    Mesh SplitMeshOf(MeshHandle handle, int layout);
 
     /// <summary>How the mesh shadows itself when it is lit by a probe.</summary>
     RadianceTransfer TransferOf(MeshHandle handle);

@@ -6,11 +6,13 @@ namespace Kiln.Systems;
 internal sealed class MeshEntry
 {
     private readonly Lazy<MeshTree> tree;
+    private readonly Lazy<MeshEdges> edges;
 
     /// <summary>Whether each part was intangible when the charts were made, and so has none.</summary>
     private readonly bool[] isLeftOut;
     private Lazy<Vector3> areaByAxis;
     private Lazy<MeshCharts> charts;
+    private MeshCharts? replacedCharts;
     private bool isTreeStale, isTrusted;
     private bool? hadTwoSidedPart;
 
@@ -18,6 +20,7 @@ internal sealed class MeshEntry
     {
         (Mesh, Bounds) = (mesh, mesh.ComputeBounds());
         tree = new(() => Cache?.TreeOf(mesh) ?? new MeshTree(mesh));
+        edges = new(() => new MeshEdges(mesh));
         isLeftOut = new bool[mesh.Parts.Count];
         charts = new(BuildCharts);
         areaByAxis = new(MeasureArea);
@@ -61,6 +64,14 @@ internal sealed class MeshEntry
 
     public MeshCharts Charts => charts.Value;
 
+    /// <summary>Kiln's own charts, even if it has a layout. A surface can be cut into pieces only along those.</summary>
+    public MeshCharts UnwrappedCharts => !Charts.IsAuthored
+        ? Charts
+        : replacedCharts ??= MeshCharts.Unwrap(Mesh, Mesh.IsUnwrapped ? null : "they would need more than a page for the density");
+
+    /// <summary>Whether its layout is that of a cut surface in a saved bake, which suits only the place where that stood.</summary>
+    public bool HasSavedPieces => Mesh.IsCut && isTrusted;
+
     /// <summary>The mesh as it is drawn when lit per pixel. That of a saved bake needs no charts for it.</summary>
     public Mesh SplitMesh => isTrusted ? Mesh : Charts.SplitMesh;
 
@@ -82,6 +93,8 @@ internal sealed class MeshEntry
             return false;
         }
     }
+
+    public Obstacle PlaceAt(in Matrix4x4 worldFromLocal) => new(new PlacedTree(Tree, worldFromLocal), edges);
 
     /// <summary>Says that a skinned mesh has a new pose. Its tree follows when it is next asked for.</summary>
     public void NotePose(Box bounds) => (Bounds, isTreeStale) = (bounds, tree.IsValueCreated);
@@ -126,7 +139,7 @@ internal sealed class MeshEntry
             if (isLeftOut[part] && !Mesh.Parts[part].Material.IsIntangible)
             {
                 Array.Clear(isLeftOut);
-                (charts, areaByAxis, isTrusted) = (new(BuildCharts), new(MeasureArea), false);
+                (charts, replacedCharts, areaByAxis, isTrusted) = (new(BuildCharts), null, new(MeasureArea), false);
                 ChartVersion++;
                 return true;
             }

@@ -96,8 +96,8 @@ internal sealed class MeshLibrary : IMeshSource
 
     public Box BoundsOf(MeshHandle handle) => EntryOf(handle).Bounds;
 
-    /// <summary>The mesh with its vertices split at the borders of its charts, as it is drawn when lit per pixel.</summary>
-    public Mesh SplitMeshOf(MeshHandle handle) => EntryOf(handle).SplitMesh;
+    /// <summary>The mesh with its vertices split at the borders of its charts, as it is drawn with a layout.</summary>
+    public Mesh SplitMeshOf(MeshHandle handle, int layout) => (IsLayoutOf(layout, handle) ? layouts[layout].Entry : EntryOf(handle)).SplitMesh;
 
     /// <summary>For <see cref="LightmapPlacement.Layout"/>: a coordinate for each split vertex.</summary>
     public ReadOnlyMemory<Vector2> LightmapUvsOf(int layout) => layouts[layout].Packing.Uvs;
@@ -111,7 +111,14 @@ internal sealed class MeshLibrary : IMeshSource
 
     public bool HasLayout(int layout) => layouts.ContainsKey(layout);
 
-    public bool IsLayoutOf(int layout, MeshHandle handle) => layouts.TryGetValue(layout, out MeshLayout? known) && known.Entry == Find(handle);
+    public bool IsLayoutOf(int layout, MeshHandle handle) => layouts.TryGetValue(layout, out MeshLayout? known) && known.Source == Find(handle);
+
+    /// <summary>An instance's layout, if its mesh was cut for that.</summary>
+    public MeshLayout? CutOf(Entity entity, World world) =>
+        world.TryGet(entity, out LightmapPlacement placement) && layouts.GetValueOrDefault(placement.Layout) is { Pieces: not null } layout
+        && world.TryGet(entity, out Instance instance) && layout.Source == Find(instance.Mesh)
+            ? layout
+            : null;
 
     /// <summary>Counts one more instance of a layout, and numbers it on its first use.</summary>
     public void Retain(MeshLayout layout)

@@ -62,6 +62,14 @@ internal sealed class Raycaster(World world, MeshLibrary meshes, InstanceTrees t
         page = placement.Page;
         ReadOnlySpan<int> indices = entry.Layout is null ? [] : entry.Layout.Entry.SplitMesh.Indices.Span;
         Vector2 pageSize = new(atlas.Pages[page].Width, atlas.Pages[page].Height);
-        return LightmapTap.At(instance.Placed, hit, placement, indices, entry.Layout?.Packing.Uvs, pageSize, taps).Length;
+        (PlacedTree placed, TriangleHit onLayout) = (instance.Placed, hit);
+        if (entry.Layout is { Pieces: not null } cut)
+        {
+            Vector3 point = PlacedTriangle.Of(placed.Tree.Mesh, hit.Triangle, Matrix4x4.Identity).PointAt(new Vector2(hit.Weights.Y, hit.Weights.Z));
+            int part = cut.Locator.Find(hit.Triangle, point, out Vector3 shares);
+            (placed, onLayout) = (new PlacedTree(cut.Entry.Tree, placed.WorldFromLocal), hit with { Triangle = part, Weights = shares });
+        }
+
+        return onLayout.Triangle < 0 ? 0 : LightmapTap.At(placed, onLayout, placement, indices, entry.Layout?.Packing.Uvs, pageSize, taps).Length;
     }
 }

@@ -184,6 +184,20 @@ internal sealed class TraceScene : IDisposable
         }
     }
 
+    /// <summary>Gives a filled slot the same surface in other triangles. That is no change to the light, and is not noted as one.</summary>
+    public void Reshape(int slot, in TraceInstance instance)
+    {
+        if (IsOnGpu)
+        {
+            instance.Mesh!.Upload(Materials);
+        }
+
+        (instances[slot], placed[slot]) = (instance, new PlacedTree(instance.Mesh!.Tree, instance.WorldFromLocal));
+        areEmittersStale |= instance.Mesh.EmissiveTriangleCount > 0;
+        isTreeStale = isTreeStale || !(moving ??= new SceneBvhRefitter(Tree)).TryMove(slot, placed[slot]);
+        staleSlots = (Math.Min(staleSlots.First, slot), Math.Max(staleSlots.End, slot + 1));
+    }
+
     public void SetSky(Sky value)
     {
         if (value != sky)

@@ -127,8 +127,9 @@ internal sealed class PlacedProjection(
     /// <summary>Returns the area that the face covers.</summary>
     private float Cut(ProjectorFace face, PlacedInstance receiver, Material material)
     {
-        (DecalSearch search, MeshTree tree, DecalCut cut) = (surfaces.Triangles, receiver.Placed.Tree, new DecalCut(face, receiver.Placed));
-        search.Run(face, cut, receiver.Placed);
+        PlacedTree placed = surfaces.TrianglesOf(receiver);
+        (DecalSearch search, MeshTree tree, DecalCut cut) = (surfaces.Triangles, placed.Tree, new DecalCut(face, placed));
+        search.Run(face, cut, placed);
         Span<Vector2> polygon = stackalloc Vector2[DecalCut.MaxVertices];
         float area = 0;
         for (int index = 0; index < search.Count; index++)

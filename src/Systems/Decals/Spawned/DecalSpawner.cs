@@ -141,8 +141,9 @@ public sealed class DecalSpawner
 
     private void Cut(in ProjectorFace face, in PlacedInstance receiver, ref Progress progress)
     {
-        (DecalSearch search, MeshTree tree, DecalCut cut) = (surfaces.Triangles, receiver.Placed.Tree, new DecalCut(face, receiver.Placed));
-        search.Run(face, cut, receiver.Placed);
+        PlacedTree placed = surfaces.TrianglesOf(receiver);
+        (DecalSearch search, MeshTree tree, DecalCut cut) = (surfaces.Triangles, placed.Tree, new DecalCut(face, placed));
+        search.Run(face, cut, placed);
         Span<Vector2> polygon = stackalloc Vector2[DecalCut.MaxVertices];
         (Material? surface, DecalPool pool, int place) = (null, null!, 0);
         for (int index = 0; index < search.Count && progress.Room >= 0; index++)

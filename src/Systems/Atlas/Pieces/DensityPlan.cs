@@ -1,0 +1,97 @@
+using Kiln.Assets;
+using Kiln.Ecs;
+using Kiln.Geometry;
+
+namespace Kiln.Systems;
+
+/// <summary>
+/// Shares some texels among a batch of instances. Where they are short, it takes first from the evenly lit parts of large charts, then
+/// from those of medium ones, then from the edges of long shadows and walls. Only when small things would lose their contact shadows
+/// does it lower the density of everything.
+/// </summary>
+internal sealed class DensityPlan
+{
+    private readonly List<SurfaceDraft> drafts;
+    private readonly double room, wholeTexels;
+    private float deniedScore;
+
+    private DensityPlan(float density, List<SurfaceDraft> drafts, double room, double wholeTexels) =>
+        (Density, this.drafts, this.room, this.wholeTexels) = (density, drafts, room, wholeTexels);
+
+    /// <summary>That of whole instances, and of the finest pieces.</summary>
+    public float Density { get; }
+
+    /// <summary>Whether the budget has cost any piece texels that it would otherwise have had.</summary>
+    public bool IsShort { get; private set; }
+
+    private double SpareTexels => room - wholeTexels - drafts.Sum(static draft => draft.Texels);
+
+    /// <param name="batch">The instances.</param>
+    /// <param name="room">The texels that they may take.</param>
+    /// <param name="evenDensity">One at which they fit with nothing cut. It is at most that of the settings.</param>
+    /// <param name="meshes">Their meshes.</param>
+    /// <param name="reader">The level that they are in.</param>
+    /// <param name="settings">The density to aim for, and the size of a page.</param>
+    public static DensityPlan Fit(
+        List<(Entity Entity, AtlasRequest Request)> batch, double room, float evenDensity, MeshLibrary meshes, SurroundingsReader reader,
+        BakeSettings settings)
+    {
+        Lazy<Surroundings> level = new(reader.ReadAll);
+        for (float density = settings.TexelsPerMeter; ;)
+        {
+            DensityPlan plan = Try(density, SurfaceDraft.LargeChartTexels);
+            if (plan.deniedScore == 0)
+            {
+                return plan;
+            }
+
+            plan = Try(density, SurfaceDraft.MediumChartTexels);
+            if (plan.deniedScore < Usefulness.Essential)
+            {
+                plan.IsShort = true;
+                return plan;
+            }
+
+            // The texels of whole instances go by the square of the density, and a score by at least its root.
+            double needed = plan.wholeTexels / (SurfaceDraft.FirstShare * room);
+            double factor = needed > 1 ? Math.Sqrt(1 / needed) : Math.Max(Math.Sqrt(Usefulness.Essential / plan.deniedScore), 0.25);
+            density = MathF.Max(density * (float)Math.Min(factor, 0.8), evenDensity);
+        }
+
+        DensityPlan Try(float density, float leastTexels)
+        {
+            List<SurfaceDraft> drafts = SurfaceDraft.Find(batch, meshes, reader, settings.PageSize, density, leastTexels);
+            HashSet<Entity> cut = [.. drafts.Select(static draft => draft.Entity)];
+            bool fitsWhole = density <= evenDensity;
+            double whole = fitsWhole && cut.Count == 0 ? 0
+                : new EvenDensity(batch.FindAll(item => !cut.Contains(item.Entity)), meshes, settings.PageSize).TexelsAt(density);
+            DensityPlan plan = new(density, drafts, room, whole);
+            if (!fitsWhole && plan.SpareTexels <= 0)
+            {
+                plan.deniedScore = float.PositiveInfinity;
+            }
+            else if (drafts.Count > 0)
+            {
+                CellRefiner refiner = new(level.Value, fitsWhole ? long.MaxValue : (long)(SurfaceDraft.FirstShare * plan.SpareTexels));
+                refiner.Refine(drafts.Select(static draft => draft.Surface));
+                plan.deniedScore = refiner.DeniedScore;
+            }
+
+            return plan;
+        }
+    }
+
+    /// <summary>Cuts the meshes, on all cores. What is left of the room is shared among them, to be kept free.</summary>
+    public Dictionary<Entity, MeshLayout> Cut(int pageSize)
+    {
+        double share = Math.Clamp(SpareTexels / 2 / Math.Max(drafts.Sum(static draft => draft.Surface.Sides * draft.WantedSpare), 1), 0, 1);
+        var layouts = new MeshLayout?[drafts.Count];
+        ParallelWork.For(drafts.Count, index =>
+        {
+            layouts[index] = drafts[index].Finish((long)(share * drafts[index].WantedSpare), pageSize);
+            _ = (layouts[index]?.Map, layouts[index]?.Entry.Tree);
+        });
+        return drafts.Zip(layouts).Where(static pair => pair.Second is not null)
+            .ToDictionary(static pair => pair.First.Entity, static pair => pair.Second!);
+    }
+}
