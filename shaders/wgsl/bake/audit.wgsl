@@ -48,7 +48,7 @@ fn darkestNeighborLux(index: u32) -> f32 {
 @compute @workgroup_size(8, 8)
 fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread: vec3u) {
     let index = texelIndex(cornerOf(job.x) + thread.xy);
-    if !isLit(index) {
+    if !hasScene() || !isLit(index) {
         return;
     }
 

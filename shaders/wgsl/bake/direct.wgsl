@@ -68,7 +68,7 @@ fn accumulate(old: Direct, sums: Sums, before: f32, count: f32, isCheckpoint: bo
 
 @compute @workgroup_size(64)
 fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) thread: u32) {
-    if !hasAwakeTexel(job.x, thread) {
+    if !hasScene() || !hasAwakeTexel(job.x, thread) {
         return;
     }
 

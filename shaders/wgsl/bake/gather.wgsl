@@ -137,7 +137,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) thre
             guides[guide].starts[thread] = vec2u();
         }
     }
-    if !hasAwakeTexel(job.x, thread) {
+    if !hasScene() || !hasAwakeTexel(job.x, thread) {
         return;
     }
 

@@ -110,7 +110,7 @@ fn land(path: ptr<function, Path>, step: Step, hit: Hit, random: f32) -> bool {
 
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) thread: vec3u) {
-    if thread.x >= arrayLength(&estimates) {
+    if !hasScene() || thread.x >= arrayLength(&estimates) {
         return;
     }
 

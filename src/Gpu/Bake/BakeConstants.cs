@@ -34,6 +34,9 @@ internal static partial class BakeConstants
     /// <summary>Soundings for one patch. With this many, shares of 2 and 4 in 6 lie three standard errors from the vote.</summary>
     public const int MostSoundings = 80;
 
+    /// <summary>Soundings that a patch takes at a time. Its depth steers its sampling, and with fewer that is too noisy.</summary>
+    public const int SoundingsPerRound = 16;
+
     /// <summary>The share of soundings that must fall out of the level for a space to be bottomless. Beside a wall half of them point down.</summary>
     public const float BottomlessShare = 0.2f;
 

@@ -7,7 +7,9 @@ internal enum Kernel
 {
     Place,
     Join,
-    Spaces,
+    Cut,
+    Sound,
+    Count,
     Audit,
     Direct,
     Gather,
@@ -58,10 +60,12 @@ internal sealed class BakeKernels
 
     public GpuBindGroupLayout TileLayout { get; }
 
-    public static bool Traces(Kernel kernel) => kernel is Kernel.Place or Kernel.Spaces or Kernel.Audit or Kernel.Direct or Kernel.Gather;
+    public static bool Traces(Kernel kernel) => kernel is Kernel.Place or Kernel.Sound or Kernel.Audit or Kernel.Direct or Kernel.Gather;
 
     public static int WorkgroupsFor(Kernel kernel, int jobs) =>
-        kernel is Kernel.Measure or Kernel.Receive or Kernel.Spread ? (jobs + JobsPerWorkgroup - 1) / JobsPerWorkgroup : jobs;
+        kernel is Kernel.Cut or Kernel.Count or Kernel.Measure or Kernel.Receive or Kernel.Spread
+            ? (jobs + JobsPerWorkgroup - 1) / JobsPerWorkgroup
+            : jobs;
 
     public GpuBindGroupLayout LayoutOf(Kernel kernel) => device.Layout("bake", ShaderStage.Compute, Describe(kernel).Bindings);
 
@@ -98,7 +102,9 @@ internal sealed class BakeKernels
         {
             Kernel.Place => ("place", "main", []),
             Kernel.Join => ("join", "main", []),
-            Kernel.Spaces => ("spaces", "main", [write]),
+            Kernel.Cut => ("spaces/cut", "main", [write, write]),
+            Kernel.Sound => ("spaces/sound", "main", [write]),
+            Kernel.Count => ("spaces/count", "main", [write]),
             Kernel.Audit => ("audit", "main", [read]),
             Kernel.Direct => ("direct", "main", [write]),
             Kernel.Gather => ("gather", "main", [write, read, read, write, write]),

@@ -122,7 +122,6 @@ internal sealed class BakeStep(GpuDevice device) : IDisposable
     {
         Work.Place => Kernel.Place,
         Work.Join => Kernel.Join,
-        Work.Sound => Kernel.Spaces,
         Work.Audit => Kernel.Audit,
         Work.Direct => Kernel.Direct,
         Work.FirstGather or Work.Gather or Work.Relink => Kernel.Gather,
@@ -170,6 +169,12 @@ internal sealed class BakeStep(GpuDevice device) : IDisposable
         }
 
         (Range run, Work work) = (start..jobCount, tasks[0].Work);
+        if (work == Work.Sound)
+        {
+            Sound(pass, sheet, run);
+            return;
+        }
+
         if (work is not (Work.Show or Work.Filter or Work.Compose))
         {
             Run(pass, KernelOf(work), sheet, run);
@@ -190,6 +195,17 @@ internal sealed class BakeStep(GpuDevice device) : IDisposable
         {
             Run(pass, Kernel.Resolve, sheet.Page.Sheets[0], run);
             Run(pass, Kernel.Publish, sheet.Page.Sheets[0], run);
+        }
+    }
+
+    /// <summary>Most polls close in the first round, and the later rounds then find little to do.</summary>
+    private void Sound(int pass, Sheet sheet, Range run)
+    {
+        Run(pass, Kernel.Cut, sheet, run);
+        for (int soundings = 0; soundings < BakeConstants.MostSoundings; soundings += BakeConstants.SoundingsPerRound)
+        {
+            Run(pass, Kernel.Sound, sheet, run);
+            Run(pass, Kernel.Count, sheet, run);
         }
     }
 

@@ -83,7 +83,8 @@ internal sealed class Sheet(GpuDevice device, BakePage page, BakeLayer layer) : 
     private BindingResource[] ResourcesOf(Kernel kernel, in SharedBuffers shared) => kernel switch
     {
         Kernel.Place or Kernel.Join => [],
-        Kernel.Spaces => [page.PatchShapes],
+        Kernel.Cut => [shared.Scratch, page.PatchShapes],
+        Kernel.Sound or Kernel.Count => [shared.Scratch],
         Kernel.Audit or Kernel.Direct => [Directs],
         Kernel.Gather => [Indirects, layer.Cache, Directs, Guides, Links],
         Kernel.Steer => [Guides],

@@ -1,4 +1,4 @@
-// The coarse layer has one value of bounce light for each patch: a run of linked texels within a tile. See `spaces.wgsl`.
+// The coarse layer has one value of bounce light for each patch: a run of linked texels within a tile. See `spaces/cut.wgsl`.
 #include "bake/texels/bitboard.wgsl"
 #include "bake/texels/tile.wgsl"
 

@@ -2,13 +2,21 @@
 //
 // A ray enters a solid through a front face and leaves through a back face. So if it has at some point met more backs than
 // fronts, it began inside. That holds for solids that touch or overlap, for two-sided materials, and however the faces are
-// shared out among meshes. A lone sheet fools the rays that meet its back, which is why `spaces` takes a vote.
+// shared out among meshes. A lone sheet fools the rays that meet its back, which is why soundings take a vote.
 #include "bake/scene/trace.wgsl"
 
 // The distances to the four nearest faces of each kind, nearest first.
 struct Crossings {
     fronts: vec4f,
     backs: vec4f,
+    // Whether only the nearest face of all is wanted, which is far quicker to find.
+    wantsNearest: bool,
+}
+
+// No face beyond this matters any more.
+fn reachOf(crossings: Crossings) -> f32 {
+    let nearer = min(crossings.fronts, crossings.backs);
+    return select(nearer.w, nearer.x, crossings.wantsNearest);
 }
 
 fn inserted(sorted: vec4f, distance: f32) -> vec4f {
@@ -23,7 +31,7 @@ fn crossInstance(instance: u32, origin: vec3f, direction: vec3f, stackDepth: u32
     var walk = beginWalk(tree.x, (origin - frame.origin) * frame.rows, localDirection, stackDepth);
     while walk.waitingPrimitives != 0u || hasNodes(&walk) {
         if walk.waitingPrimitives == 0u {
-            visitNextNode(&walk, min((*crossings).fronts.w, (*crossings).backs.w));
+            visitNextNode(&walk, reachOf(*crossings));
         }
         if walk.waitingPrimitives != 0u {
             let hit = intersect(instance, tree.y + TRIANGLE_SIZE * takePrimitive(&walk), walk.origin, localDirection);
@@ -37,9 +45,9 @@ fn crossInstance(instance: u32, origin: vec3f, direction: vec3f, stackDepth: u32
     }
 }
 
-fn findCrossings(origin: vec3f, direction: vec3f) -> Crossings {
+fn findCrossings(origin: vec3f, direction: vec3f, wantsNearest: bool) -> Crossings {
     raysTraced++;
-    var crossings = Crossings(vec4f(FAR), vec4f(FAR));
+    var crossings = Crossings(vec4f(FAR), vec4f(FAR), wantsNearest);
     var walk = beginWalk(scene.rootNode, origin, direction, 0u);
     if scene.rootNode == 0u {
         walk.children = vec2u();
@@ -47,7 +55,7 @@ fn findCrossings(origin: vec3f, direction: vec3f) -> Crossings {
     }
     loop {
         while walk.waitingPrimitives == 0u && hasNodes(&walk) {
-            visitNextNode(&walk, min(crossings.fronts.w, crossings.backs.w));
+            visitNextNode(&walk, reachOf(crossings));
         }
         if walk.waitingPrimitives == 0u {
             break;

@@ -24,6 +24,11 @@ struct Scene {
 
 @group(2) @binding(0) var<uniform> scene: Scene;
 
+// Each kernel that traces asks this before its loops. Lavapipe 26 can lose a binding that is first read inside a loop, and then crashes.
+fn hasScene() -> bool {
+    return scene.instances != NONE;
+}
+
 // GpuHeap.Width is 2^13.
 fn heapWords(place: u32) -> vec4u {
     return heapTexel(vec2u(place & 0x1fffu, place >> 13u));

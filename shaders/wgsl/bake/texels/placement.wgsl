@@ -1,4 +1,4 @@
-// What stands around a texel, whatever lights it. `place`, `join` and `spaces` each write their part. It needs no bindings.
+// What stands around a texel, whatever lights it. `place`, `join` and `spaces/count` each write their part. It needs no bindings.
 #include "bake/texels/surface.wgsl"
 
 struct Placement {
@@ -59,7 +59,7 @@ fn liftOf(surface: Surface, steps: mat2x3f) -> f32 {
     return roundingMargin(surface.position) + 0.002 * texelSize(steps);
 }
 
-// The air in front of a texel, as `spaces` judged it.
+// The air in front of a texel, as its soundings found it.
 struct Space {
     // About how far one can see in it.
     depthMeters: f32,

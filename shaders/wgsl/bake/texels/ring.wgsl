@@ -1,50 +1,21 @@
 // Finds the walls around a texel, with a ring of eight rays along its surface.
-#include "bake/scene/trace.wgsl"
-#include "bake/texels/tile.wgsl"
-
-// A texel, and the point from which it looks around.
-struct Site {
-    index: u32,
-    surface: Surface,
-    steps: mat2x3f,
-    face: vec3f,
-    // From the texel's position to the origin, in texels.
-    push: vec2f,
-    origin: vec3f,
-}
-
-fn siteAt(index: u32, push: vec2f) -> Site {
-    let surface = surfaces[index];
-    let steps = surfaceSteps(surface);
-    let face = faceNormal(surface, steps);
-    let stored = unpack4x8snorm(pack4x8snorm(vec4f(push, 0.0, 0.0))).xy;
-    return Site(index, surface, steps, face, stored, originOf(surface, steps, face, stored));
-}
-
-// A hit's distance is then a share of the reach. Texels beside one veil must agree on whether it is a wall, so chance has no part.
-fn shortRay(origin: vec3f, reach: vec3f) -> Hit {
-    return trace(Ray(origin, reach, 1.0, NONE, false, STOPS_AT_MOSTLY_OPAQUE));
-}
-
-// From the origin to the neighbour in a direction, in texels. At a chart's edge, positions are not on the grid.
-fn toNeighbor(site: Site, direction: u32) -> vec2f {
-    var offset = vec2f(neighborOffset(direction));
-    if hasBit(surfaceNeighbors(site.surface.details), direction) {
-        offset = texelsFromWorld(site.steps, surfaces[neighborIndex(site.index, direction, 1u)].position - site.surface.position);
-    }
-    return clamp(offset, vec2f(-2.0), vec2f(2.0)) - site.push + vec2f(1e-4, 0.0);
-}
+#include "bake/texels/site.wgsl"
 
 // The ring looks half a step past each neighbour, to see the corners that lie between them.
 const RING_STEPS = 1.5;
 
 struct Ring {
+    // A bit for each direction that it has still to look in.
+    turns: u32,
     // A bit for each direction in which the neighbour is in sight.
     open: u32,
     // A bit for each direction in which the way there leaves through a back face.
     exits: u32,
     // For those, the share of the way at which it does.
-    exitShares: array<f32, 8>,
+    exitShares: mat2x4f,
+    // The walls in the first direction and in the latest, or zeros.
+    firstWall: vec3f,
+    lastWall: vec3f,
     // See `Placement`.
     clearance: f32,
     cells: u32,
@@ -52,7 +23,18 @@ struct Ring {
 }
 
 fn openRing() -> Ring {
-    return Ring(0xffu, 0u, array<f32, 8>(), 1.0, 0xffffu, 0u);
+    return Ring(0u, 0xffu, 0u, mat2x4f(), vec3f(), vec3f(), 1.0, 0xffffu, 0u);
+}
+
+// Eight numbers, of which only a direction's is not zero.
+fn onlyIn(direction: u32, value: f32) -> mat2x4f {
+    let directions = vec4u(direction);
+    return mat2x4f(select(vec4f(), vec4f(value), directions == vec4u(0, 1, 2, 3)), select(vec4f(), vec4f(value), directions == vec4u(4, 5, 6, 7)));
+}
+
+fn exitShare(ring: Ring, direction: u32) -> f32 {
+    let chosen = onlyIn(direction, 1.0);
+    return dot(ring.exitShares[0], chosen[0]) + dot(ring.exitShares[1], chosen[1]);
 }
 
 // A wall is a line in texels from the origin: a point is on the origin's side if dot(wall.xy, point) + wall.z is positive.
@@ -90,75 +72,40 @@ fn cornerBitsOf(site: Site, first: vec3f, second: vec3f, direction: u32) -> u32 
     return select(0u, PLACED_HAS_CORNER | ((cell.x | (cell.y << 2u)) << PLACED_CORNER_SHIFT), isCorner);
 }
 
-fn lookAround(site: Site) -> Ring {
-    var ring = openRing();
-    var walls = array<vec3f, 8>();
-    for (var direction = 0u; direction < 8u; direction++) {
-        let offset = toNeighbor(site, direction);
-        let hit = shortRay(site.origin, site.steps * offset * RING_STEPS);
-        if hit.instance == NONE {
-            continue;
-        }
-        let share = hitDistance(hit) * RING_STEPS;
-
-        // The next facet of a bowl is in the way too, but it is no wall. The back of another surface is, at any slope: it is the
-        // way out of a solid, such as a rounded cushion that is sunk into a seat.
-        let normal = normalize(triangleAreaNormal(hit.instance, hit.triangle)) * select(1.0, -1.0, hit.isBack);
-        if dot(normal, site.face) > BOWL_COSINE && (!hit.isBack || isOwnSurface(site, hit)) {
-            ring.clearance = min(ring.clearance, 1.9 * share * max(abs(offset.x), abs(offset.y)));
-            continue;
-        }
-        let facing = normalize(normal * site.steps - 1e-9 * offset);
-        walls[direction] = vec3f(facing, -dot(facing, offset) * share);
-        ring.cells &= cellsBefore(site, walls[direction]);
-        ring.open &= ~select(0u, 1u << direction, share < 1.0);
-        ring.exits |= select(0u, 1u << direction, share < 1.0 && hit.isBack);
-        ring.exitShares[direction] = share;
-    }
-    for (var direction = 0u; direction < 8u; direction++) {
-        ring.cornerBits = max(ring.cornerBits, cornerBitsOf(site, walls[direction], walls[(direction + 1u) & 7u], direction));
-    }
-    return ring;
+fn aimRing(site: Site, ring: Ring) -> ShortRay {
+    let offset = toNeighbor(site, firstTrailingBit(ring.turns));
+    return ShortRay(site.origin, site.steps * offset * RING_STEPS, offset);
 }
 
-// Whether a ray has come down on the texel's own surface, and not on another in the same plane. A lit vertex has no chart to check.
-fn isOwnSurface(site: Site, hit: Hit) -> bool {
-    if hit.instance == NONE {
-        return false;
+// Returns the wall that a ray has met, or zeros if what it met is none.
+fn noteHit(site: Site, ring: ptr<function, Ring>, direction: u32, offset: vec2f, sight: Sight) -> vec3f {
+    let share = sight.share * RING_STEPS;
+
+    // The next facet of a bowl is in the way too, but it is no wall. The back of another surface is, at any slope: it is the
+    // way out of a solid, such as a rounded cushion that is sunk into a seat.
+    let normal = normalize(triangleAreaNormal(sight.hit.instance, sight.hit.triangle)) * select(1.0, -1.0, sight.hit.isBack);
+    if dot(normal, site.face) > BOWL_COSINE && (!sight.hit.isBack || isOwnSurface(site, sight)) {
+        (*ring).clearance = min((*ring).clearance, 1.9 * share * max(abs(offset.x), abs(offset.y)));
+        return vec3f();
     }
-    let point = atlasPointAt(hit.instance, hit.triangle, hit.weights, hit.isBack);
-    let apart = i32(point.first + u32(point.offset.y) * point.pageWidth + u32(point.offset.x)) - i32(sheet.firstTexel + site.index);
-    let rows = round(f32(apart) / f32(sheet.size.x));
-    let isBeside = abs(rows) <= 1.0 && abs(f32(apart) - rows * f32(sheet.size.x)) <= 1.0;
-    return select(isBeside, surfaceNeighbors(site.surface.details) == 0u, point.first == NONE);
+    let facing = normalize(normal * site.steps - 1e-9 * offset);
+    let wall = vec3f(facing, -dot(facing, offset) * share);
+    (*ring).cells &= cellsBefore(site, wall);
+    (*ring).open &= ~select(0u, 1u << direction, share < 1.0);
+    (*ring).exits |= select(0u, 1u << direction, share < 1.0 && sight.hit.isBack);
+    (*ring).exitShares += onlyIn(direction, share);
+    return wall;
 }
 
-// A texel under a solid takes its light from a neighbour in the open. But a strip of open surface can be too narrow to hold
-// any neighbour, as where a board shows from under a moulding. Returns the push into the nearest such strip, or zero.
-fn findSliver(site: Site, ring: Ring) -> vec2f {
-    var nearest = vec2f(FAR, 0.0);
-    var found = vec2f();
-
-    // Each way out takes two rays: one on to the neighbour, and one down, to check that the surface goes on there.
-    for (var turn = 0u; turn < 16u; turn++) {
-        let direction = turn / 2u;
-        let isOnward = turn % 2u == 0u;
-        if !hasBit(ring.exits, direction) {
-            continue;
-        }
-        let offset = toNeighbor(site, direction);
-        let past = normalize(offset) * (SLIVER_TEXELS + 4.0 * roundingMargin(site.origin) / texelSize(site.steps));
-        found = offset * ring.exitShares[direction] + past;
-        let reach = select(-2.0 * liftOf(site.surface, site.steps) * site.face, site.steps * (offset + past - found), isOnward);
-        let hit = shortRay(site.origin + site.steps * found, reach);
-        if !isOnward {
-            nearest = select(nearest, found, isOwnSurface(site, hit) && length(found) < min(abs(nearest.x) + abs(nearest.y), 1.0));
-        } else if hit.instance == NONE && hasBit(surfaceNeighbors(site.surface.details), direction) {
-            return vec2f();
-        } else if hit.instance != NONE && hit.isBack {
-            // It has only left one solid for another.
-            turn++;
-        }
+fn noteRing(site: Site, ring: ptr<function, Ring>, ray: ShortRay, sight: Sight) {
+    let direction = firstTrailingBit((*ring).turns);
+    (*ring).turns &= (*ring).turns - 1u;
+    var wall = vec3f();
+    if sight.isHit {
+        wall = noteHit(site, ring, direction, ray.offset, sight);
+        let withNext = select(0u, cornerBitsOf(site, wall, (*ring).firstWall, 7u), direction == 7u);
+        (*ring).cornerBits = max((*ring).cornerBits, max(cornerBitsOf(site, (*ring).lastWall, wall, (direction + 7u) & 7u), withNext));
     }
-    return select(nearest, vec2f(), nearest.x == FAR);
+    (*ring).firstWall = select((*ring).firstWall, wall, direction == 0u);
+    (*ring).lastWall = wall;
 }
