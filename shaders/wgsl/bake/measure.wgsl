@@ -9,55 +9,61 @@
 @group(1) @binding(3) var<storage, read> directs: array<Direct>;
 @group(1) @binding(4) var<storage, read> indirects: array<Indirect>;
 
-// How deep a room is, for the purpose of telling a nook from one.
-fn roomMeters(index: u32) -> f32 {
-    return max(min(sheet.usualDepthMeters, USUAL_DEPTH_TEXELS * texelSize(surfaceSteps(surfaces[index]))), 1e-20);
+// What is known of where a texel lies. It is read once, since each read of a buffer costs a software adapter a loop.
+struct Situation {
+    details: u32,
+    links: u32,
+    space: Space,
+    texelMeters: f32,
+    // How deep a room is, for the purpose of telling a nook from one.
+    roomMeters: f32,
+    seemsHidden: bool,
+    // From 0 to 1: how much room there is to see it from. What seems to be a solid is a room only if it is as large as one.
+    exposure: f32,
 }
 
-fn seemsHidden(index: u32, space: Space) -> bool {
-    return (placements[index].bits & PLACED_COVERED) != 0u || space.nesting > 0u;
-}
-
-// From 0 to 1: how much room there is to see a texel from. What seems to be a solid is a room only if it is as large as one.
-fn exposureOf(index: u32, space: Space) -> f32 {
-    let exposure = saturate(space.depthMeters / (roomMeters(index) * select(NOOK_DEPTH_SHARE, SOLID_DEPTH_SHARE, seemsHidden(index, space))));
-    return select(exposure, 1.0, surfaceKind(surfaces[index].details) == TEXEL_PROBE);
+fn situationOf(index: u32) -> Situation {
+    let surface = surfaces[index];
+    let placement = placements[index];
+    let space = unpackSpace(placement.space);
+    let texelMeters = texelSize(surfaceSteps(surface));
+    let roomMeters = max(min(sheet.usualDepthMeters, USUAL_DEPTH_TEXELS * texelMeters), 1e-20);
+    let seemsHidden = ((placement.bits & PLACED_COVERED) != 0u) | (space.nesting > 0u);
+    let exposure = saturate(space.depthMeters / (roomMeters * select(NOOK_DEPTH_SHARE, SOLID_DEPTH_SHARE, seemsHidden)));
+    let isProbe = surfaceKind(surface.details) == TEXEL_PROBE;
+    return Situation(surface.details, placement.joins & 0xffu, space, texelMeters, roomMeters, seemsHidden, select(exposure, 1.0, isProbe));
 }
 
 // How much a texel's variance matters. The denoiser divides it by the texels that it averages. And the eye forgives it
 // where there is hardly any surface to show it on, or hardly any room to see it from.
-fn varianceWeight(index: u32, space: Space) -> f32 {
-    let details = surfaces[index].details;
-    let exposure = exposureOf(index, space);
-    let seen = select(max(exposure * exposure, NOOK_WEIGHT), max(pow(exposure + 1e-6, 8.0), HIDDEN_WEIGHT), seemsHidden(index, space));
-
-    // A vertex or a probe is shown as it is, and over a wide area. Only its stratified samples make it better than its variance says.
-    if surfaceNeighbors(details) == 0u && surfaceCoverage(details) > 0.99 {
-        return LONE_TEXEL_WEIGHT * seen;
-    }
+fn varianceWeight(texel: Situation) -> f32 {
+    let seen = select(max(texel.exposure * texel.exposure, NOOK_WEIGHT), max(pow(texel.exposure + 1e-6, 8.0), HIDDEN_WEIGHT), texel.seemsHidden);
 
     // The more texels share one view of a room, the more their stratified samples help each other.
-    let depthMeters = max(space.depthMeters, roomMeters(index));
-    let coarseness = clamp(VIEWS_ACROSS_ROOM * texelSize(surfaceSteps(surfaces[index])) / depthMeters, LEAST_COARSENESS, MOST_COARSENESS);
-    return select(EDGE_TEXEL_WEIGHT, 1.0, linksOf(index) == 0xffu) * seen * coarseness / (8.0 + surfaceRoom(details));
+    let depthMeters = max(texel.space.depthMeters, texel.roomMeters);
+    let coarseness = clamp(VIEWS_ACROSS_ROOM * texel.texelMeters / depthMeters, LEAST_COARSENESS, MOST_COARSENESS);
+    let weight = select(EDGE_TEXEL_WEIGHT, 1.0, texel.links == 0xffu) * seen * coarseness / (8.0 + surfaceRoom(texel.details));
+
+    // A vertex or a probe is shown as it is, and over a wide area. Only its stratified samples make it better than its variance says.
+    return select(weight, LONE_TEXEL_WEIGHT * seen, (surfaceNeighbors(texel.details) == 0u) & (surfaceCoverage(texel.details) > 0.99));
 }
 
 // The same for the error that all texels of a room share. The mean over the room has the variance of one texel's light divided by
 // their number, which in a cube is 13.5 times the square of its depth. Bounces then multiply that error by 1 / (1 - reflectance).
 // Rays read the light as it was one doubling ago, which has twice the variance.
-fn sharedWeight(index: u32, space: Space, reflectance: f32) -> f32 {
-    let depthTexels = max(space.depthMeters, roomMeters(index)) / texelSize(surfaceSteps(surfaces[index]));
+fn sharedWeight(texel: Situation, reflectance: f32) -> f32 {
+    let depthTexels = max(texel.space.depthMeters, texel.roomMeters) / texel.texelMeters;
     let gain = 1.0 / (1.0 - min(reflectance, MOST_REFLECTANCE));
-    return select(2.0 * gain * gain / max(13.5 * depthTexels * depthTexels, 64.0), 0.0, surfaceNeighbors(surfaces[index].details) == 0u);
+    return select(2.0 * gain * gain / max(13.5 * depthTexels * depthTexels, 64.0), 0.0, surfaceNeighbors(texel.details) == 0u);
 }
 
-fn isInSolid(index: u32, space: Space) -> bool {
-    return seemsHidden(index, space) && exposureOf(index, space) < 1.0;
+fn isInSolid(texel: Situation) -> bool {
+    return texel.seemsHidden & (texel.exposure < 1.0);
 }
 
 // Light below this is forgiven its noise. What seeps into a solid is very faint and very noisy, and nobody sees it.
-fn floorLux(index: u32, space: Space) -> f32 {
-    return sheet.faintLux * select(1.0, DARK_NOOK_SHARE / FAINT_SHARE, isInSolid(index, space)) + sheet.spillLux + 1e-12;
+fn floorLux(texel: Situation) -> f32 {
+    return sheet.faintLux * select(1.0, DARK_NOOK_SHARE / FAINT_SHARE, isInSolid(texel)) + sheet.spillLux + 1e-12;
 }
 
 struct Summary {
@@ -83,16 +89,16 @@ fn summarize(corner: vec2u, index: u32, job: u32) -> Summary {
     var hidden = Hidden();
     for (var rest = shape; !isEmpty(rest); rest = withoutFirst(rest)) {
         let texel = texelIndex(corner + texelOfPlace(firstPlace(rest)));
-        let space = unpackSpace(placements[texel].space);
+        let situation = situationOf(texel);
         let fromLamps = directIrradiance(directs[texel]);
         let bounced = indirects[texel];
-        let weight = varianceWeight(texel, space);
-        let forgivenLux = floorLux(texel, space);
+        let weight = varianceWeight(situation);
+        let forgivenLux = floorLux(situation);
         direct += vec4f(fromLamps, LUX_PER_UNIT * weight);
         indirect += vec4f(bounced.irradiance, forgivenLux);
 
         let lux = forgivenLux + luminance(bounced.irradiance);
-        if isInSolid(texel, space) && luminance(fromLamps) <= sheet.faintLux {
+        if isInSolid(situation) && luminance(fromLamps) <= sheet.faintLux {
             hidden.texels |= boardOf(firstPlace(rest));
             hidden.darknessLux += forgivenLux - luminance(bounced.irradiance);
             hidden.squaredError += weight * indirectVariance(bounced) / (lux * lux);
@@ -145,20 +151,22 @@ fn main(@builtin(global_invocation_id) job: vec3u) {
     for (var rest = lit; !isEmpty(rest); rest = withoutFirst(rest)) {
         let index = texelIndex(corner + texelOfPlace(firstPlace(rest)));
         let indirect = indirects[index];
-        let space = unpackSpace(placements[index].space);
-        let forgivenLux = floorLux(index, space);
-        let directLux = directLuminance(directs[index]);
-        let directError = unpackLux(directs[index].mixedAndError).w / (forgivenLux + meanLux.y + max(meanLux.x, directLux));
+        let situation = situationOf(index);
+        let direct = directs[index];
+        let forgivenLux = floorLux(situation);
+        let directLux = directLuminance(direct);
+        let directError = unpackLux(direct.mixedAndError).w / (forgivenLux + meanLux.y + max(meanLux.x, directLux));
 
         // A tile can reach from a room out into the sun. Its mean is the steadier measure, but would hide the room's noise.
-        let isInRoom = exposureOf(index, space) == 1.0 && !space.isBottomless;
-        let patchLux = luminance(unpackLux(patches[first + space.patchSlot].indirect).rgb);
+        let isInRoom = situation.exposure == 1.0 && !situation.space.isBottomless;
+        let own = patches[first + situation.space.patchSlot];
+        let patchLux = luminance(unpackLux(own.indirect).rgb);
         let lux = forgivenLux + directLux + select(meanLux.y, min(meanLux.y, 2.0 * patchLux), isInRoom);
-        let weight = varianceWeight(index, space) + select(0.0, sharedWeight(index, space, patches[first + space.patchSlot].reflectance), isInRoom);
+        let weight = varianceWeight(situation) + select(0.0, sharedWeight(situation, own.reflectance), isInRoom);
         squaredErrors += vec2f(directError * directError, weight * indirectVariance(indirect) / (lux * lux));
         samples += select(0.0, indirect.sampleCount, isEmpty(resting & boardOf(firstPlace(rest))));
         exposure += f32(isInRoom);
-        depthMeters += select(0.0, space.depthMeters, surfaceKind(surfaces[index].details) == TEXEL_SURFACE);
+        depthMeters += select(0.0, situation.space.depthMeters, surfaceKind(situation.details) == TEXEL_SURFACE);
     }
 
     jobs[job.x].resting = resting;
