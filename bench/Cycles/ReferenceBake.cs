@@ -42,8 +42,14 @@ internal sealed class ReferenceBake : IDisposable
         // The script builds the command if it is out of date, which must not be timed.
         ChildProcess.Seconds(Level.LevelFile, new ProcessStartInfo("bash", [kiln, "--help"]));
         ProcessStartInfo start = new("bash", [kiln, "bake", Level.LevelFile, "--out", folder, .. Level.BakeArguments]);
-        start.Environment["MESA_SHADER_CACHE_DISABLE"] = kept == Kept.Nothing ? "true" : "false";
-        start.Environment["KILN_CACHE"] = kept == Kept.Nothing ? "off" : Path.Combine(Scratch, "cache");
+        start.Environment["MESA_SHADER_CACHE_DISABLE"] = "false";
+        start.Environment["KILN_CACHE"] = Path.Combine(Scratch, "cache");
+        if (kept == Kept.Nothing)
+        {
+            start.Environment["KILN_CACHE"] = start.Environment["MESA_SHADER_CACHE_DIR"] =
+                Directory.CreateDirectory(Path.Combine(Scratch, Path.GetRandomFileName())).FullName;
+        }
+
         if (kept == Kept.Shaders && Directory.Exists(Path.Combine(Scratch, "cache", "meshes")))
         {
             Directory.Delete(Path.Combine(Scratch, "cache", "meshes"), recursive: true);

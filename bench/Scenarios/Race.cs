@@ -31,7 +31,7 @@ internal sealed class Race : ILevelMeasurement
             new($"{bake.Name}: Kiln's mean error", 100 * score.MeanError, "%", AtMost: 100 * Score.Limit.MeanError),
             new($"{bake.Name}: Kiln", seconds, "s"),
             new($"{bake.Name}: Kiln, baking the level again", againSeconds, "s"),
-            new($"{bake.Name}: Kiln with no shader cache", firstSeconds, "s"),
+            new($"{bake.Name}: Kiln, as a machine's first bake", firstSeconds, "s"),
         ];
         if (!Blender.IsInstalled)
         {
@@ -42,7 +42,7 @@ internal sealed class Race : ILevelMeasurement
             figures.Add(new($"{bake.Name}: Cycles", cyclesSeconds, "s"));
             figures.Add(new($"{bake.Name}: sooner than Cycles", cyclesSeconds / seconds, AtLeast: 7));
             figures.Add(new($"{bake.Name}: sooner than Cycles, baking the level again", cyclesSeconds / againSeconds));
-            figures.Add(new($"{bake.Name}: sooner than Cycles, with no shader cache", cyclesSeconds / firstSeconds));
+            figures.Add(new($"{bake.Name}: sooner than Cycles, as a machine's first bake", cyclesSeconds / firstSeconds));
         }
         else
         {

@@ -28,6 +28,9 @@ public sealed class MemoryTests(GpuFixture gpu) : ScratchFolder, IClassFixture<G
         (Engine engine, World world) = (lit.Engine, lit.World);
         engine.Load(Folder, Court.At(100, LightFollowing.Never) with { TakesView = false });
         engine.BakeSettings.BudgetMilliseconds = 0.2f;
+
+        // Bind groups are made as kernels first run, so their number is repeatable only if the steps are.
+        engine.Baker.Costs.Fix(millisecondsPerTileOfRays: 0.05);
         using LightmapReader reader = engine.CreateLightmapReader();
         lit.Aim(new Vector3(0, 4, 4), Vector3.Zero);
         (long Gpu, int Resources, long Texels, int Entities, long Managed) early = default;

@@ -15,12 +15,15 @@ internal static unsafe class ShaderCache
     /// <summary>What to chain to a device's descriptor.</summary>
     public static DawnCacheDeviceDescriptor Descriptor => new() { SType = DawnCacheDeviceDescriptor.Type, Load = &OnLoad, Store = &OnStore };
 
+    /// <summary>Null if the user has turned caches off.</summary>
+    public static FileCache? Open() => UserCache.Open("shaders", MostBytes);
+
     [UnmanagedCallersOnly(CallConvs = [typeof(CallConvCdecl)])]
     private static nuint OnLoad(byte* key, nuint keySize, byte* value, nuint valueSize, void* userdata)
     {
         if (value == null)
         {
-            lastSized = UserCache.Open("shaders", MostBytes)?.Load(new ReadOnlySpan<byte>(key, (int)keySize)) ?? default;
+            lastSized = Open()?.Load(new ReadOnlySpan<byte>(key, (int)keySize)) ?? default;
             return (nuint)lastSized.Length;
         }
 
@@ -30,5 +33,5 @@ internal static unsafe class ShaderCache
 
     [UnmanagedCallersOnly(CallConvs = [typeof(CallConvCdecl)])]
     private static void OnStore(byte* key, nuint keySize, byte* value, nuint valueSize, void* userdata) =>
-        UserCache.Open("shaders", MostBytes)?.Store(new ReadOnlySpan<byte>(key, (int)keySize), new ReadOnlySpan<byte>(value, (int)valueSize));
+        Open()?.Store(new ReadOnlySpan<byte>(key, (int)keySize), new ReadOnlySpan<byte>(value, (int)valueSize));
 }

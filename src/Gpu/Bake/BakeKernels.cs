@@ -1,8 +1,9 @@
+using Kiln.Gpu.Dawn;
 using Silk.NET.WebGPU;
 
 namespace Kiln.Gpu;
 
-/// <summary>The kernels of <c>shaders/wgsl/bake</c>.</summary>
+/// <summary>The kernels of <c>shaders/wgsl/bake</c>, in the order that a bake first needs them.</summary>
 internal enum Kernel
 {
     Place,
@@ -12,13 +13,13 @@ internal enum Kernel
     Count,
     Audit,
     Direct,
-    Gather,
-    Steer,
     Cache,
+    Gather,
     Measure,
     Receive,
     Spread,
     Rebase,
+    Steer,
     Load,
 
     /// <summary>The same pipeline as <see cref="Load"/>, straight into the scratch buffer that <see cref="Store"/> reads.</summary>
@@ -58,6 +59,8 @@ internal sealed class BakeKernels
             Binding.Uniform, Binding.DynamicReadWrite(TileJob.MaxPerDispatch * TileJob.Size), Binding.Read, Binding.ReadWrite, Binding.Uniform);
     }
 
+    public static IEnumerable<Kernel> OfFirstBake => Enum.GetValues<Kernel>().Where(static kernel => kernel is not (Kernel.Audit or Kernel.Compose));
+
     public GpuBindGroupLayout TileLayout { get; }
 
     public static bool Traces(Kernel kernel) => kernel is Kernel.Place or Kernel.Sound or Kernel.Audit or Kernel.Direct or Kernel.Gather;
@@ -69,10 +72,13 @@ internal sealed class BakeKernels
 
     public GpuBindGroupLayout LayoutOf(Kernel kernel) => device.Layout("bake", ShaderStage.Compute, Describe(kernel).Bindings);
 
+    public GpuBindGroupLayout[] LayoutsOf(Kernel kernel) =>
+        Traces(kernel) ? [TileLayout, LayoutOf(kernel), scene.Layout] : [TileLayout, LayoutOf(kernel)];
+
     public GpuComputePipeline PipelineOf(Kernel kernel) =>
         pipelines[(int)kernel] ??= ShaderOf(kernel).ComputePipeline(Describe(kernel).Entry, LayoutsOf(kernel));
 
-    /// <summary>Starts to compile the kernels that every first bake needs, in the order that it needs them.</summary>
+    /// <summary>Starts to compile the kernels that every first bake needs.</summary>
     public void WarmUp()
     {
         if (isWarm)
@@ -81,17 +87,16 @@ internal sealed class BakeKernels
         }
 
         isWarm = true;
-        foreach (Kernel kernel in Enum.GetValues<Kernel>().Where(static kernel => kernel is not (Kernel.Audit or Kernel.Compose)))
+        foreach (Kernel kernel in OfFirstBake)
         {
             ShaderOf(kernel).WarmUp(Describe(kernel).Entry, LayoutsOf(kernel));
         }
+
+        KernelRehearsal.StartIfNew(device, string.Join(' ', OfFirstBake.Select(kernel => ShaderOf(kernel).Checksum)), ShaderCache.Open());
     }
 
     private GpuShader ShaderOf(Kernel kernel) =>
         device.Shader($"bake/{Describe(kernel).File}.wgsl", Traces(kernel) ? [constants, .. scene.Heap.Sources] : [constants]);
-
-    private GpuBindGroupLayout[] LayoutsOf(Kernel kernel) =>
-        Traces(kernel) ? [TileLayout, LayoutOf(kernel), scene.Layout] : [TileLayout, LayoutOf(kernel)];
 
     /// <summary><see cref="Sheet.KernelGroup"/> fills the bindings.</summary>
     private static (string File, string Entry, Binding[] Bindings) Describe(Kernel kernel)

@@ -25,6 +25,7 @@ internal sealed unsafe class GpuShader : GpuResource
         : base(device, path)
     {
         var text = new ShaderText(path, sources);
+        Checksum = Dawn.Crc32C.Of(MemoryMarshal.AsBytes(text.Code.AsSpan()));
         using NativeText name = new(path), code = new(text.Code);
         var wgsl = new ShaderModuleWGSLDescriptor { Chain = { SType = SType.ShaderModuleWgslDescriptor }, Code = code };
         var descriptor = new ShaderModuleDescriptor { NextInChain = &wgsl.Chain, Label = name };
@@ -42,6 +43,9 @@ internal sealed unsafe class GpuShader : GpuResource
     }
 
     public ShaderModule* Handle => Live(handle);
+
+    /// <summary>Of its whole text.</summary>
+    public uint Checksum { get; }
 
     /// <summary>The pipeline for an entry point, with a layout for each group and values for <c>override</c> constants.</summary>
     public GpuComputePipeline ComputePipeline(
