@@ -87,6 +87,7 @@ internal static class SharedStructs
         new("bake/coarse/link.wgsl", "Link", "Sheet.LinkBytes"),
         new("bake/coarse/patch.wgsl", "Patch", "Sheet.PatchBytes"),
         new("bake/denoise.wgsl", "Signal", "Baker.SignalBytes"),
+        new("bake/spaces/poll.wgsl", "Poll", "Baker.SignalBytes"),
         new("bake/texels/guide.wgsl", "Guide", "Sheet.GuideBytes"),
         new("bake/texels/placement.wgsl", "Placement", "BakePage.PlacementBytes"),
         new("bake/texels/records.wgsl", "Direct", "Sheet.DirectBytes"),
