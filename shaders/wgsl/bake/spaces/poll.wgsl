@@ -8,7 +8,8 @@
 
 // It lies in the denoiser's scratch buffer, at the patch's first texel. A job's `awake` has those texels for the polls that are open.
 struct Poll {
-    shape: Bitboard,
+    // A `Bitboard` of the patch's texels.
+    shape: vec2u,
     // The patch's slot in its tile, and POLL_ bits.
     slotAndBits: u32,
     // Of the soundings that `count` has seen.
