@@ -75,6 +75,22 @@ public sealed class PiecePlanTests
     }
 
     [Fact]
+    public void AHardShadowCrossesNoSeamAndKeepsTheDensityToItsTip()
+    {
+        Entity ground = Add(Plane(1000));
+        Add(Crate, new Transform { Scale = new Vector3(0.2f, 10, 0.2f) });
+        Matrix4x4 sun = Transform.LookAt(Vector3.Zero, new Vector3(1.2f, -1, 0.7f)).ParentFromLocal;
+        world.Create(new Light { Type = LightType.Sun }, new WorldTransform { WorldFromLocal = sun });
+        MeshLayout layout = Plan()[ground];
+        Vector3[] shadow = [.. Enumerable.Range(1, 100).Select(static step => step * new Vector3(0.12f, 0, 0.07f))];
+        Assert.InRange(DensityAt(layout, shadow[^1]), 15.9f, 17.1f);
+        Assert.InRange(DensityAt(layout, -shadow[^1]), 0.5f, 2.2f);
+        Assert.Single(shadow.DistinctBy(point =>
+            layout.Entry.Tree.Raycast(point + Vector3.UnitY, -Vector3.UnitY, 2, out TriangleHit hit)
+                ? layout.Entry.Charts.ChartOfTriangle[hit.Triangle] : -1));
+    }
+
+    [Fact]
     public void SurfacesThatAreNotLargeAreLeftWholeAndShareTheirLayouts()
     {
         Mesh plane = Plane(40);

@@ -65,6 +65,14 @@ internal sealed class LevelReport
     public IEnumerable<LevelNode> MalformedNames =>
         Level.Nodes.Where(static node => node.ParsedName.Problem is not null).DistinctBy(static node => node.Name);
 
+    /// <summary>The instances that have less than they asked for anywhere, by more than rounding. The most texels come first.</summary>
+    public LevelNode[] UnderDensity => field ??=
+    [
+        .. Instances.Where(instance => DensitiesOf(instance.Node) is [.., var least]
+                && least.TexelsPerMeter < 0.8f * Usage.TexelsPerMeter * instance.Lighting.ResolutionScale)
+            .Select(static instance => instance.Node).OrderByDescending(Usage.TexelsOf),
+    ];
+
     public string[] Warnings => field ??= [.. Level.Warnings.Concat(Usage.Warnings).Concat(LightingCheck.FindWarnings(Level)).Distinct()];
 
     private Dictionary<LevelNode, int> NodeIndices =>

@@ -1,6 +1,7 @@
 using Kiln.Assets;
 using Kiln.Ecs;
 using Kiln.Geometry;
+using Kiln.Systems;
 
 namespace Kiln.Cli;
 
@@ -20,7 +21,10 @@ internal sealed class TextReport(TextWriter output, int mostRows)
         const string Columns = "   triangles      texels  instances  charts  mesh";
         Section("Meshes by triangles, as placed", report.Meshes, Row, Columns);
         Section("Meshes by texels", report.MeshesByTexels, Row, Columns);
-        WriteDensities(report);
+        Section(
+            "Instances under their density, in texels a metre",
+            report.UnderDensity,
+            node => $"{string.Join(", ", report.DensitiesOf(node).Select(Describe))}: {report.LabelOf(node)}");
         Section(
             "Instances",
             report.Instances.Where(static instance => instance.Node.ParsedName.IsInstance),
@@ -55,6 +59,8 @@ internal sealed class TextReport(TextWriter output, int mostRows)
     private static string Describe(Light light) =>
         $"{Arguments.WordFor(light.Mode)} {Arguments.WordFor(light.Type)}, {light.Intensity:G6} {Arguments.WordFor(light.Unit)}";
 
+    private static string Describe(DensityShare share) => $"{share.TexelsPerMeter:G3} on {share.SquareMeters:#,0.#} m2";
+
     private static string Point(Vector3 point) => $"{point.X:0.####;-0.####;0},{point.Y:0.####;-0.####;0},{point.Z:0.####;-0.####;0}";
 
     private void WriteSummary(LevelReport report)
@@ -65,7 +71,8 @@ internal sealed class TextReport(TextWriter output, int mostRows)
         Line($"  Meshes      {report.Meshes.Length:N0}");
         Line($"  Instances   {report.Instances.Length:N0}: {report.CountOf(LightingPolicy.Pixel):N0} lit per pixel, "
             + $"{report.CountOf(LightingPolicy.Vertex):N0} per vertex, {report.CountOf(LightingPolicy.Probe):N0} by a probe");
-        Line($"  Texels      {report.Texels:N0}" + (report.Usage.TexelsPerMeter > 0 ? $" at {report.Usage.TexelsPerMeter} a metre" : ""));
+        Line($"  Texels      {report.Texels:N0}" + (report.Usage.TexelsPerMeter > 0 ? $" at {report.Usage.TexelsPerMeter} a metre" : "")
+            + (report.UnderDensity.Length > 0 ? $", and less on {report.UnderDensity.Length:N0} of the instances" : ""));
         Line($"  Per vertex  {report.Usage.LitVertices:N0} vertices in {report.Usage.LitVertexBytes:N0} bytes");
         if (!report.Bounds.IsEmpty)
         {
@@ -76,17 +83,6 @@ internal sealed class TextReport(TextWriter output, int mostRows)
         {
             Line($"  Bake        {(bake.IsConverged ? "converged" : "stopped early")}; {Terminal.DescribePages(bake)}");
         }
-    }
-
-    /// <summary>Lists the instances that have less, anywhere, than they asked for. A scale is rounded by up to a tenth, which is no loss.</summary>
-    private void WriteDensities(LevelReport report)
-    {
-        IEnumerable<LevelNode> coarser = report.Instances
-            .Where(instance => report.DensitiesOf(instance.Node) is [.., var least]
-                && least.TexelsPerMeter < 0.8f * report.Usage.TexelsPerMeter * instance.Lighting.ResolutionScale)
-            .Select(static instance => instance.Node).OrderByDescending(report.Usage.TexelsOf);
-        Section("Instances under their density, in texels a metre", coarser, node => string.Join(", ", report.DensitiesOf(node)
-            .Select(static share => $"{share.TexelsPerMeter:0.###} on {share.SquareMeters:#,0.#} m2")) + $": {report.LabelOf(node)}");
     }
 
     private void Section<T>(string title, IEnumerable<T> items, Func<T, string> describe, string? columns = null)

@@ -7,18 +7,12 @@ namespace Kiln.Geometry;
 /// </summary>
 internal sealed class PieceLayout
 {
-    /// <summary>In cells. Longer pieces would have fewer seams, and pack worse.</summary>
-    private const int LongestPiece = 32;
-
-    /// <summary>Keeps reads off the next piece once UVs have been rounded to floats and mapped to a page.</summary>
-    private const double Inset = 1.0 / 256;
-
     /// <summary>About the share of a rectangle that pieces fill before one does not fit.</summary>
     private const float Fill = 0.9f;
 
     private readonly RectanglePacker packer;
     private readonly LightmapLayout? smallCharts;
-    private readonly List<(LargeChart Chart, CellBlock Block, PackedBox Box)> pieces = [];
+    private readonly List<(Piece Piece, PackedBox Box)> pieces = [];
     private readonly Dictionary<(int Chart, CellAddress Cell), int> pieceOfCell = [];
 
     private PieceLayout(LargeSurface surface, LightmapLayout? smallCharts, int width, int height)
@@ -59,44 +53,51 @@ internal sealed class PieceLayout
     /// <summary>Returns null if the leaves do not fit a square of the greatest size.</summary>
     /// <param name="surface">Its leaves are placed.</param>
     /// <param name="smallCharts">From <see cref="PackSmallCharts"/>.</param>
-    /// <param name="spareTexels">Room to leave for later splits, as far as there is any.</param>
-    /// <param name="maxSize">The most texels on a side.</param>
-    /// <param name="earlier">The size of a rectangle that it is to take over, if it fits with half the spare room.</param>
-    public static PieceLayout? Create(LargeSurface surface, LightmapLayout? smallCharts, long spareTexels, int maxSize, PackedBox earlier = default)
+    /// <param name="room">What it may take.</param>
+    public static PieceLayout? Create(LargeSurface surface, LightmapLayout? smallCharts, PieceRoom room)
     {
-        const int CellSide = LargeChart.CellIntervals + 1;
-        (int leastWidth, int leastHeight) = (smallCharts?.Width ?? 0, smallCharts?.Height ?? 0);
-        double area = (surface.Texels + spareTexels) / Fill + leastWidth * leastHeight;
-        if (earlier.Width * earlier.Height >= area - spareTexels / 2 && earlier.Width >= leastWidth && earlier.Height >= leastHeight
-            && new PieceLayout(surface, smallCharts, earlier.Width, earlier.Height) is var same && same.TryPlaceNewLeaves())
+        long smallTexels = smallCharts?.Width * smallCharts?.Height ?? 0;
+        foreach (bool mayWasteRoom in (bool[])[true, false])
         {
-            return same;
-        }
-
-        for (; ; area *= 1.1)
-        {
-            int width = Math.Min(Math.Max((int)Math.Sqrt(area), Math.Max(leastWidth, CellSide)), maxSize);
-            int height = (int)Math.Min(Math.Max(area / width, Math.Max(leastHeight, CellSide)), maxSize);
-            PieceLayout layout = new(surface, smallCharts, width, height);
-            if (layout.TryPlaceNewLeaves())
+            List<Piece> pieces = Join(surface.FindLeaves(), mayWasteRoom);
+            double area = smallTexels + Math.Max(surface.Texels, pieces.Sum(static piece => (long)piece.Box.Width * piece.Box.Height)) / Fill;
+            if (mayWasteRoom && area > Math.Min(room.MostTexels, room.MaxSize * room.MaxSize))
             {
-                return layout;
+                continue;
             }
 
-            if (Math.Min(width, height) == maxSize || !(area > 0))
+            if (room.Earlier.Width * room.Earlier.Height >= area + room.SpareTexels / 2
+                && Try(pieces, room.Earlier.Width, room.Earlier.Height) is { } same)
             {
-                return null;
+                return same;
+            }
+
+            // A piece that is wider than the rectangle would be halved.
+            int leastWidth = pieces.Select(static piece => piece.Box.Width).Append(smallCharts?.Width ?? 2).Max();
+            int leastHeight = pieces.Select(static piece => piece.Box.Height).Append(smallCharts?.Height ?? 2).Max();
+            area = Math.Max(Math.Min(area + room.SpareTexels, room.MostTexels), Math.Max(area, 4));
+            for ((int width, int height) = (0, 0); Math.Min(width, height) < room.MaxSize; area *= 1.1)
+            {
+                width = Math.Min(Math.Max((int)Math.Min(Math.Sqrt(area), area / leastHeight), leastWidth), room.MaxSize);
+                height = (int)Math.Min(Math.Max(area / width, leastHeight), room.MaxSize);
+                if (Try(pieces, width, height) is { } layout)
+                {
+                    return layout;
+                }
             }
         }
+
+        return null;
+
+        PieceLayout? Try(List<Piece> pieces, int width, int height) =>
+            !(smallCharts?.Width > width || smallCharts?.Height > height) && new PieceLayout(surface, smallCharts, width, height) is var layout
+            && pieces.TrueForAll(layout.TryPlace) ? layout : null;
     }
 
     /// <summary>Finds room for the leaves that have none. If it fails, the layout is of no more use.</summary>
-    public bool TryPlaceNewLeaves() => Surface.FindLeaves()
-        .Where(leaf => !pieceOfCell.ContainsKey((leaf.Placed.Chart.Index, leaf.Address)))
-        .GroupBy(static leaf => leaf.Placed.Chart, static leaf => leaf.Address)
-        .SelectMany(static cells => CellBlock.Cover(cells, LongestPiece), static (cells, block) => (Chart: cells.Key, Block: block))
-        .OrderByDescending(static piece => piece.Chart.BoxOf(piece.Block) is var box ? (box.Height, box.Width) : default)
-        .ToList().TrueForAll(piece => TryPlace(piece.Chart, piece.Block));
+    public bool TryPlaceNewLeaves() =>
+        Join(Surface.FindLeaves().Where(leaf => !pieceOfCell.ContainsKey((leaf.Placed.Chart.Index, leaf.Address))), mayWasteRoom: true)
+            .TrueForAll(TryPlace);
 
     /// <summary>The mesh, cut along the borders of the leaves' pieces. Its other charts count as piece -1.</summary>
     public CutMesh Cut()
@@ -104,15 +105,13 @@ internal sealed class PieceLayout
         List<ChartWindow> windows = [];
         foreach (var leaves in Surface.FindLeaves().GroupBy(leaf => pieceOfCell[(leaf.Placed.Chart.Index, leaf.Address)]))
         {
-            (LargeChart chart, CellBlock whole, PackedBox box) = pieces[leaves.Key];
-            (Vector2 least, Vector2 most) = chart.RectangleOf(whole);
-            (double x, double y) = ((box.Width - 1 - 2 * Inset) / (most.X - least.X), (box.Height - 1 - 2 * Inset) / (most.Y - least.Y));
-            ScaleOffset toUvs =
-                new(x / Width, y / Height, (box.X + 0.5 + Inset - x * least.X) / Width, (box.Y + 0.5 + Inset - y * least.Y) / Height);
+            (Piece piece, PackedBox box) = pieces[leaves.Key];
+            (LargeChart chart, (double x, double y, double left, double top)) = (piece.Chart, piece.MapTo(box));
+            ScaleOffset toUvs = new(x / Width, y / Height, left / Width, top / Height);
             Dictionary<CellAddress, int[]> triangles = leaves.ToDictionary(static leaf => leaf.Address, static leaf => leaf.Triangles);
-            foreach (CellBlock block in CellBlock.Cover(triangles.Keys, LongestPiece))
+            foreach (CellBlock block in CellBlock.Cover(triangles.Keys, Piece.LongestRectangle))
             {
-                (least, most) = chart.RectangleOf(block);
+                (Vector2 least, Vector2 most) = chart.RectangleOf(block);
                 int[] inBlock = [.. block.Cells.SelectMany(cell => triangles[cell]).Distinct()];
                 windows.Add(new ChartWindow(chart.Index, least, most, inBlock, leaves.Key, toUvs));
             }
@@ -120,6 +119,14 @@ internal sealed class PieceLayout
 
         return MeshCutter.Cut(Surface.Charts.SplitMesh, smallCharts is null ? Surface.Points : AddSmallCharts(smallCharts, windows), windows);
     }
+
+    /// <summary>Tallest first, which packs best.</summary>
+    private static List<Piece> Join(IEnumerable<ChartCell> leaves, bool mayWasteRoom) =>
+    [
+        .. leaves.GroupBy(static leaf => leaf.Placed.Chart, static leaf => leaf.Address)
+            .SelectMany(cells => Piece.Join(cells.Key, cells, mayWasteRoom))
+            .OrderByDescending(static piece => (piece.Box.Height, piece.Box.Width)),
+    ];
 
     /// <summary>They lie at the rectangle's corner, and together are one window that cuts nothing. Returns the points of all vertices.</summary>
     private Vector2[] AddSmallCharts(LightmapLayout packed, List<ChartWindow> windows)
@@ -138,20 +145,24 @@ internal sealed class PieceLayout
         return points;
     }
 
-    private bool TryPlace(LargeChart chart, CellBlock block)
+    private bool TryPlace(Piece piece)
     {
-        PackedBox box = chart.BoxOf(block);
-        if (!packer.TryAdd(box.Width, box.Height, out int x, out int y))
+        if (!packer.TryAdd(piece.Box.Width, piece.Box.Height, out int x, out int y))
         {
-            return block.Columns * block.Rows > 1 && block.Halve() is var (first, second) && TryPlace(chart, first) && TryPlace(chart, second);
+            return piece.Cells.Length > 1 && piece.Halve().All(TryPlace);
         }
 
-        foreach (CellAddress cell in block.Cells)
-        {
-            pieceOfCell[(chart.Index, cell)] = pieces.Count;
-        }
-
-        pieces.Add((chart, block, box with { X = x, Y = y }));
+        PackedBox box = piece.Box with { X = x, Y = y };
+        Array.ForEach(piece.Cells, cell => pieceOfCell[(piece.Chart.Index, cell)] = pieces.Count);
+        piece.FindHoles(box).ToList().ForEach(packer.AddHole);
+        pieces.Add((piece, box));
         return true;
     }
 }
+
+/// <summary>What a <see cref="PieceLayout"/> may take, on one side.</summary>
+/// <param name="SpareTexels">Room to leave for later splits.</param>
+/// <param name="MostTexels">It passes this only if its leaves do not fit otherwise.</param>
+/// <param name="MaxSize">The most texels on a side.</param>
+/// <param name="Earlier">The size of a rectangle that it is to take over, if it fits with half the spare room.</param>
+internal readonly record struct PieceRoom(long SpareTexels, long MostTexels, int MaxSize, PackedBox Earlier = default);

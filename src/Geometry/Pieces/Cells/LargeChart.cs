@@ -100,9 +100,4 @@ internal readonly record struct CellBlock(CellAddress First, int Columns, int Ro
 
         return blocks;
     }
-
-    /// <summary>Cuts it across its longer side.</summary>
-    public (CellBlock, CellBlock) Halve() => Columns >= Rows
-        ? (this with { Columns = Columns / 2 }, new CellBlock(First.Shifted(Columns / 2, 0), Columns - Columns / 2, Rows))
-        : (this with { Rows = Rows / 2 }, new CellBlock(First.Shifted(0, Rows / 2), Columns, Rows - Rows / 2));
 }

@@ -11,6 +11,9 @@ namespace Kiln.Systems;
 /// </summary>
 internal sealed class DensityPlan
 {
+    /// <summary>A lowered density is found to within this ratio.</summary>
+    private const float LeastStep = 0.8f;
+
     private readonly List<SurfaceDraft> drafts;
     private readonly double room, wholeTexels;
     private float deniedScore;
@@ -23,6 +26,8 @@ internal sealed class DensityPlan
 
     /// <summary>Whether the budget has cost any piece texels that it would otherwise have had.</summary>
     public bool IsShort { get; private set; }
+
+    private bool IsFit => deniedScore < Usefulness.Essential;
 
     private double SpareTexels => room - wholeTexels - drafts.Sum(static draft => draft.Texels);
 
@@ -37,25 +42,33 @@ internal sealed class DensityPlan
         BakeSettings settings)
     {
         Lazy<Surroundings> level = new(reader.ReadAll);
-        for (float density = settings.TexelsPerMeter; ;)
+        (DensityPlan best, float tooDense) = (Plan(settings.TexelsPerMeter), 0);
+        while (!best.IsFit)
+        {
+            // The texels of whole instances go by the square of the density, and a score by at least its root.
+            double needed = best.wholeTexels / (SurfaceDraft.FirstShare * room);
+            double factor = needed > 1 ? Math.Sqrt(1 / needed) : Math.Max(Math.Sqrt(Usefulness.Essential / best.deniedScore), 0.25);
+            (tooDense, best) = (best.Density, Plan(MathF.Max(best.Density * (float)Math.Min(factor, LeastStep), evenDensity)));
+        }
+
+        while (tooDense * LeastStep > 1.01f * best.Density)
+        {
+            DensityPlan between = Plan(MathF.Sqrt(tooDense * best.Density));
+            (best, tooDense) = between.IsFit ? (between, tooDense) : (best, between.Density);
+        }
+
+        return best;
+
+        DensityPlan Plan(float density)
         {
             DensityPlan plan = Try(density, SurfaceDraft.LargeChartTexels);
-            if (plan.deniedScore == 0)
+            if (plan.deniedScore > 0)
             {
-                return plan;
-            }
-
-            plan = Try(density, SurfaceDraft.MediumChartTexels);
-            if (plan.deniedScore < Usefulness.Essential)
-            {
+                plan = Try(density, SurfaceDraft.MediumChartTexels);
                 plan.IsShort = true;
-                return plan;
             }
 
-            // The texels of whole instances go by the square of the density, and a score by at least its root.
-            double needed = plan.wholeTexels / (SurfaceDraft.FirstShare * room);
-            double factor = needed > 1 ? Math.Sqrt(1 / needed) : Math.Max(Math.Sqrt(Usefulness.Essential / plan.deniedScore), 0.25);
-            density = MathF.Max(density * (float)Math.Min(factor, 0.8), evenDensity);
+            return plan;
         }
 
         DensityPlan Try(float density, float leastTexels)
@@ -81,14 +94,14 @@ internal sealed class DensityPlan
         }
     }
 
-    /// <summary>Cuts the meshes, on all cores. What is left of the room is shared among them, to be kept free.</summary>
+    /// <summary>Cuts the meshes, on all cores. They share what is left of the room by their sizes.</summary>
     public Dictionary<Entity, MeshLayout> Cut(int pageSize)
     {
-        double share = Math.Clamp(SpareTexels / 2 / Math.Max(drafts.Sum(static draft => draft.Surface.Sides * draft.WantedSpare), 1), 0, 1);
+        double growth = (room - wholeTexels) / drafts.Sum(static draft => draft.Texels);
         var layouts = new MeshLayout?[drafts.Count];
         ParallelWork.For(drafts.Count, index =>
         {
-            layouts[index] = drafts[index].Finish((long)(share * drafts[index].WantedSpare), pageSize);
+            layouts[index] = drafts[index].Finish((long)(growth * drafts[index].Texels), pageSize);
             _ = (layouts[index]?.Map, layouts[index]?.Entry.Tree);
         });
         return drafts.Zip(layouts).Where(static pair => pair.Second is not null)

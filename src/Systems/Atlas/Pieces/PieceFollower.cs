@@ -169,8 +169,7 @@ internal sealed class PieceFollower(
         CellRefiner refiner = new(level, (long)(SurfaceDraft.FirstShare * (oldTexels + freeTexels - draft.Texels)));
         refiner.Refine([draft.Surface]);
         owedCells += refiner.JudgedCells;
-        long spare = Math.Clamp((oldTexels + freeTexels - draft.Texels) / 2 / draft.Surface.Sides, 0, draft.WantedSpare);
-        if (draft.Finish(spare, settings.PageSize, new PackedBox(0, 0, old.Packing.Width, old.Packing.Height)) is not { } layout)
+        if (draft.Finish(oldTexels + freeTexels, settings.PageSize, new PackedBox(0, 0, old.Packing.Width, old.Packing.Height)) is not { } layout)
         {
             return 0;
         }

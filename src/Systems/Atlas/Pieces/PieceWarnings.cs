@@ -24,8 +24,8 @@ internal static class PieceWarnings
         {
             if (passedLimit is null && (layout.Pieces!.Surface.DeniedScore > 0 || layout.Packing.IsShrunk))
             {
-                yield return $"Mesh \"{layout.Source.Mesh.Name}\" is too large for one page, so its least useful texels were left out. "
-                    + $"It has {Describe(layout)}. Split it to keep the density.";
+                yield return $"Mesh \"{layout.Source.Mesh.Name}\" is too large for one page, so its density is lowered where that matters least: "
+                    + $"it has {Describe(layout)}. Split it to keep the density, or check that it is modelled in metres.";
             }
 
             if (layout.Source.Charts.IsAuthored && layout.Pieces!.Surface.Charts.AuthoredProblem is { } problem)

@@ -31,7 +31,7 @@ internal sealed record SurfaceDraft(Entity Entity, AtlasRequest Request, MeshEnt
     public long Texels => Surface.Sides * (Surface.Texels + (SmallCharts?.Width * SmallCharts?.Height ?? 0));
 
     /// <summary>The room that it would like to keep free on each side.</summary>
-    public long WantedSpare =>
+    private long WantedSpare =>
         Surface.Texels / 4 + (long)MathF.Min(Surface.Large.Sum(static chart => chart.Size.X * chart.Size.Y) / 16, TexelsForProps);
 
     /// <summary>Drafts those of a batch that have charts of some size, and any that would not fit a page with smaller ones left whole.</summary>
@@ -63,12 +63,12 @@ internal sealed record SurfaceDraft(Entity Entity, AtlasRequest Request, MeshEnt
     }
 
     /// <summary>Null if it does not fit a page, or if all of it has come to the full density and so is better left whole.</summary>
-    /// <param name="spareTexels">Room to keep free on each side.</param>
+    /// <param name="mostTexels">Its share of the atlas, for both sides.</param>
     /// <param name="pageSize">The settings'.</param>
     /// <param name="earlier">The size of its last rectangle, if it had one.</param>
-    public MeshLayout? Finish(long spareTexels, int pageSize, PackedBox earlier = default) =>
+    public MeshLayout? Finish(long mostTexels, int pageSize, PackedBox earlier = default) =>
         (Source.HasSavedPieces || Surface.FindLeaves().Exists(static leaf => leaf.Address.Level > 0))
-        && PieceLayout.Create(Surface, SmallCharts, spareTexels, Request.MaxSide(pageSize), earlier) is { } pieces
+        && PieceLayout.Create(Surface, SmallCharts, new(WantedSpare, mostTexels / Surface.Sides, Request.MaxSide(pageSize), earlier)) is { } pieces
             ? MeshLayout.Cut(Source, pieces)
             : null;
 
