@@ -9,6 +9,7 @@ internal static class Suite
     private static readonly IMeasurement[] All =
     [
         new Store(), new EntityState(), new Transforms(), new LightingPolicies(), new ProbeAssignment(), new Culling(), new Invalidation(),
+        new LargeSurfaces(),
         new Refinement(), new Edits(), new Raycasts(), new DecalSpawning(), new DrawSubmission(), new TreeBuild(), new Unwrap(),
         new Accuracy(), new Race(), new Rays(), new Lamps(), new Budget(), new SettledFrame(), new Scaling(), new LargeHouse(),
         new FollowedChanges(), new UpdateCost(), new Release(),

@@ -76,6 +76,24 @@ public sealed class LivePieceTests(GpuFixture gpu)
     }
 
     [Fact]
+    public void APropThatIsPushedFrameByFrameEndsWithItsShadowAndLeavesNoTrail()
+    {
+        using Field field = new(gpu.Device);
+        Entity prop = field.AddTable(Far);
+        field.Engine.Bake();
+        for (int frame = 1; frame <= 40; frame++)
+        {
+            field.World.Get<Transform>(prop).Position = Far + frame * new Vector3(0.5f, 0, 0.25f);
+            field.Engine.Update(1 / 60f);
+        }
+
+        field.Engine.BakeSettings.BudgetMilliseconds = 100;
+        field.Lit.Stage.Settle();
+        AssertShadow(Far + new Vector3(20, 0, 10), field.Query);
+        Assert.All(Enumerable.Range(0, 36), step => Stage.AssertNear(SunLux, field.Query(Far + step * new Vector3(0.5f, 0, 0.25f)), 0.02));
+    }
+
+    [Fact]
     public void AShadowThatIsThrownOntoCoarseGroundIsSharpOnceTheLevelRests()
     {
         using Field field = new(gpu.Device);
@@ -90,6 +108,15 @@ public sealed class LivePieceTests(GpuFixture gpu)
 
         field.Lit.Stage.Settle();
         AssertShadow(new Vector3(100, 0, 100), field.Query, SunLux / MathF.Sqrt(1.25f));
+
+        field.Engine.Update(1 / 60f);
+        long allocated = GC.GetAllocatedBytesForCurrentThread();
+        for (int frame = 0; frame < 10; frame++)
+        {
+            field.Engine.Update(1 / 60f);
+        }
+
+        Assert.Equal(allocated, GC.GetAllocatedBytesForCurrentThread());
 
         // The ground itself is then moved under it.
         field.World.Get<Transform>(field.Ground).Position = new Vector3(57, 0, -133);

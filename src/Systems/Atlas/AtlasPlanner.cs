@@ -73,6 +73,11 @@ internal sealed class AtlasPlanner(MeshLibrary meshes, SurroundingsReader reader
                     : "If the level is not that large, check that it is modelled in metres."));
         }
 
+        if (!plan.CutsAny)
+        {
+            return (plan.Density, []);
+        }
+
         Dictionary<Entity, MeshLayout> cut = plan.Cut(settings.PageSize);
         PieceWarnings.Of(cut.Values, plan.IsShort ? settings.MaximumTexels : null).ToList().ForEach(warn);
         return (plan.Density, cut);

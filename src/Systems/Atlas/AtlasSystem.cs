@@ -66,6 +66,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
             PlaceChanged();
         }
 
+        offers.Clear();
         FollowPieces(mayWait: !frame.IsStill);
         if (hasDepartures)
         {
@@ -183,15 +184,19 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
             if (known.Region != entry.Region)
             {
                 offers[entry.Entity] = entry;
+            }
+
+            if (known.Region != entry.Region || entry.Layout is null)
+            {
                 changed.Add(entry.Entity);
                 continue;
             }
 
             Placing?.Invoke(entry.Entity);
             meshes.Release(known.Layout!);
-            meshes.Retain(entry.Layout!);
+            meshes.Retain(entry.Layout);
             known = entry;
-            world.Get<LightmapPlacement>(entry.Entity).Layout = entry.Layout!.Id;
+            world.Get<LightmapPlacement>(entry.Entity).Layout = entry.Layout.Id;
         }
 
         if (changed.Count > 0)

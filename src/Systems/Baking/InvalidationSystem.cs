@@ -214,8 +214,14 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
     /// <summary>Its shape is the same, so the only change that rays see is to the texels that they land on.</summary>
     private Tracked Recut(Tracked old, AtlasEntry entry)
     {
+        // A game that runs the systems itself may have let a layout go by.
+        if (entry.Layout!.LastId != old.Layout)
+        {
+            staleRegions.Add(entry.Region);
+        }
+
         recut.Add(entry);
-        disturbances.AddRange(entry.Layout!.ReplacedBounds);
+        disturbances.AddRange(entry.Layout.ReplacedBounds);
         old = old with { Layout = entry.Layout.Id, Mesh = old.Mesh is null ? null : TraceMeshOf(entry) };
         if (old.Mesh is not null)
         {

@@ -33,7 +33,10 @@ internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float 
     /// <summary>Between the triangles of <see cref="Source"/> and those of <see cref="Entry"/>.</summary>
     public TriangleLocator Locator => new(entry.Tree, SourceTriangles);
 
-    /// <summary>The pieces that it adds to the last layout of the same room.</summary>
+    /// <summary>That of the last layout of the same room, or 0.</summary>
+    public int LastId { get; private init; }
+
+    /// <summary>The pieces that it adds to that one.</summary>
     public TexelMap[] AddedMaps { get; private init; } = [];
 
     /// <summary>In the world, around what those pieces take the place of.</summary>
@@ -50,37 +53,18 @@ internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float 
 
     private int[]? SourceTriangles { get; init; }
 
-    /// <summary>Cuts a mesh into its pieces as they are now.</summary>
-    /// <param name="source">The instance's mesh.</param>
-    /// <param name="pieces">Its pieces.</param>
-    /// <param name="firstAdded">The first piece that the last layout of the same room did not have, if there was one.</param>
-    /// <param name="replaced">See <see cref="ReplacedBounds"/>.</param>
-    public static MeshLayout Cut(MeshEntry source, PieceLayout pieces, int firstAdded = int.MaxValue, Box[]? replaced = null)
-    {
-        CutMesh cut = pieces.Cut();
-        MeshEntry entry = new(cut.Mesh);
-        entry.TrustSecondUvs();
-        LightmapLayout packing =
-            new() { Uvs = ArrayOf(cut.Mesh.SecondUvs), Width = pieces.Width, Height = pieces.Height, DensityScale = pieces.DensityScale };
-        return new MeshLayout(entry, packing, pieces.Surface.TexelMeters)
-        {
-            Source = source,
-            SourceTriangles = cut.SourceTriangles,
-            Pieces = pieces,
-            ReplacedBounds = replaced ?? [],
-            AddedMaps =
-            [
-                .. Enumerable.Range(0, cut.Mesh.TriangleCount).Where(triangle => cut.PieceOfTriangle[triangle] >= firstAdded)
-                    .GroupBy(triangle => cut.PieceOfTriangle[triangle]).Select(piece => new TexelMap(
-                        cut.Mesh.Indices, packing.Uvs, entry.Charts.ChartOfTriangle, packing.Width, packing.Height, margin: 0, only: [.. piece])),
-            ],
-        };
-    }
+    /// <summary>Cuts an instance's mesh into its pieces.</summary>
+    public static MeshLayout Cut(MeshEntry source, PieceLayout pieces) => Cut(source, pieces, firstAdded: int.MaxValue, [], 0);
 
     /// <summary>The mesh's own second UVs, over a rectangle of a given size.</summary>
     public static MeshLayout Authored(MeshEntry entry, int width, int height, int margin, float texelMeters) =>
         new(entry, new LightmapLayout { Uvs = ArrayOf(entry.SplitMesh.SecondUvs), Width = width, Height = height, Margin = margin },
             texelMeters);
+
+    /// <summary>The next layout of the same room, once its <see cref="Pieces"/> have grown.</summary>
+    /// <param name="firstAdded">The first piece that this one does not have.</param>
+    /// <param name="replaced">See <see cref="ReplacedBounds"/>.</param>
+    public MeshLayout Recut(int firstAdded, Box[] replaced) => Cut(Source, Pieces!, firstAdded, replaced, Id);
 
     /// <summary>For an instance with this layout. Its triangles are those of <see cref="Entry"/>.</summary>
     public SurfaceSampler SamplerAt(in Matrix4x4 worldFromLocal, FinestLevel? finest = null)
@@ -109,6 +93,29 @@ internal sealed class MeshLayout(MeshEntry entry, LightmapLayout packing, float 
         }
 
         return Array.ConvertAll(chartOfTriangle, chart => charts[chart]);
+    }
+
+    private static MeshLayout Cut(MeshEntry source, PieceLayout pieces, int firstAdded, Box[] replaced, int lastId)
+    {
+        CutMesh cut = pieces.Cut();
+        MeshEntry entry = new(cut.Mesh);
+        entry.TrustSecondUvs();
+        LightmapLayout packing =
+            new() { Uvs = ArrayOf(cut.Mesh.SecondUvs), Width = pieces.Width, Height = pieces.Height, DensityScale = pieces.DensityScale };
+        return new MeshLayout(entry, packing, pieces.Surface.TexelMeters)
+        {
+            Source = source,
+            SourceTriangles = cut.SourceTriangles,
+            Pieces = pieces,
+            LastId = lastId,
+            ReplacedBounds = replaced,
+            AddedMaps =
+            [
+                .. Enumerable.Range(0, cut.Mesh.TriangleCount).Where(triangle => cut.PieceOfTriangle[triangle] >= firstAdded)
+                    .GroupBy(triangle => cut.PieceOfTriangle[triangle]).Select(piece => new TexelMap(
+                        cut.Mesh.Indices, packing.Uvs, entry.Charts.ChartOfTriangle, packing.Width, packing.Height, margin: 0, only: [.. piece])),
+            ],
+        };
     }
 
     /// <summary>A copy only if they are part of a larger array.</summary>

@@ -16,13 +16,20 @@ internal sealed record LargeChart(int Index, int[] Triangles, Vector2 Size)
     public CellAddress Root => new(Math.Max((int)MathF.Ceiling(MathF.Log2(MathF.Max(Size.X, Size.Y) / CellIntervals)), 0), 0, 0);
 
     /// <summary>The charts of a mesh that would take at least some number of texels.</summary>
-    public static LargeChart[] Find(Unwrapping unwrapping, Vector3 texelsPerUnit, float leastTexels) =>
-    [
-        .. from chart in unwrapping.Charts.Index()
-           let size = chart.Item.Shape.SizeInTexels(texelsPerUnit)
-           where size.X * size.Y >= leastTexels && MathF.Max(size.X, size.Y) <= LongestSide
-           select new LargeChart(chart.Index, chart.Item.Triangles, new Vector2(Round(size.X), Round(size.Y))),
-    ];
+    public static LargeChart[] Find(Unwrapping unwrapping, Vector3 texelsPerUnit, float leastTexels)
+    {
+        List<LargeChart> found = [];
+        for (int index = 0; index < unwrapping.Charts.Length; index++)
+        {
+            Vector2 size = unwrapping.Charts[index].Shape.SizeInTexels(texelsPerUnit);
+            if (size.X * size.Y >= leastTexels && MathF.Max(size.X, size.Y) <= LongestSide)
+            {
+                found.Add(new LargeChart(index, unwrapping.Charts[index].Triangles, new Vector2(Round(size.X), Round(size.Y))));
+            }
+        }
+
+        return [.. found];
+    }
 
     /// <summary>The part of the chart that a block of cells covers.</summary>
     public (Vector2 Min, Vector2 Max) RectangleOf(CellBlock block)

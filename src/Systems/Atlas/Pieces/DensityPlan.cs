@@ -27,6 +27,8 @@ internal sealed class DensityPlan
     /// <summary>Whether the budget has cost any piece texels that it would otherwise have had.</summary>
     public bool IsShort { get; private set; }
 
+    public bool CutsAny => drafts.Count > 0;
+
     private bool IsFit => deniedScore < Usefulness.Essential;
 
     private double SpareTexels => room - wholeTexels - drafts.Sum(static draft => draft.Texels);
@@ -74,10 +76,14 @@ internal sealed class DensityPlan
         DensityPlan Try(float density, float leastTexels)
         {
             List<SurfaceDraft> drafts = SurfaceDraft.Find(batch, meshes, reader, settings.PageSize, density, leastTexels);
-            HashSet<Entity> cut = [.. drafts.Select(static draft => draft.Entity)];
             bool fitsWhole = density <= evenDensity;
-            double whole = fitsWhole && cut.Count == 0 ? 0
-                : new EvenDensity(batch.FindAll(item => !cut.Contains(item.Entity)), meshes, settings.PageSize).TexelsAt(density);
+            if (fitsWhole && drafts.Count == 0)
+            {
+                return new DensityPlan(density, drafts, room, 0);
+            }
+
+            HashSet<Entity> cut = [.. drafts.Select(static draft => draft.Entity)];
+            double whole = new EvenDensity(batch.FindAll(item => !cut.Contains(item.Entity)), meshes, settings.PageSize).TexelsAt(density);
             DensityPlan plan = new(density, drafts, room, whole);
             if (!fitsWhole && plan.SpareTexels <= 0)
             {

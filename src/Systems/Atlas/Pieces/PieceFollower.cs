@@ -38,7 +38,10 @@ internal sealed class PieceFollower(
         }
     }
 
-    /// <summary>Returns new entries. One that keeps its region only adds to its layout. The list is valid until the next call.</summary>
+    /// <summary>
+    /// Returns new entries, until the next call. One that keeps its region only adds to its layout. One with no layout is no longer
+    /// worth cutting, and is to be placed as any instance is.
+    /// </summary>
     /// <param name="since">The world's version at the last call.</param>
     /// <param name="mayWait">Whether a later update can do the work.</param>
     public List<AtlasEntry> Update(long since, bool mayWait)
@@ -146,7 +149,7 @@ internal sealed class PieceFollower(
         fits = fits && (replaced.Count == 0 || pieces.TryPlaceNewLeaves());
         if (fits && replaced.Count > 0)
         {
-            Add(entry with { Layout = MeshLayout.Cut(entry.Layout!.Source, pieces, firstNew, [.. replaced]) });
+            Add(entry with { Layout = entry.Layout!.Recut(firstNew, [.. replaced]) });
         }
 
         return fits;
@@ -163,6 +166,7 @@ internal sealed class PieceFollower(
             : draft;
         if (draft is null)
         {
+            updated.Add(entry with { Layout = null });
             return 0;
         }
 
@@ -171,6 +175,7 @@ internal sealed class PieceFollower(
         owedCells += refiner.JudgedCells;
         if (draft.Finish(oldTexels + freeTexels, settings.PageSize, new PackedBox(0, 0, old.Packing.Width, old.Packing.Height)) is not { } layout)
         {
+            updated.Add(entry with { Layout = null });
             return 0;
         }
 

@@ -39,11 +39,14 @@ internal sealed record SurfaceDraft(Entity Entity, AtlasRequest Request, MeshEnt
         List<(Entity Entity, AtlasRequest Request)> batch, MeshLibrary meshes, SurroundingsReader reader, int pageSize, float density,
         float leastTexels)
     {
-        (Entity Entity, AtlasRequest Request)[][] alike =
-        [
-            .. batch.Where(item => item.Request is { Policy: LightingPolicy.Pixel, Group: 0 } && MayBeCut(item.Request))
-                .GroupBy(static item => item.Request, static (_, items) => items.ToArray()),
-        ];
+        List<(Entity Entity, AtlasRequest Request)> candidates =
+            batch.FindAll(item => item.Request is { Policy: LightingPolicy.Pixel, Group: 0 } && MayBeCut(item.Request));
+        if (candidates.Count == 0)
+        {
+            return [];
+        }
+
+        (Entity Entity, AtlasRequest Request)[][] alike = [.. candidates.GroupBy(static item => item.Request, static (_, items) => items.ToArray())];
         var drafts = new SurfaceDraft[alike.Length][];
         ParallelWork.For(alike.Length, index =>
         {
