@@ -204,8 +204,8 @@ public sealed class LivePieceTests(GpuFixture gpu)
         Stage.AssertNear(36, stage.PointsOf(placed).Area(), 0.002);
 
         // Their own lightmap coordinates lead to the same light.
-        FloatImage page = field.Engine.CaptureBake().Pages[0].Color;
         DecalMesh mesh = Assert.Single(field.Engine.PlacedDecals.BuildMeshes(placed));
+        FloatImage page = field.Engine.CaptureBake().Pages[mesh.Page].Color;
         AssertShadow(other, point => page.SampleBilinear(UvAt(mesh.Mesh, mesh.LightmapUvs.Span, point)).Y);
 
         float Painted(Vector3 point)

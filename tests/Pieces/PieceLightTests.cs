@@ -31,7 +31,7 @@ public sealed class PieceLightTests(GpuFixture gpu)
             {
                 Vector3 lux = light.Sample(InWorld(new Vector3(11, 0.1f, -7) + way * meters), Vector3.Transform(-Vector3.UnitY, turn))!.Value;
                 float error = lux.Y / (2e5f / MathF.Pow(4 + meters * meters, 1.5f)) - 1;
-                Assert.InRange(error, -0.03f, 0.03f);
+                Assert.InRange(error, -0.025f, 0.025f);
                 Assert.InRange(error - (last ?? error), -0.015f, 0.015f);
                 last = error;
             }

@@ -9,11 +9,14 @@ internal struct Usefulness(ChartCell cell)
     /// <summary>The score at which the foot of a small object would lose the full density. The whole level gives way before that does.</summary>
     public const float Essential = 4;
 
-    /// <summary>
-    /// Light changes over about the distance to the nearest lamp or object. With this many texels in that distance, a straight blend
-    /// between them is within 1% of the light under a lamp.
-    /// </summary>
+    /// <summary>The shade and the bounce light of an object change over about the distance to it, which gets this many texels.</summary>
     public const float TexelsPerDistance = 12;
+
+    /// <summary>
+    /// The same for a lamp, whose light on a floor falls with the cube of the distance. Where two densities meet, the seam's light is
+    /// that of a point an eighth of a texel off, and this keeps the error there to about 2%.
+    /// </summary>
+    private const float TexelsPerLampDistance = 18;
 
     /// <summary>The size that a contact allows, in full texels. Under 1, it only ranks the contact above other causes.</summary>
     public const float AtContact = 2 / Essential;
@@ -151,7 +154,7 @@ internal struct Usefulness(ChartCell cell)
             }
         }
 
-        Note(meters * (lamp.HasProfile ? ProfileRadians : 1 / TexelsPerDistance));
+        Note(meters * (lamp.HasProfile ? ProfileRadians : 1 / TexelsPerLampDistance));
         return lamp.Candela / (meters * meters);
     }
 }
