@@ -112,7 +112,8 @@ public sealed partial class Engine
     /// <summary>
     /// The mesh that a game's own renderer draws for an instance, as of the last update. Lit per pixel, its vertices are split
     /// between charts and its <see cref="Mesh.SecondUvs"/> lay out the lightmap. Otherwise it is the instance's own mesh.
-    /// Instances of one mesh at about one scale get the same object. Ask again when the <see cref="LightmapPlacement"/> changes.
+    /// Instances of one mesh at about one scale get the same object, except that a large surface is cut into more triangles for each.
+    /// Ask again when the <see cref="LightmapPlacement"/> changes.
     /// </summary>
     /// <exception cref="ArgumentException">The entity is not an instance.</exception>
     public Mesh GetLitMesh(Entity entity) => Meshes.LitMeshOf(entity, World);
