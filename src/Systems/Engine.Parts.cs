@@ -126,7 +126,7 @@ public sealed partial class Engine
             grouping = new(SystemNames.LevelsOfDetail, _ => details.Update()),
             new(SystemNames.PlacedDecals, _ => PlacedDecals.Update()),
             new(SystemNames.Bounds, _ => bounds.Update()) { Prerequisites = [grouping] },
-            new(SystemNames.LightingPolicy, placements.Update),
+            new(SystemNames.LightingPolicy, frame => { placements.Update(frame); Baker.AwaitsPieces = placements.AwaitsPieces; }),
             new(SystemNames.Lights, _ => Lights.Update()),
             new(SystemNames.DecalEmission, _ => PlacedDecals.PlaceEmitters()),
             new(SystemNames.Invalidation, frame => { Dormant.Update(frame); borrowedLight.Borrow(); }),

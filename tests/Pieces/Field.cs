@@ -19,10 +19,10 @@ internal sealed class Field : IDisposable
     private static readonly Vector3[] Inside = [new(0.5f, 0, 0.5f), new(-0.5f, 0, 0.5f), new(0.5f, 0, -0.5f), new(-0.5f, 0, -0.5f)];
     private static readonly Vector3[] Outside = [new(1.5f, 0, 0), new(-1.5f, 0, 0), new(0, 0, 1.5f), new(0, 0, -1.5f)];
 
-    public Field(GpuDevice device, bool twoSided = false)
+    public Field(GpuDevice device, bool twoSided = false, int cells = 1)
     {
         Lit = new LitStage(device, TexelsPerMeter);
-        Ground = Lit.Stage.Add(new Material { TwoSided = twoSided }, static shapes => shapes.AddPlane(default, new Vector2(1000)));
+        Ground = Lit.Stage.Add(new Material { TwoSided = twoSided }, shapes => shapes.AddPlane(default, new Vector2(1000), cells, cells));
         Table = AddTable(Vector3.Zero);
         Sun = Lit.Stage.AddLight(Vector3.UnitY, new Light { Type = LightType.Sun, Intensity = SunLux });
     }

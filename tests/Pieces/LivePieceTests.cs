@@ -75,10 +75,14 @@ public sealed class LivePieceTests(GpuFixture gpu)
         AssertShadow(place, field.Query);
     }
 
-    [Fact]
-    public void APropThatIsPushedFrameByFrameEndsWithItsShadowAndLeavesNoTrail()
+    /// <summary>A ground of many triangles is cut on another thread.</summary>
+    [Theory]
+    [InlineData(1, false)]
+    [InlineData(64, false)]
+    [InlineData(64, true)]
+    public void APropThatIsPushedFrameByFrameEndsWithItsShadowAndLeavesNoTrail(int cells, bool endsBlocking)
     {
-        using Field field = new(gpu.Device);
+        using Field field = new(gpu.Device, cells: cells);
         Entity prop = field.AddTable(Far);
         field.Engine.Bake();
         for (int frame = 1; frame <= 40; frame++)
@@ -88,7 +92,10 @@ public sealed class LivePieceTests(GpuFixture gpu)
         }
 
         field.Engine.BakeSettings.BudgetMilliseconds = 100;
-        field.Lit.Stage.Settle();
+        Assert.True(endsBlocking ? field.Engine.Bake().IsConverged : field.Lit.Stage.Settle() > 0);
+        LightmapPlacement settled = field.World.Read<LightmapPlacement>(field.Ground);
+        field.Engine.Update();
+        Assert.Equal(settled, field.World.Read<LightmapPlacement>(field.Ground));
         AssertShadow(Far + new Vector3(20, 0, 10), field.Query);
         Assert.All(Enumerable.Range(0, 36), step => Stage.AssertNear(SunLux, field.Query(Far + step * new Vector3(0.5f, 0, 0.25f)), 0.02));
     }

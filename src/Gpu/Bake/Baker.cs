@@ -69,10 +69,13 @@ internal sealed partial class Baker : IDisposable
     /// <summary>Whether a level that is streaming in has surfaces still to come.</summary>
     public bool AwaitsSurfaces { get; set; }
 
+    /// <summary>Whether a large surface has finer pieces still to come.</summary>
+    public bool AwaitsPieces { get; set; }
+
     /// <summary>Whether it has done all that it has been given.</summary>
     public bool IsIdle => Scheduler.IsSettled && inFlight.Count == 0 && !areTintsStale;
 
-    public bool IsSettled => IsIdle && !AwaitsSurfaces;
+    public bool IsSettled => IsIdle && !AwaitsSurfaces && !AwaitsPieces;
 
     /// <summary>Grows whenever the light that the pages show changes.</summary>
     public int OutputVersion { get; private set; }

@@ -31,6 +31,9 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
     /// <summary>Of every instance that had room at the last update, in no order.</summary>
     public ReadOnlySpan<AtlasEntry> Entries => entries.Values;
 
+    /// <summary>Whether a large surface may be about to gain pieces, in a later update.</summary>
+    public bool AwaitsPieces => Pieces.IsBehind;
+
     private PieceFollower Pieces => field ??= new PieceFollower(world, meshes, atlas, entries, reader, settings, warn);
 
     /// <summary>Finds the room that an entity had at the last update. False if it had none.</summary>

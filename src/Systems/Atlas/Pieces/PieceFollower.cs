@@ -14,14 +14,23 @@ internal sealed class PieceFollower(
     /// <summary>While a level keeps changing, it rests for one update after judging this many cells, which take about a millisecond.</summary>
     private const int CellsPerUpdate = 64;
 
-    /// <summary>Cutting and uploading this many triangles takes about as long as judging a cell.</summary>
-    private const int TrianglesPerCell = 4;
+    /// <summary>Uploading this many triangles takes about as long as judging a cell.</summary>
+    private const int TrianglesPerCell = 32;
+
+    /// <summary>A mesh with more would take over a frame to cut, so that is done on another thread while the game goes on.</summary>
+    private const int MostTrianglesCutAtOnce = 4096;
+
+    /// <summary>A loop that does nothing but update would outrun that thread, so after this many it waits.</summary>
+    private const int MostUpdatesForCut = 240;
 
     private readonly OrderedDictionary<Entity, Followed> surfaces = [];
     private readonly LevelChanges changes = new(world, reader);
     private readonly List<AtlasEntry> updated = [];
     private bool isWatching;
     private int owedCells;
+
+    /// <summary>Whether it has left work for a later update.</summary>
+    public bool IsBehind { get; private set; }
 
     /// <summary>Call when an instance has been given new room.</summary>
     public void NotePlaced(AtlasEntry entry)
@@ -47,22 +56,31 @@ internal sealed class PieceFollower(
     public List<AtlasEntry> Update(long since, bool mayWait)
     {
         updated.Clear();
+        IsBehind = false;
         if (!ForgetDeparted())
         {
             return updated;
         }
 
-        bool isChanging = changes.Collect(since), hasWork = !changes.IsEmpty;
+        bool isChanging = changes.Collect(since), hasWork = !changes.IsEmpty, isCutting = false;
         owedCells = Math.Max(owedCells - CellsPerUpdate, 0);
         foreach (Followed surface in surfaces.Values)
         {
             mayWait &= !surface.IsNew;
             hasWork |= surface.IsNew || (surface.IsTooCoarse && IsBaking(atlas.Pages[surface.Region.Page]));
+            isCutting |= surface.Cutting is not null;
         }
 
-        if (hasWork && !(mayWait && isChanging && owedCells > 0))
+        // No quadtree may change while a mesh is being cut from it.
+        if (hasWork && !(mayWait && (isCutting || (isChanging && owedCells > 0))))
         {
             Follow();
+        }
+
+        IsBehind = !changes.IsEmpty;
+        foreach ((Entity entity, Followed surface) in surfaces)
+        {
+            IsBehind |= surface.Replaced.Count > 0 && !TryFinishCut(entries.Values[entries.RowOf(entity)], surface, mayWait);
         }
 
         return updated;
@@ -98,12 +116,14 @@ internal sealed class PieceFollower(
         {
             AtlasEntry entry = entries.Values[entries.RowOf(entity)];
             LightmapPage page = atlas.Pages[entry.Region.Page];
+            surface.Cutting?.Wait();
+            surface.Cutting = null;
             bool hasMoved = changes.HasMoved(entity) && !surface.IsNew;
             List<Surroundings> causes = hasMoved || surface.NeedsWholeLook ? [level.Value] : surface.IsNew ? [] : news;
             (surface.IsNew, surface.NeedsWholeLook) = (false, false);
             if (entry.Layout!.Pieces is { } pieces && IsBaking(page) && !surface.IsTooCoarse)
             {
-                surface.IsTooCoarse = !TryRefine(entry, pieces, causes, hasMoved);
+                surface.IsTooCoarse = !TryRefine(entry.Entity, surface, pieces, causes, hasMoved);
             }
             else if ((page.Baked is not null || page.CanWake) && causes.Count > 0 && !surface.IsTooCoarse)
             {
@@ -116,6 +136,7 @@ internal sealed class PieceFollower(
             if (surface.IsTooCoarse && IsBaking(page))
             {
                 surface.IsTooCoarse = false;
+                surface.Replaced.Clear();
                 freeTexels -= PlanAnew(entry, level.Value, freeTexels);
             }
         }
@@ -128,31 +149,51 @@ internal sealed class PieceFollower(
         entry.Layout.TexelMeters);
 
     /// <summary>Returns false if the spare room is too small.</summary>
-    private bool TryRefine(AtlasEntry entry, PieceLayout pieces, List<Surroundings> causes, bool hasMoved)
+    private bool TryRefine(Entity entity, Followed surface, PieceLayout pieces, List<Surroundings> causes, bool hasMoved)
     {
         if (hasMoved)
         {
-            pieces.Surface.Move(reader.ObstacleOf(entry.Entity));
+            pieces.Surface.Move(reader.ObstacleOf(entity));
         }
 
-        (List<Box> replaced, int firstNew, bool fits) = ([], pieces.PieceCount, true);
+        bool fits = true;
+        surface.FirstNewPiece = surface.Replaced.Count == 0 ? pieces.PieceCount : surface.FirstNewPiece;
         foreach (Surroundings cause in causes)
         {
             // The leaves may pass what a first plan gives them, since the rest was kept for this.
             pieces.Surface.MostTexels = long.MaxValue;
             CellRefiner refiner = new(cause, pieces.Surface.Sides * ((long)pieces.Width * pieces.Height - pieces.Surface.Texels));
             refiner.Refine([pieces.Surface]);
-            replaced.AddRange(refiner.Replaced);
+            surface.Replaced.AddRange(refiner.Replaced);
             (owedCells, fits) = (owedCells + refiner.JudgedCells, fits && refiner.DeniedScore == 0);
         }
 
-        fits = fits && (replaced.Count == 0 || pieces.TryPlaceNewLeaves());
-        if (fits && replaced.Count > 0)
+        return fits && (surface.Replaced.Count == 0 || pieces.TryPlaceNewLeaves());
+    }
+
+    /// <summary>Cuts the mesh along the new pieces. Returns false if that is going on in the background.</summary>
+    private bool TryFinishCut(AtlasEntry entry, Followed surface, bool mayWait)
+    {
+        MeshLayout old = entry.Layout!;
+        bool isInBackground = mayWait && old.Source.Mesh.TriangleCount > MostTrianglesCutAtOnce;
+        surface.UpdatesForCut = surface.Cutting is null ? 0 : surface.UpdatesForCut + 1;
+        surface.Cutting ??= isInBackground ? Task.Run(Cut) : Task.FromResult(Cut());
+        if (mayWait && !surface.Cutting.IsCompleted && surface.UpdatesForCut < MostUpdatesForCut)
         {
-            Add(entry with { Layout = entry.Layout!.Recut(firstNew, [.. replaced]) });
+            return false;
         }
 
-        return fits;
+        Add(entry with { Layout = surface.Cutting.GetAwaiter().GetResult() });
+        surface.Replaced.Clear();
+        surface.Cutting = null;
+        return true;
+
+        MeshLayout Cut()
+        {
+            MeshLayout layout = old.Recut(surface.FirstNewPiece, [.. surface.Replaced]);
+            _ = layout.Entry.Tree;
+            return layout;
+        }
     }
 
     /// <summary>Returns how many more texels it takes than before. It never passes the limit, and keeps its density.</summary>
@@ -211,5 +252,15 @@ internal sealed class PieceFollower(
         public bool WasShort { get; init; }
 
         public SavedPieces? Saved { get; set; }
+
+        /// <summary>Around the cells that have been split since its mesh was last cut.</summary>
+        public List<Box> Replaced { get; } = [];
+
+        /// <summary>The first of the pieces that take their place.</summary>
+        public int FirstNewPiece { get; set; }
+
+        public Task<MeshLayout>? Cutting { get; set; }
+
+        public int UpdatesForCut { get; set; }
     }
 }
