@@ -12,7 +12,7 @@ internal static class Suite
         new LargeSurfaces(),
         new Refinement(), new Edits(), new Raycasts(), new DecalSpawning(), new DrawSubmission(), new TreeBuild(), new Unwrap(),
         new Accuracy(), new Race(), new Rays(), new Lamps(), new Budget(), new SettledFrame(), new Scaling(), new LargeHouse(),
-        new FollowedChanges(), new UpdateCost(), new Release(),
+        new Town(), new FollowedChanges(), new UpdateCost(), new Release(),
     ];
 
     public static int Run(string[] arguments)

@@ -27,6 +27,11 @@ internal sealed class House
     /// <summary>In world space.</summary>
     public IReadOnlyList<Mesh> Meshes { get; }
 
+    /// <summary>What hangs in each room.</summary>
+    public static Light Lamp => new() { Intensity = 100, RadiusMeters = 0.05f };
+
+    public IEnumerable<Vector3> LampPositions => Enumerable.Range(0, rooms).Select(room => CornerOf(room) + new Vector3(2, 2.2f, 2));
+
     /// <summary>Few triangles, and small enough for thousands to fit in a house.</summary>
     public static Mesh Prop() => new MeshBuilder { Material = Matte(0.6f, 0.5f, 0.3f) }.AddBox(new Vector3(-0.03f), new Vector3(0.03f)).Build();
 
@@ -42,9 +47,9 @@ internal sealed class House
             engine.World.Create(new Transform(), new Instance(engine.AddMesh(mesh)));
         }
 
-        for (int room = 0; room < rooms && isLit; room++)
+        foreach (Vector3 position in isLit ? LampPositions : [])
         {
-            engine.World.Create(new Transform(CornerOf(room) + new Vector3(2, 2.2f, 2)), new Light { Intensity = 100, RadiusMeters = 0.05f });
+            engine.World.Create(new Transform(position), Lamp);
         }
 
         engine.Sky = isLit ? new Sky(new Vector3(100, 120, 160)) : Sky.Black;

@@ -26,7 +26,7 @@ internal static class KilnCommand
         };
         AdapterOptions adapter = new();
         Arguments.AddAll(root, adapter.All);
-        Array.ForEach(CommandsFor(arguments, terminal, device), root.Subcommands.Add);
+        Array.ForEach(CommandsFor(arguments, terminal, device, adapter), root.Subcommands.Add);
 
         // A file's name may start with an at sign, which would otherwise name a file of arguments.
         ParseResult parsed = root.Parse(arguments is [] ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
@@ -40,7 +40,9 @@ internal static class KilnCommand
 
         try
         {
-            using GpuDevice? chosen = device is null && parsed.Action is not HelpAction ? adapter.Open(parsed) : null;
+            // The machine that submits jobs may have no adapter. The choice is passed on to those that run them.
+            bool opens = device is null && parsed.Action is not HelpAction && !FarmOptions.SubmitsJobs(parsed);
+            using GpuDevice? chosen = opens ? adapter.Open(parsed) : null;
             if (chosen is not null)
             {
                 return Run(arguments, terminal, chosen);
@@ -65,22 +67,22 @@ internal static class KilnCommand
         {
             _ when Environment.GetEnvironmentVariable(TraceVariable) == "1" => $"kiln: {error}",
             InputException or UsageException or GpuException or IOException or UnauthorizedAccessException => $"kiln: {error.Message}",
-            OutOfMemoryException => "kiln: there is not enough memory. Try fewer --texels-per-meter.",
+            OutOfMemoryException => "kiln: there is not enough memory. Try fewer --texels-per-meter, or bake with fewer --region-texels.",
             _ => $"kiln: {error.Message} ({error.GetType().Name}; {TraceVariable}=1 shows where.)",
         });
         return error is InputException or UsageException ? ExitCode.BadInput : ExitCode.Failed;
     }
 
     /// <summary>Only the one that is named, since a short bake's time is mostly its start.</summary>
-    private static Command[] CommandsFor(string[] arguments, Terminal terminal, GpuDevice? device) => arguments switch
+    private static Command[] CommandsFor(string[] arguments, Terminal terminal, GpuDevice? device, AdapterOptions adapter) => arguments switch
     {
-        ["bake", ..] => [BakeCommand.Create(terminal, device)],
+        ["bake", ..] => [BakeCommand.Create(terminal, device, adapter)],
         ["sample", ..] => [SampleCommand.Create(terminal, device)],
         _ =>
         [
-            BakeCommand.Create(terminal, device), SampleCommand.Create(terminal, device), RenderCommand.Create(terminal, device),
-            InspectCommand.Create(terminal), VerifyCommand.Create(terminal, device), ExportCommand.Create(terminal, device),
-            DoctorCommand.Create(terminal, device),
+            BakeCommand.Create(terminal, device, adapter), MergeCommand.Create(terminal), SampleCommand.Create(terminal, device),
+            RenderCommand.Create(terminal, device), InspectCommand.Create(terminal), VerifyCommand.Create(terminal, device),
+            ExportCommand.Create(terminal, device), DoctorCommand.Create(terminal, device),
         ],
     };
 

@@ -31,6 +31,7 @@ public sealed partial class Engine
     private readonly LevelUnloader levelUnloader;
     private readonly LightmapReaders readers;
     private readonly BakeCapture bakeCapture;
+    private readonly RegionPlanner regionPlanner;
 
     /// <summary>Makes an engine with nothing in it.</summary>
     /// <param name="device">A device that stays the caller's, or null for the engine to open and own one.</param>
@@ -168,7 +169,7 @@ public sealed partial class Engine
         SavedBakeLoader bakeLoader =
             new(world, levelLoader, pageLoader, probeLoader, suns, Atlas, placements, Baker, Dormant, BakeSettings, blockingBake);
         LoadFinisher finisher = new(world, device, Meshes, Baker, invalidation, placements, Drawing, BakeSettings, levelLoader, bakeLoader);
-        LoadPreparer preparer = new(device, BakeSettings, Atlas, Baker, Drawing);
+        LoadPreparer preparer = new(device, BakeSettings, Atlas, Drawing);
         loads = Own(new LoadQueue(preparer, finisher, BakeSettings, () => schedule.UpdateWithoutRefining()));
         levelUnloader = new LevelUnloader(world, levels, Meshes, profiles, animations, PlacedDecals, Atlas, LightProbes.Lattice, Dormant, suns);
 
@@ -177,6 +178,7 @@ public sealed partial class Engine
         LevelCapture levelCapture = new(world, Meshes, levels, nodeCapture, settingsCapture, skins, PlacedDecals, Permutations, sky, viewer);
         ProbeCapture probeCapture = new(world, Atlas, LightProbes);
         bakeCapture = new BakeCapture(schedule, levelCapture, probeCapture, Atlas, Baker, Lights, BakeSettings, refinement, blockingBake, Dormant);
+        regionPlanner = new RegionPlanner(schedule, Atlas, placements, invalidation, Baker, bakeCapture, BakeSettings, warn);
     }
 
     // Tests and benchmarks look into these parts.

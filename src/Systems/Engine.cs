@@ -72,6 +72,22 @@ public sealed partial class Engine : IDisposable
     /// <returns>How far it came.</returns>
     public BakeProgress Bake(Action<BakeProgress>? report = null, CancellationToken stop = default) => blockingBake.Run(report, stop);
 
+    /// <summary>
+    /// Lays out a level that is too large to bake at once, for baking region by region into a folder. Call it before the first update.
+    /// Returns null if the level fits one region, and the engine then goes on as usual.
+    /// </summary>
+    /// <param name="regionTexels">About the most texels that the baker holds at a time.</param>
+    /// <exception cref="InvalidOperationException">The engine has been updated, or has loaded a saved bake.</exception>
+    public RegionBake? PlanRegions(int regionTexels = RegionBake.DefaultRegionTexels) => regionPlanner.PlanIfLarge(regionTexels);
+
+    /// <summary>The same for one share of a level of any size. The shares have about equal work, and need nothing from each other.</summary>
+    /// <param name="number">Which, from 1.</param>
+    /// <param name="count">Of how many, up to <see cref="Assets.BakeParts.MaxCount"/>.</param>
+    /// <param name="regionTexels">About the most texels that the baker holds at a time.</param>
+    /// <inheritdoc cref="PlanRegions" path="/exception"/>
+    public RegionBake PlanPart(int number, int count, int regionTexels = RegionBake.DefaultRegionTexels) =>
+        regionPlanner.PlanPart(number, count, regionTexels);
+
     /// <summary>Where the bake has not reached the tolerance, with the instance that has the most such texels first.</summary>
     public IReadOnlyList<NoisyInstance> FindNoisyInstances()
     {

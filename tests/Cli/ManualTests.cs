@@ -20,8 +20,8 @@ public sealed partial class ManualTests() : CommandTests(null)
     [Fact]
     public void TheCommandLinePageHasEveryOptionAndNoOther()
     {
-        string help =
-            string.Concat("bake sample render inspect verify export doctor".Split(' ').Select(command => Run(command, "--help").AssertDone().Output));
+        string help = string.Concat(
+            "bake merge sample render inspect verify export doctor".Split(' ').Select(command => Run(command, "--help").AssertDone().Output));
         Assert.Equal(OptionsIn(help), OptionsIn(Read("docs/command-line.md").Split("\n## Installing")[0]));
 
         static string[] OptionsIn(string text) => [.. OptionName().Matches(text).Select(static match => match.Value).Distinct().Order()];

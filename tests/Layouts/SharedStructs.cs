@@ -106,9 +106,11 @@ internal static class SharedStructs
         new("bake/scene/scene.wgsl", "TriangleRecord", "a: vec3f, tagA: u32, b: vec3f, tagB: u32, c: vec3f, tagC: u32", "TRIANGLE_SIZE"),
         new("bake/scene/scene.wgsl", "TraceScene.InstanceRecord",
             "frameX: vec4f, frameY: vec4f, frameZ: vec4f, rootNode: u32, firstTriangle: u32, flags: u32, volumeScale: f32, "
-                + "materials: u32, vertices: u32, lightmapUvsFromTriangle: u32, padding: u32, "
-                + "frontFirst: u32, backFirst: u32, pageWidth: u32, width: u32, tintAndEmissionScale: vec4f",
-            "INSTANCE_SIZE INSTANCE_TREE=rootNode INSTANCE_SURFACE=materials INSTANCE_RECTANGLE=frontFirst INSTANCE_OVERRIDE=tintAndEmissionScale"),
+                + "materials: u32, vertices: u32, lightmapUvsFromTriangle: u32, stride: u32, "
+                + "frontFirst: u32, backFirst: u32, pageWidth: u32, width: u32, tintAndEmissionScale: vec4f, "
+                + "backdropFirst: u32, backdropPageWidth: u32, left: u32, width: u32",
+            "INSTANCE_SIZE INSTANCE_TREE=rootNode INSTANCE_SURFACE=materials INSTANCE_RECTANGLE=frontFirst INSTANCE_OVERRIDE=tintAndEmissionScale "
+                + "INSTANCE_WINDOW=backdropFirst"),
         new("bake/scene/material.wgsl", "TraceMesh.VertexRecord", "uv: vec2f, secondUv: u32, color: u32"),
         new("bake/scene/material.wgsl", "TraceMaterials.TextureRecord",
             "imageFromUv: mat3x2f, padding: vec2f, start: u32, width: u32, height: u32, flags: u32"),

@@ -64,7 +64,7 @@ fn gather(receiver: Receiver, request: Request) -> Sums {
         } else {
             linkMeters = hitDistance(hit);
             if land(&path, hit) {
-                let texel = trustedTexel(hit);
+                let texel = trustedTexel(hit, receiver);
                 if needsLink && texel != NONE {
                     storeLink(index, texel, path.throughput, path.irradiance, linkMeters, path.bounces);
                     needsLink = false;

@@ -65,15 +65,27 @@ fn emissionSeen(path: Path, hit: Hit, emission: vec3f) -> vec3f {
     return emission * select(1.0, 1.0 - sampledShare(hitDistance(hit), projectedArea, path.cosine), isSampled);
 }
 
-// The texel under a hit, counted over all pages, or NONE if there is none or a wall may stand between the two.
-fn trustedTexel(hit: Hit) -> u32 {
-    let point = atlasPointAt(hit.instance, hit.triangle, hit.weights, hit.isBack);
+// The texel under a point, counted over all pages, or NONE if there is none or a wall may stand between the two.
+fn trustedTexelAt(point: AtlasPoint) -> u32 {
     if point.first == NONE {
         return NONE;
     }
     let cell = vec2u(vec2i(4.0 * point.offset));
     let texel = point.first + cell.y / 4u * point.pageWidth + cell.x / 4u;
     return select(NONE, texel, hasBit(tagOf(cache[texel]), 4u * (cell.y % 4u) + cell.x % 4u));
+}
+
+// In a level that is baked in regions, the backdrop stands in for a texel that is another region's or has no bounce light yet.
+// From very near it is too coarse, and the path goes on.
+fn trustedTexel(hit: Hit, receiver: Receiver) -> u32 {
+    let point = atlasPointAt(hit.instance, hit.triangle, hit.weights, hit.isBack);
+    let own = trustedTexelAt(point);
+    if point.backdrop == 0u || hitDistance(hit) < windowPair(point.backdrop).y * texelSize(receiver.steps)
+        || (own != NONE && unpackCached(cache[own]).isComplete) {
+        return own;
+    }
+    let coarse = trustedTexelAt(backdropPointOf(point, hit.instance, hit.isBack));
+    return select(coarse, own, coarse == NONE);
 }
 
 fn bounce(path: ptr<function, Path>, hit: Hit, needsLamp: bool, ignoredInstance: u32) {

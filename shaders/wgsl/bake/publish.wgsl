@@ -30,7 +30,9 @@ fn seamStep(index: u32) -> SeamStep {
         let texel = resolved[seam.x + offset.y * (seam.y & 0xffffu) + offset.x];
         let weights = select(1.0 - blend, blend, offset == vec2u(1u));
         let otherNormal = unitFromOctahedral(unpack4x8snorm(texel.y).zw);
-        other += weights.x * weights.y * vec4f(unpackLux(texel).rgb, dot(otherNormal, normal));
+
+        // At the edge of a region, the other chart may be held only in part. An empty texel then counts as the sharpest of creases.
+        other += weights.x * weights.y * vec4f(unpackLux(texel).rgb, select(dot(otherNormal, normal), -10.0, all(texel == vec2u())));
     }
 
     // A crease is a real edge in the light. So is a great difference, which a wall along the seam would make.
@@ -79,7 +81,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     let index = texelIndex(texel);
     let normal = surfaceNormal(surfaces[index]);
     let tag = tagOf(light[index].irradiance);
-    var irradiance = unpackLux(resolved[sheet.firstTexel + index]).rgb;
+    var irradiance = abs(unpackLux(resolved[sheet.firstTexel + index]).rgb);
     var isBicubic = (tag & FILTERED_LOADED_BICUBIC) != 0u;
     var source = index;
     if (tag & FILTERED_LOADED) == 0u {

@@ -46,6 +46,9 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     }
 
     let normal = pack4x8snorm(vec4f(unpack2x16snorm(surfaces[index].normal), 0.0, 0.0));
-    resolved[sheet.firstTexel + index] = packTaggedLux(shade.irradiance, normal);
+
+    // Only an empty texel has no bit set. The sign of the blue tells a black one from that.
+    let bits = packTaggedLux(shade.irradiance, normal);
+    resolved[sheet.firstTexel + index] = select(bits, vec2u(0u, 0x8000u), all(bits == vec2u()) && surfaceKind(details) != TEXEL_EMPTY);
     textureStore(shadowmask, texel, shade.shadowmask);
 }

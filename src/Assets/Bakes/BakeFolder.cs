@@ -6,7 +6,8 @@ namespace Kiln.Assets;
 /// </summary>
 internal sealed class BakeFolder : IDisposable
 {
-    public const string ManifestName = "manifest.json", StagingName = ".kiln-staging", CommittedName = ".kiln-committed";
+    public const string ManifestName = "manifest.json", PartManifestName = "part.json";
+    public const string StagingName = ".kiln-staging", CommittedName = ".kiln-committed";
 
     private const int LockWaitMilliseconds = 50, LockTries = 200;
 
@@ -82,7 +83,8 @@ internal sealed class BakeFolder : IDisposable
         }
     }
 
-    private static FileStream Lock(string directory)
+    /// <summary>Creates a folder if need be, and keeps other processes out of it until the result is disposed.</summary>
+    public static FileStream Lock(string directory)
     {
         string path = Path.Combine(directory, ".kiln-lock");
         for (int tries = 1; ; tries++)

@@ -37,7 +37,9 @@ internal sealed class BakeReader(string path, BakeManifest manifest, FileSource 
         bool isMissing = files.Resolver is null && !Path.Exists(location);
         return files.Exists(path)
             ? new BakeReader(path, BakeManifest.Load(path, files), files).Read(stateReading)
-            : throw new InputException(location, isMissing ? "there is no such folder" : $"this is not a bake: it has no {BakeFolder.ManifestName}");
+            : throw new InputException(location, isMissing ? "there is no such folder"
+                : files.Exists(Path.Combine(location, BakeFolder.PartManifestName)) ? "this is one part of a bake. Join the parts with 'kiln merge'"
+                : $"this is not a bake: it has no {BakeFolder.ManifestName}");
     }
 
     /// <summary>Returns what is wrong with a placement, or null.</summary>

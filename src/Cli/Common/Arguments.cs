@@ -100,6 +100,10 @@ internal static class Arguments
 
     public static bool IsGiven(ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };
 
+    /// <summary>An option as it was given, in one argument, or nothing if it was not.</summary>
+    public static string[] Repeat(ParseResult parsed, Option option) =>
+        parsed.GetResult(option) is not { Implicit: false } given ? [] : [given.Tokens is [var value] ? $"{option.Name}={value.Value}" : option.Name];
+
     public static void AddAll(Command command, Option[] options) => Array.ForEach(options, command.Options.Add);
 
     /// <summary>A given count of finite numbers between commas, or null.</summary>

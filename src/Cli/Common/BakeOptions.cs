@@ -59,24 +59,43 @@ internal sealed class BakeOptions
         settings.Denoise &= !parsed.GetValue(noDenoise);
         settings.CachesMeshes = true;
 
-        Sky chosen = parsed.GetValue(sky) is { } text ? ParseSky(text) : engine.Sky;
-        chosen = chosen with
-        {
-            RadianceNits = chosen.RadianceNits * (resumes && !ChoosesSky(parsed) ? 1 : parsed.GetValue(skyIntensity) ?? 1),
-            RotationRadians = parsed.GetValue(skyRotation) is { } degrees ? float.DegreesToRadians(degrees) : chosen.RotationRadians,
-        };
+        Sky chosen = ChooseSky(parsed, engine.Sky, resumes);
         if (!AreAlike(chosen, engine.Sky))
         {
             engine.Sky = chosen;
         }
     }
 
+    /// <summary>Whether they ask for another density or sky than a saved bake has.</summary>
+    public bool ChangesLight(ParseResult parsed, SavedBake bake) => (parsed.GetValue(density) ?? bake.TexelsPerMeter) != bake.TexelsPerMeter
+        || !AreAlike(ChooseSky(parsed, bake.Level.Sky ?? Sky.Black, resumes: true), bake.Level.Sky ?? Sky.Black);
+
+    public TimeSpan? TimeLimitOf(ParseResult parsed) => parsed.GetValue(seconds) is { } limit ? TimeSpan.FromSeconds(limit) : null;
+
+    /// <summary>The file that the sky option names, if it names one.</summary>
+    public string? SkyFileOf(ParseResult parsed) => parsed.GetValue(sky) is { } text && ParseSky(text).Image is not null ? text : null;
+
+    /// <summary>Those that were given, as arguments that mean the same to a process in any other folder.</summary>
+    public IEnumerable<string> Repeat(ParseResult parsed, bool withTimeLimit) => All.Where(option => withTimeLimit || option != seconds)
+        .SelectMany(option =>
+            option == sky && SkyFileOf(parsed) is { } file ? [$"{sky.Name}={Path.GetFullPath(file)}"] : Arguments.Repeat(parsed, option));
+
     public void LimitTime(ParseResult parsed, CancellationTokenSource stop)
     {
-        if (parsed.GetValue(seconds) is { } limit)
+        if (TimeLimitOf(parsed) is { } limit)
         {
-            stop.CancelAfter(TimeSpan.FromSeconds(limit));
+            stop.CancelAfter(limit);
         }
+    }
+
+    private Sky ChooseSky(ParseResult parsed, Sky present, bool resumes)
+    {
+        Sky chosen = parsed.GetValue(sky) is { } text ? ParseSky(text) : present;
+        return chosen with
+        {
+            RadianceNits = chosen.RadianceNits * (resumes && !ChoosesSky(parsed) ? 1 : parsed.GetValue(skyIntensity) ?? 1),
+            RotationRadians = parsed.GetValue(skyRotation) is { } degrees ? float.DegreesToRadians(degrees) : chosen.RotationRadians,
+        };
     }
 
     private static string DefaultIs(float value) => $"The default is the level's, or else {value}.";

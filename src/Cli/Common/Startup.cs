@@ -18,11 +18,13 @@ internal static class Startup
     /// <param name="prepare">Sees a saved bake before the engine does.</param>
     /// <param name="bake">Null for a level.</param>
     /// <param name="following">When a saved bake's samples are taken up.</param>
-    public static Engine Open(string path, GpuDevice? device, Action<SavedBake> prepare, out SavedBake? bake, LightFollowing following = default) =>
-        Open(() => Read(path), device, prepare, out bake, following);
+    /// <param name="maximumTexels">Null for the default. It is set before the load, since a change would lay a saved bake out anew.</param>
+    public static Engine Open(
+        string path, GpuDevice? device, Action<SavedBake> prepare, out SavedBake? bake, LightFollowing following = default,
+        int? maximumTexels = null) => Open(() => Read(path), device, prepare, out bake, following, maximumTexels);
 
     /// <summary>The same for a command that takes a saved bake and no level file.</summary>
-    public static Engine OpenBake(string path, GpuDevice? device) => Open(() => ReadBake(path), device, static _ => { }, out _, default);
+    public static Engine OpenBake(string path, GpuDevice? device) => Open(() => ReadBake(path), device, static _ => { }, out _, default, null);
 
     private static (Level Level, SavedBake? Bake) ReadBake(string path)
     {
@@ -31,7 +33,8 @@ internal static class Startup
     }
 
     private static Engine Open(
-        Func<(Level, SavedBake?)> read, GpuDevice? device, Action<SavedBake> prepare, out SavedBake? bake, LightFollowing following)
+        Func<(Level, SavedBake?)> read, GpuDevice? device, Action<SavedBake> prepare, out SavedBake? bake, LightFollowing following,
+        int? maximumTexels)
     {
         Task<Engine> opening = Task.Run(() => new Engine(device));
         try
@@ -43,6 +46,7 @@ internal static class Startup
             }
 
             Engine engine = opening.GetAwaiter().GetResult();
+            engine.BakeSettings.MaximumTexels = maximumTexels ?? engine.BakeSettings.MaximumTexels;
             _ = bake is null ? engine.Load(level) : engine.Load(bake, new LoadOptions { Following = following });
             return engine;
         }

@@ -21,7 +21,7 @@ internal enum TexelKind : uint
 /// serves all three. <c>bake/texels/surface.wgsl</c> reads the same 32 bytes.
 /// </summary>
 [StructLayout(LayoutKind.Sequential, Size = 32)]
-internal readonly struct TexelSurface
+internal readonly partial struct TexelSurface
 {
     public readonly Vector3 Position;
     private readonly uint normal;

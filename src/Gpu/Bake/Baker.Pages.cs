@@ -20,7 +20,7 @@ internal sealed partial class Baker
             Commit();
         }
 
-        int firstTexel = 0;
+        int firstTexel = backdropTexels;
         foreach (BakePage other in pages.OrderBy(static other => other.FirstTexel))
         {
             firstTexel = other.FirstTexel - firstTexel >= width * height ? firstTexel : other.FirstTexel + other.TexelCount;
@@ -69,7 +69,7 @@ internal sealed partial class Baker
         }
 
         hasRoomToGiveBack = false;
-        ResizeShared(pages.Select(static page => page.FirstTexel + page.TexelCount).DefaultIfEmpty().Max());
+        ResizeShared(pages.Select(static page => page.FirstTexel + page.TexelCount).DefaultIfEmpty(backdropTexels).Max());
 
         // A step keeps the pages that it last worked on alive.
         while (idle.TryPop(out BakeStep? step))

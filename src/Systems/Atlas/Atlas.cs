@@ -26,6 +26,9 @@ internal sealed class Atlas(GpuDevice device, Baker baker) : IDisposable
     /// <summary>The texels of all regions.</summary>
     public long UsedTexels { get; private set; }
 
+    /// <summary>Past this many, new pages are only laid out, and the baker is not given them. Null for no such limit.</summary>
+    public long? MostBakedTexels { get; set; }
+
     /// <summary>Grows when all pages and regions are dropped.</summary>
     public int Generation { get; private set; }
 
@@ -176,7 +179,7 @@ internal sealed class Atlas(GpuDevice device, Baker baker) : IDisposable
                     $"The lightmaps need more than {baker.MaxTexels:N0} texels, or a mesh more than a page. Light more instances by probes.");
             }
 
-            Add(new LightmapPage(baker.AddPage(width, height)), packer);
+            Add(UsedTexels > MostBakedTexels ? LightmapPage.Plan(device, width, height) : new LightmapPage(baker.AddPage(width, height)), packer);
         }
 
         Debug.Assert(packers.Count == pages.Count, "Every page has a packer, or null in its place.");

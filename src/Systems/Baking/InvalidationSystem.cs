@@ -111,6 +111,19 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
         WriteWhole(regions);
     }
 
+    /// <summary>Leads the rays that hit a region's instances to other texels than the atlas gives them.</summary>
+    public void Redirect(AtlasRegion region, TraceTexels texels, TraceWindow window, TraceBackdrop backdrop)
+    {
+        foreach (Entity member in region.Members)
+        {
+            if (placements.TryGetEntry(member, out AtlasEntry entry) && entry.Layout is { } layout && tracked[member.Id].Mesh is { } mesh)
+            {
+                TraceInstance instance = baker.Scene[member.Id] with { LightmapUvs = LightmapUvsOf(layout, mesh), Texels = texels };
+                baker.Scene.Set(member.Id, instance with { Window = window, Backdrop = backdrop });
+            }
+        }
+    }
+
     /// <summary>Readies a mesh for rays ahead of its instances: a band each time that it is advanced, whose bytes it gives.</summary>
     public IEnumerable<int> Preload(MeshHandle handle)
     {
@@ -246,15 +259,15 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
             return instance;
         }
 
-        if (!lightmapUvs.TryGetValue(layout.Id, out HeapRange uvs))
-        {
-            lightmapUvs[layout.Id] = uvs = instance.Mesh!.AddLightmapUvs(layout.Entry.Charts.SplitMesh.Indices.Span, layout.Packing.Uvs);
-        }
-
+        HeapRange uvs = LightmapUvsOf(layout, instance.Mesh!);
         TexelRectangle front = entry.Region.Front;
         int first = page.FirstTexel + front.Y * page.Width + front.X, back = entry.Region.HasBack ? first + entry.Region.SideWidth : -1;
         return instance with { LightmapUvs = uvs, Texels = new TraceTexels(first, back, page.Width, (ushort)front.Width, (ushort)front.Height) };
     }
+
+    private HeapRange LightmapUvsOf(MeshLayout layout, TraceMesh mesh) => lightmapUvs.TryGetValue(layout.Id, out HeapRange uvs)
+        ? uvs
+        : lightmapUvs[layout.Id] = mesh.AddLightmapUvs(layout.Entry.Charts.SplitMesh.Indices.Span, layout.Packing.Uvs);
 
     private void Rewrite()
     {
@@ -322,7 +335,7 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
         ParallelWork.For(work.Length, index => WriteSurfaces(work[index].Region, work[index].Page, 0, int.MaxValue));
     }
 
-    private void WriteSurfaces(AtlasRegion region, BakePage page, int top, int bottom)
+    public void WriteSurfaces(AtlasRegion region, ISurfaceRows page, int top, int bottom)
     {
         foreach (Entity member in region.Members)
         {

@@ -27,10 +27,10 @@ public sealed class LightmapPage
         slots = Own = own with { Color = own.Color.Lend(), Direction = own.Direction?.Lend(), Shadowmask = own.Shadowmask?.Lend() };
 
     /// <summary>The columns that placements count in, whatever is in the slots.</summary>
-    public int Width => Own.Color.Width;
+    public int Width => PlannedSize?.Width ?? Own.Color.Width;
 
     /// <summary>The rows that placements count in.</summary>
-    public int Height => Own.Color.Height;
+    public int Height => PlannedSize?.Height ?? Own.Color.Height;
 
     /// <summary>Irradiance before any edit. Setting it is <see cref="SetColor"/> for a linear texture in lux.</summary>
     public Texture2D Color { get => Slots.Color; set => SetColor(value); }
@@ -90,6 +90,9 @@ public sealed class LightmapPage
 
     /// <summary>Whether it only keeps the place of a page that was unloaded, so that later pages keep their numbers.</summary>
     internal bool IsVacant { get; init; }
+
+    /// <summary>The size of a page that is only laid out, to be baked in regions. Its texture is one black texel.</summary>
+    internal (int Width, int Height)? PlannedSize { get; private init; }
 
     /// <summary>The light that Kiln baked or loaded.</summary>
     internal PageBinding Own { get; private set; }
@@ -171,6 +174,12 @@ public sealed class LightmapPage
     /// Says that the GPU has drawn or stored into a slot's texture, so that edits over it are composed again. Without edits it is not needed.
     /// </summary>
     public void NotifyChanged() => notices++;
+
+    internal static LightmapPage Plan(GpuDevice device, int width, int height) =>
+        new(Texture2D.Create(device, 1, 1, Silk.NET.WebGPU.TextureFormat.Rgba16float, label: "planned page"), null, null)
+        {
+            PlannedSize = (width, height),
+        };
 
     internal void CopyToBakeTarget()
     {

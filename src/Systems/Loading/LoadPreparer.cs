@@ -29,7 +29,7 @@ internal readonly record struct LevelInput(Level Level, SavedBake? Bake)
 }
 
 /// <summary>Does the part of a load that needs no engine.</summary>
-internal sealed class LoadPreparer(GpuDevice device, BakeSettings settings, Atlas atlas, Baker baker, RenderWorld drawing)
+internal sealed class LoadPreparer(GpuDevice device, BakeSettings settings, Atlas atlas, RenderWorld drawing)
 {
     /// <summary>Prepares on the caller's thread. A level that has not been baked leaves the heavy work to its first update.</summary>
     public LoadParts Prepare(LevelInput input, LoadOptions options)
@@ -41,7 +41,7 @@ internal sealed class LoadPreparer(GpuDevice device, BakeSettings settings, Atla
         }
 
         level.BuildMeshes(tracesTransfers: false, static _ => { }, CancellationToken.None);
-        return new LoadParts(level, new PreparedBake(input.Bake, level, device, baker.MaxTexels, CancellationToken.None), null);
+        return new LoadParts(level, new PreparedBake(input.Bake, level, device, CancellationToken.None), null);
     }
 
     /// <summary>Reads and prepares on a thread of its own, under the engine's settings as they are now.</summary>
@@ -49,7 +49,7 @@ internal sealed class LoadPreparer(GpuDevice device, BakeSettings settings, Atla
     {
         BakeSettings planned =
             new() { TexelsPerMeter = settings.TexelsPerMeter, PageSize = settings.PageSize, MaximumTexels = settings.MaximumTexels };
-        (long usedTexels, int maxTexels, planned.CachesMeshes) = (atlas.UsedTexels, baker.MaxTexels, settings.CachesMeshes);
+        (long usedTexels, planned.CachesMeshes) = (atlas.UsedTexels, settings.CachesMeshes);
         return Task.Factory.StartNew(Work, job.Stop, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
         LoadParts Work()
@@ -61,7 +61,7 @@ internal sealed class LoadPreparer(GpuDevice device, BakeSettings settings, Atla
             MeshCache? cache = planned.CachesMeshes && !level.IsBaked ? MeshCache.OfUser() : null;
             Array.ForEach(level.Entries, entry => entry.Cache = cache);
             level.BuildMeshes(tracesTransfers: true, share => job.Report(float.Lerp(LoadJob.ReadShare, MeshesShare, share)), job.Stop);
-            PreparedBake? bake = input.Bake is null ? null : new PreparedBake(input.Bake, level, device, maxTexels, job.Stop);
+            PreparedBake? bake = input.Bake is null ? null : new PreparedBake(input.Bake, level, device, job.Stop);
             if (bake is null)
             {
                 SettingsLoader.Apply(options.TakesBakeSettings ?? true ? input.Level.Settings.Bake : new BakeEntry(), planned);

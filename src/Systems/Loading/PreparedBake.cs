@@ -13,9 +13,9 @@ internal sealed class PreparedBake : IDisposable
 
     /// <exception cref="ArgumentException">A placement does not fit its mesh or its page.</exception>
     /// <exception cref="InputException">A page is larger than the device's largest texture.</exception>
-    public PreparedBake(SavedBake bake, PreparedLevel level, GpuDevice device, int maxTexels, CancellationToken stop)
+    public PreparedBake(SavedBake bake, PreparedLevel level, GpuDevice device, CancellationToken stop)
     {
-        (Saved, IsKilns) = (bake, IsLaidOutByKiln(bake, maxTexels));
+        (Saved, IsKilns) = (bake, IsLaidOutByKiln(bake));
         ResolvedInstance[] placed = [.. level.Instances.Where(static instance => instance is { IsDynamic: false, Node.Placement: not null })];
         Check(bake, placed, device);
         Regions = [.. placed.Select(static instance => instance.Node)
@@ -38,7 +38,7 @@ internal sealed class PreparedBake : IDisposable
 
     public SavedBake Saved { get; }
 
-    /// <summary>Whether the pages are in whole tiles and within the limits, with images that all match, as the baker leaves them.</summary>
+    /// <summary>Whether the pages are in whole tiles and none is too large, with images that all match, as the baker leaves them.</summary>
     public bool IsKilns { get; }
 
     public PreparedPage[] Pages { get; }
@@ -91,9 +91,8 @@ internal sealed class PreparedBake : IDisposable
         return (float)(sum / Math.Max(count, 1));
     }
 
-    private static bool IsLaidOutByKiln(SavedBake bake, int maxTexels) =>
+    private static bool IsLaidOutByKiln(SavedBake bake) =>
         bake.TexelsPerMeter > 0
-        && bake.Pages.Sum(static page => (long)page.Color.Pixels.Length) <= maxTexels
         && bake.Pages.All(static page =>
             (page.Color.Width | page.Color.Height) % TileJob.Side == 0
             && page.Color.Pixels.Length <= BakePage.MaxSize * BakePage.MaxSize

@@ -14,6 +14,14 @@ internal sealed class BakeCapture(
         schedule.UpdateWithoutRefining();
         dormant.WakeIfAlone();
         baker.Flush();
+        SavedBake bake = CaptureWithoutPages();
+        AddPages(bake);
+        return bake;
+    }
+
+    /// <summary>All but the light, as of the last update.</summary>
+    public SavedBake CaptureWithoutPages()
+    {
         Dictionary<Entity, LevelNode> nodes = [];
         SavedBake bake = new(levels.Capture(nodes))
         {
@@ -24,7 +32,6 @@ internal sealed class BakeCapture(
         };
         AddShadowmaskChannels(bake, nodes);
         probes.Add(bake, nodes);
-        AddPages(bake);
         return bake;
     }
 

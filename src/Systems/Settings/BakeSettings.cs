@@ -21,8 +21,11 @@ public sealed class BakeSettings
     /// <summary>A page holds at most the square of this many texels, and so does one instance. From 32 to 2,048.</summary>
     public int PageSize { get; set => field = Within(value, 32, Gpu.BakePage.MaxSize); } = Gpu.BakePage.MaxSize;
 
-    /// <summary>The density is lowered, with a warning, where the atlas would be larger. A texel takes about 290 bytes while baking.</summary>
-    public int MaximumTexels { get; set => field = Within(value, 1024, 1 << 24); } = 1 << 22;
+    /// <summary>
+    /// The density is lowered, with a warning, where the atlas would be larger. A texel takes about 290 bytes while baking, and an engine
+    /// bakes at most 16 million at once. <see cref="Engine.PlanRegions"/> bakes more, in less memory.
+    /// </summary>
+    public int MaximumTexels { get; set => field = Within(value, 1024, 1 << 28); } = 1 << 22;
 
     /// <summary>
     /// Whether a finished bake is saved with its samples, so that once it is loaded a change relights only what it reaches.

@@ -116,14 +116,34 @@ struct AtlasPoint {
     pageWidth: u32,
     // In texels from the rectangle's corner.
     offset: vec2f,
+    // A TraceBackdrop, which is 0 unless the level is baked in regions. The rectangle is then only a window of the instance's.
+    backdrop: u32,
 }
 
 fn atlasPointAt(instance: u32, triangle: u32, weights: vec2f, isBack: bool) -> AtlasPoint {
     let record = instanceRecord(instance);
     let rectangle = heapWords(record + INSTANCE_RECTANGLE);
-    let corners = heapWords((heapWords(record + INSTANCE_SURFACE).z + triangle) / TRIANGLE_SIZE);
+    let tables = heapWords(record + INSTANCE_SURFACE);
+    let corners = heapWords((tables.z + triangle) / TRIANGLE_SIZE);
     let uv = unpack2x16unorm(corners.x) * (1.0 - weights.x - weights.y)
         + unpack2x16unorm(corners.y) * weights.x + unpack2x16unorm(corners.z) * weights.y;
     let size = vec2f(vec2i(vec2u(rectangle.w & 0xffffu, rectangle.w >> 16u)));
-    return AtlasPoint(select(rectangle.x, rectangle.y, isBack), rectangle.z, clamp(uv * size, vec2f(), size - 0.01));
+    var point = AtlasPoint(select(rectangle.x, rectangle.y, isBack), rectangle.z, clamp(uv * size, vec2f(), size - 0.01), tables.w);
+    if point.backdrop != 0u {
+        let window = heapWords(record + INSTANCE_WINDOW);
+        point.offset -= windowPair(window.z);
+        point.first = select(NONE, point.first, all(point.offset >= vec2f()) && all(point.offset < windowPair(window.w)));
+    }
+    return point;
+}
+
+fn windowPair(bits: u32) -> vec2f {
+    return vec2f(vec2i(vec2u(bits & 0xffffu, bits >> 16u)));
+}
+
+// The same point in the backdrop, which has the instance's whole rectangle at a coarse density.
+fn backdropPointOf(point: AtlasPoint, instance: u32, isBack: bool) -> AtlasPoint {
+    let window = heapWords(instanceRecord(instance) + INSTANCE_WINDOW);
+    let offset = (point.offset + windowPair(window.z)) / windowPair(point.backdrop).x;
+    return AtlasPoint(window.x + select(0u, window.y >> 16u, isBack), window.y & 0xffffu, offset, 0u);
 }

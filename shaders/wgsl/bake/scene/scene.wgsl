@@ -43,11 +43,12 @@ fn heapWord(start: u32, index: u32) -> u32 {
 }
 
 // The elements of an InstanceRecord. The first three are its frame.
-const INSTANCE_SIZE = 7u;
+const INSTANCE_SIZE = 8u;
 const INSTANCE_TREE = 3u;
 const INSTANCE_SURFACE = 4u;
 const INSTANCE_RECTANGLE = 5u;
 const INSTANCE_OVERRIDE = 6u;
+const INSTANCE_WINDOW = 7u;
 
 const INSTANCE_HAS_HOLES = 1u;
 const INSTANCE_IN_LIGHT_TREE = 2u;

@@ -16,8 +16,11 @@ internal readonly record struct TraceTexels(int FrontFirst, int BackFirst, int P
 /// <param name="TintAndEmissionScale">Factors of its materials' base colour and emission.</param>
 /// <param name="LightmapUvs">From <see cref="TraceMesh.AddLightmapUvs"/>.</param>
 /// <param name="Texels">Where those coordinates lead.</param>
+/// <param name="Window">Only for a level that is baked in regions.</param>
+/// <param name="Backdrop">The same.</param>
 internal readonly record struct TraceInstance(
-    TraceMesh? Mesh, Matrix4x4 WorldFromLocal, Vector4 TintAndEmissionScale, HeapRange LightmapUvs, TraceTexels Texels);
+    TraceMesh? Mesh, Matrix4x4 WorldFromLocal, Vector4 TintAndEmissionScale, HeapRange LightmapUvs, TraceTexels Texels,
+    TraceWindow Window = default, TraceBackdrop Backdrop = default);
 
 /// <summary>The static level on the GPU, for <c>bake/scene/</c>. Changes are cheap to make, and uploaded together by <see cref="Commit"/>.</summary>
 internal sealed class TraceScene : IDisposable
@@ -25,7 +28,7 @@ internal sealed class TraceScene : IDisposable
     /// <summary>Emitters past this many triangles are found by gather rays alone, which is noisier but as right.</summary>
     public const int MaxSampledEmitters = 1 << 18;
 
-    private const int RecordSize = 7, NodeSize = 5, UniformBytes = 96;
+    private const int RecordSize = 8, NodeSize = 5, UniformBytes = 96;
 
     private readonly GpuBuffer uniform;
     private readonly List<TraceMesh> meshes = [];
@@ -352,17 +355,19 @@ internal sealed class TraceScene : IDisposable
             mesh.Materials.Start,
             mesh.Vertices.Start,
             TriangleRecord.HeapSize * instance.LightmapUvs.Start - mesh.Triangles.Start,
-            0,
+            instance.Backdrop,
             instance.Texels,
-            instance.TintAndEmissionScale);
+            instance.TintAndEmissionScale,
+            instance.Window);
     }
 
     private readonly record struct InstanceRecord(
         Vector4 FrameX, Vector4 FrameY, Vector4 FrameZ,
         int RootNode, int FirstTriangle, int Flags, float VolumeScale,
-        int Materials, int Vertices, int LightmapUvsFromTriangle, int Padding,
+        int Materials, int Vertices, int LightmapUvsFromTriangle, TraceBackdrop Backdrop,
         TraceTexels Texels,
-        Vector4 TintAndEmissionScale);
+        Vector4 TintAndEmissionScale,
+        TraceWindow Window);
 
     private readonly record struct SceneUniform(
         int RootNode, int InstanceOrder, int Instances, SkyUniform Sky, int Padding, Vector3 Least, int LeastPadding, Vector3 Most, int MostPadding);

@@ -62,6 +62,12 @@ internal sealed class LayerState(int index)
     /// <summary>How far its texels can see, with each weighted by that, so that the insides of solids hardly count.</summary>
     public float UsualDepthMeters { get; private set; }
 
+    /// <summary>The most that is given for that. Texels that are far coarser than the level's would take its rooms for nooks.</summary>
+    public float MostDepthMeters { get; set; } = float.PositiveInfinity;
+
+    /// <summary>Whether the means stay as they are, since they are the whole level's and the tiles are only one region of it.</summary>
+    public bool KeepsMeans { get; set; }
+
     /// <summary>Whether the current round follows any of these.</summary>
     public bool Follows(LevelChange changes) => (Change & changes) != 0;
 
@@ -80,8 +86,8 @@ internal sealed class LayerState(int index)
 
     /// <summary>Updates the means. They hold still between two waits, so that no result depends on how work was cut into steps.</summary>
     public void Freeze() =>
-        (MeanLux, UsualDepthMeters) = ((float)Math.Max(lux / Math.Max(texels, 1), 0),
-            (float)Math.Max(squaredDepthMeters / Math.Max(depthMeters, 1e-9), 0));
+        (MeanLux, UsualDepthMeters) = KeepsMeans ? (MeanLux, UsualDepthMeters) : ((float)Math.Max(lux / Math.Max(texels, 1), 0),
+            (float)Math.Clamp(squaredDepthMeters / Math.Max(depthMeters, 1e-9), 0, MostDepthMeters));
 
     public void Clear()
     {
