@@ -8,7 +8,7 @@ namespace Kiln.Bench;
 
 internal sealed class Town : IMeasurement
 {
-    private const int Houses = 150, LeastTexels = 30_000_000, Rooms = 4;
+    private const int Houses = 120, LeastTexels = 30_000_000, Rooms = 4;
 
     /// <summary>One sample keeps it to minutes. It also leaves the most weight on all that does not trace rays.</summary>
     private const string Samples = "1";
