@@ -57,6 +57,21 @@ publish() {
     quietly publish "$1" --no-restore --configuration Release --output "$2" "${options[@]}"
 }
 
+# Native code starts a second sooner still. It needs a linker and, on x64, AVX2. If it does not build or run, there is no such program.
+compile_natively() {
+    local log="$stamps/native.log"
+    rm -rf "$(dirname "$2")"
+    if ! { quietly publish "$1" --configuration Release --use-current-runtime -p:AsNativeCode=true --output "$(dirname "$2")" &&
+        "$2" --version; } > "$log" 2>&1; then
+        echo "kiln: the native build failed, so another is tried. $log says why."
+        rm -f "$2"
+    fi
+}
+
+can_compile_natively() {
+    [[ "$OSTYPE" == linux* && "${KILN_NATIVE:-1}" != 0 && "${KILN_READY_TO_RUN:-1}" != 0 ]] && { command -v clang || command -v gcc; } > /dev/null
+}
+
 # rebuild STAMP OUTPUT COMMAND... The stamp dates from before the build, so an edit made during it is not missed.
 rebuild() {
     check_tools
@@ -79,6 +94,16 @@ fetch_driver_if_needed() {
 
 ensure_adapter() {
     [[ "$OSTYPE" != linux* || -f "$cache/lavapipe/icd.json" || -f "$stamps/adapter" ]] || exclusively fetch_driver_if_needed
+}
+
+# run_natively NAME ARGUMENTS... It returns only where there is no native program.
+run_natively() {
+    local program="$root/artifacts/run/Kiln.$1-native/Kiln.$1" stamp="$stamps/$1-native"
+    can_compile_natively || return 0
+    is_current "$stamp" "$stamp" || exclusively rebuild "$stamp" "$program" compile_natively "$root/src/$1/Kiln.$1.csproj" "$program"
+    [[ -x "$program" ]] || return 0
+    ensure_adapter
+    exec "$program" "${@:2}"
 }
 
 # run_program NAME ARGUMENTS... KILN_READY_TO_RUN=0 gives quicker builds and slower starts.
