@@ -125,12 +125,13 @@ internal sealed class TexelMap
                 for (int x = Math.Max((int)MathF.Ceiling(left - 0.5f - Reach), 0); x < Width && x + 0.5f - Reach < right; x++)
                 {
                     ref Draft draft = ref drafts[y * Width + x];
-                    if (draft.IsOwned && draft.DistanceSquared == 0)
+                    Vector2 point = new Vector2(x + 0.5f, y + 0.5f) + draft.CoveredCenter;
+                    if (draft.IsOwned && draft.DistanceSquared <= triangle.BoxDistanceSquared(point))
                     {
                         continue;
                     }
 
-                    (Vector2 weights, float distanceSquared) = triangle.Nearest(new Vector2(x + 0.5f, y + 0.5f) + draft.CoveredCenter);
+                    (Vector2 weights, float distanceSquared) = triangle.Nearest(point);
                     if (!draft.IsOwned || distanceSquared < draft.DistanceSquared)
                     {
                         (draft.IsOwned, draft.DistanceSquared, draft.Chart) = (true, distanceSquared, chartOfTriangle[index]);

@@ -1,11 +1,13 @@
+using System.Runtime.Intrinsics;
+
 namespace Kiln.Geometry;
 
 /// <summary>A triangle of a lightmap layout, in texels.</summary>
 internal readonly record struct TexelTriangle(Vector2 A, Vector2 B, Vector2 C)
 {
-    public float Top => MathF.Min(A.Y, MathF.Min(B.Y, C.Y));
+    public float Top => float.MinNative(A.Y, float.MinNative(B.Y, C.Y));
 
-    public float Bottom => MathF.Max(A.Y, MathF.Max(B.Y, C.Y));
+    public float Bottom => float.MaxNative(A.Y, float.MaxNative(B.Y, C.Y));
 
     public Vector2 Centroid => (A + B + C) / 3;
 
@@ -48,12 +50,15 @@ internal readonly record struct TexelTriangle(Vector2 A, Vector2 B, Vector2 C)
         Span<Vector2> polygon = [a, b, c, default, default, default, default, default];
         Span<Vector2> clipped = stackalloc Vector2[8];
         int count = 3;
-        if (!Vector2.LessThanOrEqualAll(Vector2.MaxNative(Vector2.Abs(a), Vector2.MaxNative(Vector2.Abs(b), Vector2.Abs(c))), new Vector2(0.5f)))
+        Vector2 least = Vector2.MinNative(a, Vector2.MinNative(b, c)), most = Vector2.MaxNative(a, Vector2.MaxNative(b, c));
+        ReadOnlySpan<Vector2> sides = [Vector2.UnitX, -Vector2.UnitX, Vector2.UnitY, -Vector2.UnitY];
+        uint crossed = Vector128.GreaterThan(Vector128.Create(most.X, -least.X, most.Y, -least.Y), Vector128.Create(0.5f)).ExtractMostSignificantBits();
+        for (; crossed != 0; crossed &= crossed - 1)
         {
-            count = Clip(polygon[..count], Vector2.UnitX, clipped);
-            count = Clip(clipped[..count], -Vector2.UnitX, polygon);
-            count = Clip(polygon[..count], Vector2.UnitY, clipped);
-            count = Clip(clipped[..count], -Vector2.UnitY, polygon);
+            count = Clip(polygon[..count], sides[BitOperations.TrailingZeroCount(crossed)], clipped);
+            Span<Vector2> spare = polygon;
+            polygon = clipped;
+            clipped = spare;
         }
 
         Vector3 sum = Vector3.Zero;
@@ -65,6 +70,10 @@ internal readonly record struct TexelTriangle(Vector2 A, Vector2 B, Vector2 C)
 
         return sum;
     }
+
+    /// <summary>To the box around it, which is never farther than the triangle.</summary>
+    public float BoxDistanceSquared(Vector2 point) => Vector2.DistanceSquared(
+        point, Vector2.ClampNative(point, Vector2.MinNative(A, Vector2.MinNative(B, C)), Vector2.MaxNative(A, Vector2.MaxNative(B, C))));
 
     /// <summary>The weights of B and C at the triangle's nearest point, and the squared distance to it.</summary>
     public (Vector2 Weights, float DistanceSquared) Nearest(Vector2 point)
