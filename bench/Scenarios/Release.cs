@@ -24,11 +24,13 @@ internal sealed class Release : ILevelMeasurement
         using ReferenceBake bake = new(levelPath);
         string density = bake.Level.BakeArguments[1], cache = Path.Combine(bake.Scratch, "cache");
         (Score theirs, Score ours) = (bake.Run(Kept.Shaders, baseline).Score, bake.Run(Kept.Shaders).Score);
+        Array.ForEach([baseline, Repository.Root], SetUpTime.Build);
+        string native = SetUpTime.BuildNative(Repository.Root, Path.Combine(Repository.Root, "artifacts", "run", "set-up-time"));
         Func<double>[] runs =
         [
             () => bake.Run(Kept.Shaders, baseline).Seconds, () => bake.Run(Kept.Shaders).Seconds,
-            () => SetUpTime.Run(baseline, levelPath, density, "off"), () => SetUpTime.Run(Repository.Root, levelPath, density, "off"),
-            () => SetUpTime.Run(Repository.Root, levelPath, density, cache),
+            () => SetUpTime.Run(baseline, levelPath, density, "off"), () => SetUpTime.RunNative(native, levelPath, density, "off"),
+            () => SetUpTime.RunNative(native, levelPath, density, cache), () => SetUpTime.Run(Repository.Root, levelPath, density, "off"),
         ];
         double[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => Array.ConvertAll(runs, static run => run()))];
         return
@@ -40,6 +42,7 @@ internal sealed class Release : ILevelMeasurement
             new($"{bake.Name}: the baseline's CPU time before the first ray", Median(static round => round[2]), "s"),
             new($"{bake.Name}: this one's, over that", Median(static round => round[3] / round[2]), AtMost: 0.5),
             new($"{bake.Name}: the same with its meshes cached", Median(static round => round[4] / round[2]), AtMost: 0.5),
+            new($"{bake.Name}: with no cache, and not as native code", Median(static round => round[5] / round[2])),
         ];
 
         double Median(Func<double[], double> figure) => rounds.Select(figure).Order().ElementAt(Rounds / 2);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Kiln.Geometry;
 
 /// <summary>
@@ -78,12 +80,11 @@ internal sealed class TexelMap
 
     public Texel[] Texels { get; }
 
-    public TexelTriangle TriangleAt(int triangle)
-    {
-        ReadOnlySpan<int> corners = indices.Span.Slice(3 * triangle, 3);
-        ReadOnlySpan<Vector2> points = uvs.Span;
-        return new TexelTriangle(points[corners[0]] * size + offset, points[corners[1]] * size + offset, points[corners[2]] * size + offset);
-    }
+    public TexelTriangle TriangleAt(int triangle) => TriangleOf(indices.Span.Slice(3 * triangle, 3), uvs.Span);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private TexelTriangle TriangleOf(ReadOnlySpan<int> corners, ReadOnlySpan<Vector2> points) =>
+        new(points[corners[0]] * size + offset, points[corners[1]] * size + offset, points[corners[2]] * size + offset);
 
     private Vector2[] UvsOf(int[] triangles) =>
         [.. Enumerable.Range(0, 3 * triangles.Length).Select(corner => uvs.Span[indices.Span[3 * triangles[corner / 3] + corner % 3]])];

@@ -17,6 +17,12 @@ internal readonly record struct TexelTriangle(Vector2 A, Vector2 B, Vector2 C)
     /// <summary>The least and greatest X of the part between two heights.</summary>
     public (float Left, float Right) SpanBetween(float top, float bottom)
     {
+        // Most triangles of a dense mesh lie within one row.
+        if (Top >= top && Bottom <= bottom)
+        {
+            return (float.MinNative(A.X, float.MinNative(B.X, C.X)), float.MaxNative(A.X, float.MaxNative(B.X, C.X)));
+        }
+
         (float left, float right) = (float.MaxValue, float.MinValue);
         Include(A, B);
         Include(B, C);

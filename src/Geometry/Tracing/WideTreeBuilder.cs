@@ -232,11 +232,10 @@ internal sealed class WideTreeBuilder
 
         int left = 0, axisBit = 1 << best.axis;
         Vector128<float> plane = Vector128.Create((float)best.bin);
-        for (int index = 0; index < span.Length; index++)
+        foreach (ref Item item in span)
         {
-            Item item = span[index];
             uint below = Vector128.LessThan((item.Extent.DoubleCenter - least) * scale, plane).ExtractMostSignificantBits();
-            (span[index], span[left]) = (span[left], item);
+            item.Swap(ref span[left]);
             left += (below & axisBit) != 0 ? 1 : 0;
         }
 
@@ -256,7 +255,18 @@ internal sealed class WideTreeBuilder
         return new Run(extent, centers, start, count);
     }
 
-    private readonly record struct Item(Extent Extent, int Index);
+    private struct Item(Extent extent, int index)
+    {
+        private Vector128<float> min = extent.Min, max = extent.Max;
+
+        public readonly Extent Extent => new(min, max);
+
+        public int Index { get; private set; } = index;
+
+        /// <summary>Field by field. A copy of the whole is read in wider pieces than it was just written in, which stalls the processor.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Swap(ref Item other) => (min, max, Index, other.min, other.max, other.Index) = (other.min, other.max, other.Index, min, max, Index);
+    }
 
     private readonly record struct Run(Extent Extent, Extent Centers, int Start, int Count);
 

@@ -13,7 +13,9 @@ internal sealed class SheetInspector(WeldedSurface surface, ChartSheet sheet, fl
     private readonly OverlapFinder overlaps = new();
     private readonly List<int> border = [];
     private readonly List<bool> faulty = [];
-    private readonly List<(Vector3 Position, bool IsSet)> cells = [];
+    
+    /// <summary>The last point of the border in each cell of a grid over the sheet, or NaN, which is never distant.</summary>
+    private readonly List<Vector4> cells = [];
 
     /// <summary>For each place on the sheet, what the last inspection found.</summary>
     public Span<bool> Faulty => CollectionsMarshal.AsSpan(faulty);
@@ -82,8 +84,8 @@ internal sealed class SheetInspector(WeldedSurface surface, ChartSheet sheet, fl
         float distant = cell * DistantCells;
         int width = (int)(size.X / cell) + 4, height = (int)(size.Y / cell) + 4;
         CollectionsMarshal.SetCount(cells, width * height);
-        var grid = CollectionsMarshal.AsSpan(cells);
-        grid.Clear();
+        Span<Vector4> grid = CollectionsMarshal.AsSpan(cells);
+        grid.Fill(Vector4.NaN);
         bool found = false;
         int place = 0;
         foreach (int edge in border)
@@ -94,25 +96,24 @@ internal sealed class SheetInspector(WeldedSurface surface, ChartSheet sheet, fl
             }
 
             Vector2 from = (sheet.Uv(edge) - min) / cell, along = (sheet.Uv(WeldedSurface.Next(edge)) - min) / cell - from;
+            (Vector3 start, Vector3 way) = (surface.Position(edge), surface.EdgeVector(edge));
             int steps = (int)along.Length() + 1;
             for (int step = 0; step < steps && !faulty[place]; step++)
             {
                 float share = (step + 0.5f) / steps;
                 Vector2 at = from + along * share;
-                Vector3 position = surface.Position(edge) + surface.EdgeVector(edge) * share;
+                Vector4 position = (start + way * share).AsVector4();
                 int center = (Math.Clamp((int)at.Y, 0, height - 3) + 1) * width + Math.Clamp((int)at.X, 0, width - 3) + 1;
+                bool isCurled = false;
                 for (int row = center - width; row <= center + width; row += width)
                 {
-                    foreach (var other in grid.Slice(row - 1, 3))
-                    {
-                        if (other.IsSet && Vector3.DistanceSquared(other.Position, position) > distant * distant)
-                        {
-                            found = faulty[place] = true;
-                        }
-                    }
+                    isCurled |= Vector4.DistanceSquared(grid[row - 1], position) > distant * distant
+                        | Vector4.DistanceSquared(grid[row], position) > distant * distant
+                        | Vector4.DistanceSquared(grid[row + 1], position) > distant * distant;
                 }
 
-                grid[center] = faulty[place] ? grid[center] : (position, true);
+                found |= faulty[place] = isCurled;
+                grid[center] = isCurled ? grid[center] : position;
             }
         }
 
