@@ -23,7 +23,10 @@ internal sealed class AtlasPlanner(MeshLibrary meshes, SurroundingsReader reader
         }
     }
 
-    public List<AtlasEntry> Plan(List<(Entity Entity, AtlasRequest Request)> batch, long usedTexels)
+    /// <param name="batch">The instances.</param>
+    /// <param name="usedTexels">What others have taken of the limit.</param>
+    /// <param name="meanwhile">Work for this thread while others build the meshes' trees and charts.</param>
+    public List<AtlasEntry> Plan(List<(Entity Entity, AtlasRequest Request)> batch, long usedTexels, Action? meanwhile = null)
     {
         ForgetUnused();
 
@@ -32,6 +35,11 @@ internal sealed class AtlasPlanner(MeshLibrary meshes, SurroundingsReader reader
         MeshCache? cache = settings.CachesMeshes ? MeshCache.OfUser() : null;
         Array.ForEach(batchMeshes, entry => entry.Cache = cache);
         Task trees = Task.Run(() => Parallel.ForEach(batchMeshes, static entry => _ = entry.Tree));
+        MeshEntry[] perPixel =
+            [.. batch.Where(static item => item.Request.Policy == LightingPolicy.Pixel).Select(item => meshes.EntryOf(item.Request.Mesh)).Distinct()];
+        Task charts = Task.Run(() => ParallelWork.For(perPixel.Length, index => _ = perPixel[index].Charts));
+        meanwhile?.Invoke();
+        charts.GetAwaiter().GetResult();
 
         (float density, Dictionary<Entity, MeshLayout> cut) = FitDensity(batch, usedTexels);
         List<AtlasEntry> entries = new(batch.Count);

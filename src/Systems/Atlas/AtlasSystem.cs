@@ -25,7 +25,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
     /// <summary>Raised for an instance that is about to be given new room, while it still has any that it had.</summary>
     public event Action<Entity>? Placing;
 
-    /// <summary>Raised before meshes are unwrapped and packed, which can take a while.</summary>
+    /// <summary>Raised while other threads unwrap meshes, which can take a while.</summary>
     public event Action? Planning;
 
     /// <summary>Of every instance that had room at the last update, in no order.</summary>
@@ -240,8 +240,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
         List<AtlasEntry> planned = TakeOffers(batch);
         if (batch.Count > 0)
         {
-            Planning?.Invoke();
-            planned.AddRange(planner.Plan(batch, atlas.UsedTexels));
+            planned.AddRange(planner.Plan(batch, atlas.UsedTexels, Planning));
         }
 
         atlas.Place([.. planned.Select(static entry => entry.Region).Distinct()], settings.PageSize);

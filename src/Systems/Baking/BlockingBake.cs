@@ -12,13 +12,14 @@ internal sealed class BlockingBake(SystemSchedule schedule, Baker baker, Refinem
     public BakeProgress Run(Action<BakeProgress>? report, CancellationToken stop)
     {
         long start = Stopwatch.GetTimestamp();
-        if (baker.Pages.Count == 0)
+        bool isFirst = baker.Pages.Count == 0;
+        schedule.UpdateWithoutRefining();
+        if (isFirst)
         {
-            // The kernels then compile while the level is being unwrapped.
+            // That update has begun this already, unless the live bake is paused.
             baker.Kernels.WarmUp();
         }
 
-        schedule.UpdateWithoutRefining();
         do
         {
             refinement.Converge(report, stop);
