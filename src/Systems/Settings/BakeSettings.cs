@@ -22,8 +22,8 @@ public sealed class BakeSettings
     public int PageSize { get; set => field = Within(value, 32, Gpu.BakePage.MaxSize); } = Gpu.BakePage.MaxSize;
 
     /// <summary>
-    /// The density is lowered, with a warning, where the atlas would be larger. A texel takes about 290 bytes while baking, and an engine
-    /// bakes at most 16 million at once. <see cref="Engine.PlanRegions"/> bakes more, in less memory.
+    /// Where the atlas would be larger, the least useful texels are left out and then the density is lowered, with a warning. A texel takes
+    /// about 290 bytes while baking, and an engine bakes at most 16 million at once. <see cref="Engine.PlanRegions"/> bakes more, in less memory.
     /// </summary>
     public int MaximumTexels { get; set => field = Within(value, 1024, 1 << 28); } = 1 << 22;
 
