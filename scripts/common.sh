@@ -61,7 +61,7 @@ publish() {
 compile_natively() {
     local log="$stamps/native.log"
     rm -rf "$(dirname "$2")"
-    if ! { quietly publish "$1" --configuration Release --use-current-runtime -p:AsNativeCode=true --output "$(dirname "$2")" &&
+    if ! { quietly publish "$1" --configuration Release --use-current-runtime -p:AsNativeCode=true -p:Strict=false --output "$(dirname "$2")" &&
         "$2" --version; } > "$log" 2>&1; then
         echo "kiln: the native build failed, so another is tried. $log says why."
         rm -f "$2"

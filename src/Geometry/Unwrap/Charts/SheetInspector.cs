@@ -13,7 +13,7 @@ internal sealed class SheetInspector(WeldedSurface surface, ChartSheet sheet, fl
     private readonly OverlapFinder overlaps = new();
     private readonly List<int> border = [];
     private readonly List<bool> faulty = [];
-    
+
     /// <summary>The last point of the border in each cell of a grid over the sheet, or NaN, which is never distant.</summary>
     private readonly List<Vector4> cells = [];
 
