@@ -66,9 +66,15 @@ public sealed class MemoryTests(GpuFixture gpu) : ScratchFolder, IClassFixture<G
             device.WaitIdle();
         }
 
-        (long, int, long, int, long) Footprint() => (
-            device.LiveBytes, device.LiveResources, engine.Pages.Sum(static page => (long)page.Width * page.Height), world.Size,
-            GC.GetTotalMemory(forceFullCollection: true));
+        (long, int, long, int, long) Footprint()
+        {
+            // The baker keeps spare room for as long as it has work.
+            engine.Bake();
+            Frame();
+            return (
+                device.LiveBytes, device.LiveResources, engine.Pages.Sum(static page => (long)page.Width * page.Height), world.Size,
+                GC.GetTotalMemory(forceFullCollection: true));
+        }
     }
 
     [Fact]
