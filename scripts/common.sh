@@ -59,10 +59,10 @@ publish() {
 
 # Native code starts a second sooner still. It needs a linker and, on x64, AVX2. If it does not build or run, there is no such program.
 compile_natively() {
-    local log="$stamps/native.log"
+    # It is built apart, since it would leave the ordinary build's output self-contained.
+    local log="$stamps/native.log" options=(--use-current-runtime -p:AsNativeCode=true -p:Strict=false --artifacts-path "$root/artifacts/native")
     rm -rf "$(dirname "$2")"
-    if ! { quietly publish "$1" --configuration Release --use-current-runtime -p:AsNativeCode=true -p:Strict=false --output "$(dirname "$2")" &&
-        "$2" --version; } > "$log" 2>&1; then
+    if ! { quietly publish "$1" --configuration Release "${options[@]}" --output "$(dirname "$2")" && "$2" --version; } > "$log" 2>&1; then
         echo "kiln: the native build failed, so another is tried. $log says why."
         rm -f "$2"
     fi
