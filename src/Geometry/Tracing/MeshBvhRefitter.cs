@@ -13,10 +13,9 @@ internal static class MeshBvhRefitter
         for (int slot = 0; slot < WideNode.Width; slot++)
         {
             Box box = node.ChildAt(slot) is >= 0 and int child ? Refit(tree, mesh, child) : Box.Empty;
-            (int first, int count) = node.PrimitivesAt(slot);
-            for (int place = first; place < first + count; place++)
+            foreach (int triangle in tree.PrimitivesOf(node.LeafAt(slot)))
             {
-                foreach (int vertex in mesh.Indices.Span.Slice(3 * tree.Order[place], 3))
+                foreach (int vertex in mesh.Indices.Span.Slice(3 * triangle, 3))
                 {
                     box = box.Union(positions[vertex]);
                 }

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Kiln.Geometry;
 
 /// <summary>Where a ray met a triangle.</summary>
@@ -82,16 +84,15 @@ internal sealed class MeshTree
 
     private static WideTree Build(Mesh mesh)
     {
-        Box[] boxes = GC.AllocateUninitializedArray<Box>(mesh.TriangleCount);
-        ReadOnlySpan<Vector3> positions = mesh.Positions.Span;
-        ReadOnlySpan<int> indices = mesh.Indices.Span;
-        for (int triangle = 0; triangle < boxes.Length; triangle++)
+        (List<(int First, int Second)> pairs, List<Box> boxes) = TrianglePairs.Find(mesh);
+        WideTree tree = WideTreeBuilder.Build(CollectionsMarshal.AsSpan(boxes));
+        int[] order = GC.AllocateUninitializedArray<int>(2 * pairs.Count);
+        for (int leaf = 0; leaf < pairs.Count; leaf++)
         {
-            Vector3 first = positions[indices[3 * triangle]];
-            boxes[triangle] = new Box(first, first).Union(positions[indices[3 * triangle + 1]]).Union(positions[indices[3 * triangle + 2]]);
+            (order[2 * leaf], order[2 * leaf + 1]) = pairs[tree.Order[leaf]];
         }
 
-        return WideTreeBuilder.Build(boxes, WideNode.PrimitivesPerSlot);
+        return tree with { Order = order, LeafSize = 2 };
     }
 
     private ref struct Nearest(MeshTree tree, Vector3 origin, Vector3 direction) : IRayVisitor

@@ -89,9 +89,5 @@ internal sealed class SceneBvhRefitter
         area += AreaOf(nodeBounds[index]);
     }
 
-    private ReadOnlySpan<int> InstancesAt(int index, int slot)
-    {
-        (int first, int count) = scene.Tree.Nodes[index].PrimitivesAt(slot);
-        return count == 0 ? [] : scene.Tree.Order.AsSpan(first, count);
-    }
+    private ReadOnlySpan<int> InstancesAt(int index, int slot) => scene.Tree.PrimitivesOf(scene.Tree.Nodes[index].LeafAt(slot));
 }

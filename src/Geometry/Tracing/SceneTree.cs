@@ -56,7 +56,7 @@ internal sealed class SceneTree
             }
         }
 
-        Tree = WideTreeBuilder.Build(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(boxes), leafSize: 1);
+        Tree = WideTreeBuilder.Build(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(boxes));
         foreach (ref int primitive in Tree.Order.AsSpan())
         {
             primitive = indices[primitive];

@@ -6,27 +6,26 @@ namespace Kiln.Geometry;
 
 /// <summary>
 /// Eight children in 80 bytes, after Ylitie, Karras and Laine's compressed wide BVHs. Memory reads dominate a walk on
-/// any adapter, so each child box is six bytes on a grid over the node, and children are found by counting bits.
-/// <c>bake/scene/walk.wgsl</c> reads the same bytes.
+/// any adapter, so each child box is six bytes on a grid over the node. The first slots hold nodes and the next
+/// hold leaves, and each kind lies in a row. <c>bake/scene/walk.wgsl</c> reads the same bytes.
 /// </summary>
 [StructLayout(LayoutKind.Sequential, Size = 80)]
 internal struct WideNode
 {
     public const int Width = 8;
-    public const int PrimitivesPerSlot = 3;
-    public const int InnerShift = Width * PrimitivesPerSlot;
-    public const uint PrimitiveBits = (1u << InnerShift) - 1;
+
+    /// <summary>A box counts as hit if it is missed by this factor, which is a few units in the last place.</summary>
+    public const float RoundingSlack = 1.000001f;
 
     public Vector3 Origin;
 
     /// <summary>The upper halves of the grid's X step (low) and Y step (high) as floats.</summary>
     public uint StepXY;
 
-    public int FirstChild;
-    public int FirstPrimitive;
+    public int FirstChild, FirstLeaf;
 
-    /// <summary>Three bits for each slot's primitives, then one for each slot that holds a node.</summary>
-    public uint Contents;
+    /// <summary>How many slots hold a node, and how many hold anything.</summary>
+    public ushort ChildCount, SlotCount;
 
     public float StepZ;
 
@@ -34,6 +33,8 @@ internal struct WideNode
     public GridBytes Grid;
 
     public readonly Vector3 Step => new(BitConverter.UInt32BitsToSingle(StepXY << 16), BitConverter.UInt32BitsToSingle(StepXY & 0xffff0000), StepZ);
+
+    private readonly uint FilledSlots => (1u << SlotCount) - 1;
 
     /// <summary>Lays the grid over a box, a little beyond it so that rounding in a walk cannot lose a hit.</summary>
     public void SetBounds(Box bounds)
@@ -80,21 +81,21 @@ internal struct WideNode
         }
     }
 
-    /// <summary>One bit for each slot whose box the ray meets before a distance.</summary>
+    /// <summary>One bit for each slot whose box the ray meets before a distance. <paramref name="near"/> says where.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly uint SlotsHit(Vector3 rayOrigin, Vector3 inverseDirection, float maxDistance)
+    public readonly uint SlotsHit(Vector3 rayOrigin, Vector3 inverseDirection, float maxDistance, out Vector256<float> near)
     {
         Vector3 scale = Step * inverseDirection, offset = (Origin - rayOrigin) * inverseDirection;
         Vector256<float> x0 = Row(0) * scale.X + Vector256.Create(offset.X), x1 = Row(3) * scale.X + Vector256.Create(offset.X);
         Vector256<float> y0 = Row(1) * scale.Y + Vector256.Create(offset.Y), y1 = Row(4) * scale.Y + Vector256.Create(offset.Y);
         Vector256<float> z0 = Row(2) * scale.Z + Vector256.Create(offset.Z), z1 = Row(5) * scale.Z + Vector256.Create(offset.Z);
-        Vector256<float> near = Vector256.MaxNative(
+        near = Vector256.MaxNative(
             Vector256.MaxNative(Vector256.MinNative(x0, x1), Vector256.MinNative(y0, y1)),
             Vector256.MaxNative(Vector256.MinNative(z0, z1), Vector256<float>.Zero));
         Vector256<float> far = Vector256.MinNative(
             Vector256.MinNative(Vector256.MaxNative(x0, x1), Vector256.MaxNative(y0, y1)),
             Vector256.MinNative(Vector256.MaxNative(z0, z1), Vector256.Create(maxDistance)));
-        return Vector256.LessThanOrEqual(near, far * 1.000001f).ExtractMostSignificantBits();
+        return Vector256.LessThanOrEqual(near, far * RoundingSlack).ExtractMostSignificantBits() & FilledSlots;
     }
 
     /// <summary>One bit for each slot whose box overlaps another.</summary>
@@ -108,20 +109,14 @@ internal struct WideNode
                 & Vector256.GreaterThanOrEqual(Row(axis + 3), Vector256.Create(least[axis]));
         }
 
-        return overlap.ExtractMostSignificantBits();
+        return overlap.ExtractMostSignificantBits() & FilledSlots;
     }
 
     /// <summary>The node in a slot, or -1.</summary>
-    public readonly int ChildAt(int slot)
-    {
-        uint inner = Contents >> InnerShift;
-        return (inner >> slot & 1) == 0 ? -1 : FirstChild + BitOperations.PopCount(inner & ((1u << slot) - 1));
-    }
+    public readonly int ChildAt(int slot) => slot < ChildCount ? FirstChild + slot : -1;
 
-    /// <summary>The places in the tree's order of a slot's primitives.</summary>
-    public readonly (int First, int Count) PrimitivesAt(int slot) => (
-        FirstPrimitive + BitOperations.PopCount(Contents & ((1u << slot * PrimitivesPerSlot) - 1)),
-        BitOperations.PopCount(Contents >> slot * PrimitivesPerSlot & 7));
+    /// <summary>The leaf in a slot, or -1.</summary>
+    public readonly int LeafAt(int slot) => slot >= ChildCount && slot < SlotCount ? FirstLeaf + slot - ChildCount : -1;
 
     private static Vector3 Margin(Box bounds) => Vector3.Max(Vector3.Abs(bounds.Min), Vector3.Abs(bounds.Max)) * 2.4e-7f + new Vector3(1e-12f);
 

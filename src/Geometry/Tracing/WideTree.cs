@@ -1,5 +1,5 @@
-using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Kiln.Geometry;
 
@@ -18,46 +18,64 @@ internal interface IOverlapVisitor
 
 /// <summary>An eight-wide bounding volume hierarchy (BVH) over boxes. The CPU and the GPU walk the same nodes.</summary>
 /// <param name="Nodes">The root is first.</param>
-/// <param name="Order">The primitives, in the order that the nodes count them.</param>
+/// <param name="Order">The primitives of each leaf in turn. A leaf that has room for two and holds one names it twice.</param>
 /// <param name="Bounds">Around all of them.</param>
-internal sealed record WideTree(WideNode[] Nodes, int[] Order, Box Bounds)
+/// <param name="LeafSize">The room in a leaf: 2 in a mesh's tree, whose leaves are <see cref="TrianglePairs"/>, and otherwise 1.</param>
+internal sealed record WideTree(WideNode[] Nodes, int[] Order, Box Bounds, int LeafSize = 1)
 {
     /// <summary>No tree is deeper, which sizes the stack of every walk.</summary>
-    public const int MaxDepth = 16;
+    public const int MaxDepth = 12;
 
     public Box Bounds { get; set; } = Bounds;
+
+    public int LeafCount => Order.Length / LeafSize;
+
+    /// <summary>A mask of the low bits that it takes to name any node or leaf, with one to tell which it is.</summary>
+    public int NameBits => (int)(2 * BitOperations.RoundUpToPowerOf2((uint)Math.Max(Nodes.Length, LeafCount)) - 1);
+
+    /// <summary>There are none for a leaf of -1.</summary>
+    public ReadOnlySpan<int> PrimitivesOf(int leaf) =>
+        leaf < 0 ? [] : Order.AsSpan(leaf * LeafSize, Order[leaf * LeafSize] == Order[(leaf + 1) * LeafSize - 1] ? 1 : LeafSize);
 
     [SkipLocalsInit]
     public void Walk<TVisitor>(Vector3 origin, Vector3 direction, float maxDistance, ref TVisitor visitor)
         where TVisitor : struct, IRayVisitor, allows ref struct
     {
         Vector3 inverseDirection = Vector3.One / Vector3.CopySign(Vector3.MaxNative(Vector3.Abs(direction), new Vector3(1e-18f)), direction);
-        int octant = (direction.X < 0 ? 1 : 0) | (direction.Y < 0 ? 2 : 0) | (direction.Z < 0 ? 4 : 0);
-        Span<int> stack = stackalloc int[MaxDepth * WideNode.Width];
-        stack[0] = 0;
+
+        // A name is a node's index, or the complement of a leaf's.
+        Span<(int Name, float Distance)> stack = stackalloc (int, float)[MaxDepth * WideNode.Width];
+        stack[0] = (0, 0);
         for (int depth = 1; depth > 0;)
         {
-            ref readonly WideNode node = ref Nodes[stack[--depth]];
-            uint slots = node.SlotsHit(origin, inverseDirection, maxDistance), inner = node.Contents >> WideNode.InnerShift;
-            for (uint leaves = slots & ~inner; leaves != 0; leaves &= leaves - 1)
+            (int name, float distance) = stack[--depth];
+            if (distance > maxDistance * WideNode.RoundingSlack)
             {
-                (int first, int count) = node.PrimitivesAt(BitOperations.TrailingZeroCount(leaves));
-                for (int place = first; place < first + count; place++)
-                {
-                    visitor.Visit(Order[place], ref maxDistance);
-                }
+                continue;
             }
 
-            // A slot's number is its octant of the node, so this pushes the farthest child first.
-            for (int order = WideNode.Width - 1; (slots & inner) != 0; order--)
+            if (name < 0)
             {
-                int slot = order ^ octant;
-                if (((slots & inner) >> slot & 1) != 0)
+                foreach (int primitive in PrimitivesOf(~name))
                 {
-                    Debug.Assert(node.ChildAt(slot) > 0, "A slot that is marked as inner must hold a node, and never the root.");
-                    stack[depth++] = node.ChildAt(slot);
-                    slots &= ~(1u << slot);
+                    visitor.Visit(primitive, ref maxDistance);
                 }
+
+                continue;
+            }
+
+            // The slots are sorted as they are pushed, so that the nearest is on top.
+            ref readonly WideNode node = ref Nodes[name];
+            int bottom = depth;
+            for (uint slots = node.SlotsHit(origin, inverseDirection, maxDistance, out Vector256<float> near); slots != 0; slots &= slots - 1)
+            {
+                int slot = BitOperations.TrailingZeroCount(slots), place = depth++;
+                for (; place > bottom && stack[place - 1].Distance < near[slot]; place--)
+                {
+                    stack[place] = stack[place - 1];
+                }
+
+                stack[place] = (slot < node.ChildCount ? node.ChildAt(slot) : ~node.LeafAt(slot), near[slot]);
             }
         }
     }
@@ -79,10 +97,9 @@ internal sealed record WideTree(WideNode[] Nodes, int[] Order, Box Bounds)
                     stack[depth++] = child;
                 }
 
-                (int first, int count) = node.PrimitivesAt(slot);
-                for (int place = first; place < first + count; place++)
+                foreach (int primitive in PrimitivesOf(node.LeafAt(slot)))
                 {
-                    visitor.Visit(Order[place]);
+                    visitor.Visit(primitive);
                 }
             }
         }

@@ -15,31 +15,28 @@ internal sealed class WideTreeBuilder
     private readonly Item[] items;
     private readonly WideNode[] nodes;
     private readonly int[] order;
-    private readonly int leafSize;
-    private int nodeCount = 1, orderCount;
+    private int nodeCount = 1, leafCount;
 
-    private WideTreeBuilder(ReadOnlySpan<Box> boxes, int leafSize)
+    private WideTreeBuilder(ReadOnlySpan<Box> boxes)
     {
-        this.leafSize = leafSize;
         items = GC.AllocateUninitializedArray<Item>(boxes.Length);
         order = new int[boxes.Length];
-        nodes = new WideNode[boxes.Length / leafSize + 1];
+        nodes = GC.AllocateUninitializedArray<WideNode>(boxes.Length);
         for (int index = 0; index < boxes.Length; index++)
         {
             items[index] = new Item(new Extent(boxes[index].Min.AsVector128(), boxes[index].Max.AsVector128()), index);
         }
     }
 
-    /// <param name="boxes">Around each primitive.</param>
-    /// <param name="leafSize">The most primitives in a slot: 1 where each is costly to enter, and at most 3.</param>
-    public static WideTree Build(ReadOnlySpan<Box> boxes, int leafSize)
+    /// <summary>Gives each box a leaf.</summary>
+    public static WideTree Build(ReadOnlySpan<Box> boxes)
     {
         if (boxes.IsEmpty)
         {
             return new WideTree(new WideNode[1], [], Box.Empty);
         }
 
-        WideTreeBuilder builder = new(boxes, leafSize);
+        WideTreeBuilder builder = new(boxes);
         Run all = builder.Measure(0, boxes.Length);
         builder.BuildNode(0, all, 1);
         return new WideTree(builder.nodes[..builder.nodeCount], builder.order, all.Extent.Box);
@@ -49,39 +46,33 @@ internal sealed class WideTreeBuilder
     private void BuildNode(int index, Run run, int depth)
     {
         Span<Run> slots = stackalloc Run[WideNode.Width];
-        Divide(run, depth, slots);
-
-        ref WideNode node = ref nodes[index];
-        node.SetBounds(run.Extent.Box);
-        int childCount = 0, primitiveCount = 0;
-        foreach (ref readonly Run slot in slots)
+        slots = slots[..Divide(run, depth, slots)];
+        int childCount = 0;
+        foreach (ref Run slot in slots)
         {
-            childCount += slot.Count > leafSize ? 1 : 0;
-            primitiveCount += slot.Count > leafSize ? 0 : slot.Count;
+            if (slot.Count > 1)
+            {
+                (slots[childCount], slot) = (slot, slots[childCount]);
+                childCount++;
+            }
         }
 
-        int firstChild = node.FirstChild = Interlocked.Add(ref nodeCount, childCount) - childCount;
-        int place = node.FirstPrimitive = Interlocked.Add(ref orderCount, primitiveCount) - primitiveCount;
-        childCount = 0;
-        for (int slot = 0; slot < WideNode.Width; slot++)
+        int firstChild = Interlocked.Add(ref nodeCount, childCount) - childCount, leaves = slots.Length - childCount;
+        ref WideNode node = ref nodes[index];
+        node = new WideNode
         {
-            Run child = slots[slot];
-            if (child.Count > 0)
+            FirstChild = firstChild,
+            FirstLeaf = Interlocked.Add(ref leafCount, leaves) - leaves,
+            ChildCount = (ushort)childCount,
+            SlotCount = (ushort)slots.Length,
+        };
+        node.SetBounds(run.Extent.Box);
+        for (int slot = 0; slot < slots.Length; slot++)
+        {
+            node.SetSlotBounds(slot, slots[slot].Extent.Box);
+            if (slot >= childCount)
             {
-                node.SetSlotBounds(slot, child.Extent.Box);
-            }
-
-            if (child.Count > leafSize)
-            {
-                node.Contents |= 1u << WideNode.InnerShift + slot;
-                slots[childCount++] = child;
-                continue;
-            }
-
-            node.Contents |= (1u << child.Count) - 1 << slot * WideNode.PrimitivesPerSlot;
-            foreach (ref readonly Item item in items.AsSpan(child.Start, child.Count))
-            {
-                order[place++] = item.Index;
+                order[node.LeafAt(slot)] = items[slots[slot].Start].Index;
             }
         }
 
@@ -100,12 +91,12 @@ internal sealed class WideTreeBuilder
     private void BuildInParallel(int firstChild, Run[] children, int depth) =>
         Parallel.For(0, children.Length, child => BuildNode(firstChild + child, children[child], depth));
 
+    /// <summary>Returns the number of parts.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Divide(Run run, int depth, Span<Run> slots)
+    private int Divide(Run run, int depth, Span<Run> parts)
     {
         // The heuristic may peel off one primitive at a time. Near the depth limit, even splits take over.
-        bool even = depth + BitOperations.Log2((uint)run.Count) / 3 + 2 >= WideTree.MaxDepth;
-        Span<Run> parts = stackalloc Run[WideNode.Width];
+        bool even = run.Count > 1L << 3 * (WideTree.MaxDepth - depth);
         parts[0] = run;
         int count = 1;
         for (; count < WideNode.Width; count++)
@@ -133,46 +124,7 @@ internal sealed class WideTreeBuilder
             parts[count] = Measure(whole.Start + leftCount, whole.Count - leftCount);
         }
 
-        AssignOctants(parts[..count], run.Extent, slots);
-    }
-
-    /// <summary>Gives each part the free slot whose octant suits it best, so that a ray's signs order the slots from near to far.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AssignOctants(Span<Run> parts, Extent whole, Span<Run> slots)
-    {
-        slots.Clear();
-        Span<Vector256<float>> fits = stackalloc Vector256<float>[WideNode.Width];
-        for (int part = 0; part < parts.Length; part++)
-        {
-            Vector128<float> offset = parts[part].Extent.DoubleCenter - whole.DoubleCenter;
-            fits[part] = Vector256.Create(-1f, 1, -1, 1, -1, 1, -1, 1) * offset[0] + Vector256.Create(-1f, -1, 1, 1, -1, -1, 1, 1) * offset[1]
-                + Vector256.Create(-1f, -1, -1, -1, 1, 1, 1, 1) * offset[2];
-        }
-
-        // A slot that is taken fits nothing.
-        Vector256<float> taken = Vector256<float>.Zero, never = Vector256.Create(float.NegativeInfinity);
-        for (; !parts.IsEmpty; parts = parts[..^1])
-        {
-            Vector256<float> best = never;
-            foreach (Vector256<float> fit in fits[..parts.Length])
-            {
-                best = Vector256.MaxNative(best, fit);
-            }
-
-            best = Vector256.ConditionalSelect(taken, never, best);
-            Vector128<float> half = Vector128.MaxNative(best.GetLower(), best.GetUpper());
-            float greatest = float.MaxNative(float.MaxNative(half[0], half[1]), float.MaxNative(half[2], half[3]));
-            uint free = ~taken.ExtractMostSignificantBits();
-            uint bestSlots = Vector256.Equals(best, Vector256.Create(greatest)).ExtractMostSignificantBits();
-            int slot = BitOperations.TrailingZeroCount((bestSlots & free) == 0 ? free : bestSlots & free), part = 0;
-            while (part < parts.Length - 1 && fits[part][slot] != greatest)
-            {
-                part++;
-            }
-
-            (slots[slot], parts[part], fits[part]) = (parts[part], parts[^1], fits[parts.Length - 1]);
-            taken |= Vector256.Equals(Vector256<int>.Indices, Vector256.Create(slot)).AsSingle();
-        }
+        return count;
     }
 
     /// <summary>Moves the items left of the cheapest plane to the front, and counts them.</summary>

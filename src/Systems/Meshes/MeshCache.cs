@@ -35,7 +35,7 @@ internal sealed class MeshCache(FileCache files)
         KeyOf(mesh, forCharts: false),
         () => new MeshTree(mesh).Tree,
         static (writer, tree) => writer.Add<WideNode>(tree.Nodes).Add<int>(tree.Order).Add([tree.Bounds]),
-        static reader => new WideTree(reader.Next<WideNode>(), reader.Next<int>(), reader.Next<Box>()[0])));
+        static reader => new WideTree(reader.Next<WideNode>(), reader.Next<int>(), reader.Next<Box>()[0], LeafSize: 2)));
 
     public Unwrapping Unwrap(Mesh mesh) => mesh.TriangleCount < LeastTriangles
         ? Unwrapper.Unwrap(mesh)
@@ -62,13 +62,14 @@ internal sealed class MeshCache(FileCache files)
         reader.Next<int>(),
         reader.Next<SplitVertex>());
 
-    /// <summary>Charts also follow the normals, and leave out intangible parts.</summary>
+    /// <summary>Charts also follow the normals, and leave out intangible parts. A tree pairs only triangles that no pose can part.</summary>
     private static byte[] KeyOf(Mesh mesh, bool forCharts)
     {
         using IncrementalHash hash = BeginKey(forCharts ? Kind.Charts : Kind.Tree, [mesh.VertexCount, mesh.TriangleCount]);
         hash.AppendData(MemoryMarshal.AsBytes(mesh.Positions.Span));
         hash.AppendData(MemoryMarshal.AsBytes(mesh.Indices.Span));
         hash.AppendData(MemoryMarshal.AsBytes(forCharts ? mesh.Normals.Span : []));
+        hash.AppendData(MemoryMarshal.AsBytes(forCharts ? [] : mesh.Joints.Span));
         foreach (MeshPart part in forCharts ? mesh.Parts : [])
         {
             hash.AppendData(MemoryMarshal.AsBytes<int>([part.FirstTriangle, part.TriangleCount, part.Material.IsIntangible ? 1 : 0]));

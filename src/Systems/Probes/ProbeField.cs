@@ -49,7 +49,7 @@ public sealed class ProbeField
             }
         }
 
-        tree = WideTreeBuilder.Build(CollectionsMarshal.AsSpan(reaches), WideNode.PrimitivesPerSlot);
+        tree = WideTreeBuilder.Build(CollectionsMarshal.AsSpan(reaches));
         foreach (ref int primitive in tree.Order.AsSpan())
         {
             primitive = indices[primitive];

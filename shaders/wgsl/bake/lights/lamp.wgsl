@@ -113,8 +113,9 @@ fn sampledShare(distance: f32, projectedArea: f32, receiverCosine: f32) -> f32 {
 fn sampleEmitter(record: u32, position: vec3f, normal: vec3f, ignoredInstance: u32, point: vec2f) -> LightSample {
     let first = heapWords(record);
     let second = heapWords(record + 1u);
-    let a = cornerPosition(first);
-    let edges = mat2x3f(cornerPosition(second) - a, cornerPosition(heapWords(record + 2u)) - a);
+    let third = heapWords(record + 2u);
+    let a = bitcast<vec3f>(first.xyz);
+    let edges = mat2x3f(bitcast<vec3f>(second.xyz) - a, bitcast<vec3f>(third.xyz) - a);
     let weights = sampleTriangle(point);
     let toLight = a - position + edges * weights;
     let distance = max(length(toLight), 1e-6);
@@ -125,7 +126,7 @@ fn sampleEmitter(record: u32, position: vec3f, normal: vec3f, ignoredInstance: u
     let projectedArea = select(max(facingArea, 0.0), abs(facingArea), surface.isTwoSided);
 
     // No ray can hit a surface that lets all light through, so there sampling accounts for everything.
-    let isHit = (heapWords(record + 2u).w & 1u) == 0u;
+    let isHit = (third.w & 1u) == 0u;
     let share = select(1.0, surface.opacity * sampledShare(distance, projectedArea, dot(normal, direction)), isHit);
     let irradiance = surface.emission * select(share * projectedArea / (distance * distance), 0.0, first.w == ignoredInstance);
 

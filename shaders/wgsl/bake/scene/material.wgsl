@@ -1,5 +1,5 @@
 // What light finds at a point of a triangle. TraceMaterials.cs writes the records.
-#include "bake/scene/scene.wgsl"
+#include "bake/scene/triangles.wgsl"
 
 const MATERIAL_SIZE = 15u;
 const MATERIAL_GLASS_FACTORS = 2u;
@@ -57,8 +57,8 @@ fn unpackRootColor(bits: u32) -> vec4f {
 fn surfaceAt(instance: u32, triangle: u32, weights: vec2f) -> SurfacePoint {
     let record = instanceRecord(instance);
     let tables = heapWords(record + INSTANCE_SURFACE).xy;
-    let tags = vec3u(heapWords(triangle).w, heapWords(triangle + 1u).w, heapWords(triangle + 2u).w);
-    let material = tables.x + ((tags.x >> 24u) | ((tags.y >> 24u) << 8u)) * MATERIAL_SIZE;
+    let tag = triangleTag(triangle);
+    let material = tables.x + tag.w * MATERIAL_SIZE;
     var base = heapFloats(material);
     let emissionAndFlags = heapWords(material + 1u);
     var emission = bitcast<vec3f>(emissionAndFlags.xyz);
@@ -70,7 +70,7 @@ fn surfaceAt(instance: u32, triangle: u32, weights: vec2f) -> SurfacePoint {
         var color = vec4f();
         let shares = vec3f(1.0 - weights.x - weights.y, weights);
         for (var corner = 0; corner < 3; corner++) {
-            let vertex = heapWords(tables.y + (tags[corner] & 0xffffffu));
+            let vertex = heapWords(tables.y + tag[corner]);
             uvs += shares[corner] * vec4f(bitcast<vec2f>(vertex.xy), unpack2x16float(vertex.z));
             color += shares[corner] * unpackRootColor(vertex.w);
         }
@@ -124,7 +124,7 @@ fn atlasPointAt(instance: u32, triangle: u32, weights: vec2f, isBack: bool) -> A
     let record = instanceRecord(instance);
     let rectangle = heapWords(record + INSTANCE_RECTANGLE);
     let tables = heapWords(record + INSTANCE_SURFACE);
-    let corners = heapWords((tables.z + triangle) / TRIANGLE_SIZE);
+    let corners = heapWords((tables.z + (triangle & ~1u)) / PAIR_SIZE + (triangle & 1u));
     let uv = unpack2x16unorm(corners.x) * (1.0 - weights.x - weights.y)
         + unpack2x16unorm(corners.y) * weights.x + unpack2x16unorm(corners.z) * weights.y;
     let size = vec2f(vec2i(vec2u(rectangle.w & 0xffffu, rectangle.w >> 16u)));

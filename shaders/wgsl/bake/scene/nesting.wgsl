@@ -23,24 +23,36 @@ fn inserted(sorted: vec4f, distance: f32) -> vec4f {
     return min(sorted, max(vec4f(distance), vec4f(0.0, sorted.xyz)));
 }
 
+fn addCrossing(crossings: ptr<function, Crossings>, meeting: Meeting, isSolid: bool) {
+    (*crossings).fronts = inserted((*crossings).fronts, select(FAR, meeting.biasedDistance, isSolid & !meeting.isBack));
+    (*crossings).backs = inserted((*crossings).backs, select(FAR, meeting.biasedDistance, isSolid & meeting.isBack));
+}
+
 fn crossInstance(instance: u32, origin: vec3f, direction: vec3f, stackDepth: u32, crossings: ptr<function, Crossings>) {
     let record = instanceRecord(instance);
-    let frame = instanceFrame(record);
     let tree = heapWords(record + INSTANCE_TREE).xyz;
-    let localDirection = direction * frame.rows;
-    var walk = beginWalk(tree.x, (origin - frame.origin) * frame.rows, localDirection, stackDepth);
-    while walk.waitingPrimitives != 0u || hasNodes(&walk) {
-        if walk.waitingPrimitives == 0u {
+    let local = localRay(record, origin, direction);
+    var walk = beginWalk(tree.x, tree.z & INSTANCE_NAME_BITS, local.origin, local.direction, stackDepth);
+    loop {
+        if isNodeNext(&walk, reachOf(*crossings)) {
             visitNextNode(&walk, reachOf(*crossings));
         }
-        if walk.waitingPrimitives != 0u {
-            let hit = intersect(instance, tree.y + TRIANGLE_SIZE * takePrimitive(&walk), walk.origin, localDirection);
-            var distance = hit.biasedDistance;
-            if distance < FAR && (tree.z & INSTANCE_HAS_HOLES) != 0u {
-                distance = select(FAR, distance, surfaceAt(instance, hit.triangle, hit.weights).opacity > 0.5);
+        if isLeafNext(&walk, reachOf(*crossings)) {
+            let both = meetPair(tree.y + PAIR_SIZE * takeLeaf(&walk), local);
+            var meeting = both[0];
+            var other = both[1];
+            if meeting.biasedDistance == FAR {
+                meeting = other;
+                other.biasedDistance = FAR;
             }
-            (*crossings).fronts = inserted((*crossings).fronts, select(distance, FAR, hit.isBack));
-            (*crossings).backs = inserted((*crossings).backs, select(FAR, distance, hit.isBack));
+            while meeting.biasedDistance < FAR {
+                addCrossing(crossings, meeting, (tree.z & INSTANCE_HAS_HOLES) == 0u || surfaceAt(instance, meeting.triangle, meeting.weights).opacity > 0.5);
+                meeting = other;
+                other.biasedDistance = FAR;
+            }
+        }
+        continuing {
+            break if !goesOn(&walk, reachOf(*crossings));
         }
     }
 }
@@ -48,19 +60,13 @@ fn crossInstance(instance: u32, origin: vec3f, direction: vec3f, stackDepth: u32
 fn findCrossings(origin: vec3f, direction: vec3f, wantsNearest: bool) -> Crossings {
     raysTraced++;
     var crossings = Crossings(vec4f(FAR), vec4f(FAR), wantsNearest);
-    var walk = beginWalk(scene.rootNode, origin, direction, 0u);
-    if scene.rootNode == 0u {
-        walk.children = vec2u();
-        walk.waitingPrimitives = 1u;
-    }
+    var walk = beginSceneWalk(origin, direction);
     loop {
-        while walk.waitingPrimitives == 0u && hasNodes(&walk) {
-            visitNextNode(&walk, reachOf(crossings));
-        }
-        if walk.waitingPrimitives == 0u {
+        let instance = nextInstance(&walk, reachOf(crossings));
+        if instance == NONE {
             break;
         }
-        crossInstance(heapWord(scene.instanceOrder, takePrimitive(&walk)), origin, direction, walk.depth, &crossings);
+        crossInstance(instance, origin, direction, walk.depth, &crossings);
     }
     return crossings;
 }

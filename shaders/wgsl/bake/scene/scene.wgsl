@@ -17,6 +17,8 @@ struct Scene {
     skyHighlightCount: u32,
     skyHighlightGrid: vec2f,
     skyHighlightPower: f32,
+    // See WideTree.NameBits.
+    nameBits: u32,
     // The corners of the box around all instances.
     least: vec3f,
     most: vec3f,
@@ -50,8 +52,10 @@ const INSTANCE_RECTANGLE = 5u;
 const INSTANCE_OVERRIDE = 6u;
 const INSTANCE_WINDOW = 7u;
 
-const INSTANCE_HAS_HOLES = 1u;
-const INSTANCE_IN_LIGHT_TREE = 2u;
+// The flags share a word with the WideTree.NameBits of the mesh.
+const INSTANCE_HAS_HOLES = 0x80000000u;
+const INSTANCE_IN_LIGHT_TREE = 0x40000000u;
+const INSTANCE_NAME_BITS = 0x3fffffffu;
 
 fn instanceRecord(instance: u32) -> u32 {
     return scene.instances + instance * INSTANCE_SIZE;
@@ -68,20 +72,4 @@ fn instanceFrame(record: u32) -> Frame {
     let y = heapFloats(record + 1u);
     let z = heapFloats(record + 2u);
     return Frame(mat3x3f(x.xyz, y.xyz, z.xyz), vec3f(x.w, y.w, z.w));
-}
-
-// A triangle is three elements, and is known by the place of the first. Each corner's fourth word has its vertex's
-// index in 24 bits, and the top bytes of the first two are the mesh part.
-const TRIANGLE_SIZE = 3u;
-
-fn cornerPosition(corner: vec4u) -> vec3f {
-    return bitcast<vec3f>(corner.xyz);
-}
-
-// Points out of the front in the world, under a mirror too. Its length is the triangle's area.
-fn triangleAreaNormal(instance: u32, triangle: u32) -> vec3f {
-    let record = instanceRecord(instance);
-    let a = heapFloats(triangle).xyz;
-    let local = cross(heapFloats(triangle + 1u).xyz - a, heapFloats(triangle + 2u).xyz - a);
-    return instanceFrame(record).rows * local * (0.5 * bitcast<f32>(heapWords(record + INSTANCE_TREE).w));
 }

@@ -4,8 +4,6 @@
 #include "bake/scene/material.wgsl"
 #include "bake/sampling.wgsl"
 
-const BACK_FACE_HANDICAP = 1.0001;
-
 // A ray with this seed takes no chances: it stops at whatever is more than half opaque.
 const STOPS_AT_MOSTLY_OPAQUE = NONE;
 
@@ -45,35 +43,16 @@ fn hitDistance(hit: Hit) -> f32 {
     return hit.biasedDistance / select(1.0, BACK_FACE_HANDICAP, hit.isBack);
 }
 
-// Plücker's test on corners relative to the ray's origin. Two triangles get exactly opposite values on the edge that
-// they share, so no ray slips between them. A miss has the distance FAR.
-fn intersect(instance: u32, triangle: u32, origin: vec3f, direction: vec3f) -> Hit {
-    let a = heapFloats(triangle).xyz - origin;
-    let b = heapFloats(triangle + 1u).xyz - origin;
-    let c = heapFloats(triangle + 2u).xyz - origin;
-    let sides = vec3f(dot(cross(c - b, c + b), direction), dot(cross(a - c, a + c), direction), dot(cross(b - a, b + a), direction));
-    let sum = sides.x + sides.y + sides.z;
-    let normal = cross(b - a, c - a);
-    let facing = dot(normal, direction);
-    let distance = dot(normal, a) / facing;
-
-    // The compiler may round the two copies of an edge differently, which this slack covers.
-    let shares = sides * (1.0 / sum);
-    let meets = all(shares >= vec3f(-1e-6)) & (sum != 0.0) & (facing != 0.0) & (distance >= 0.0);
-    let biasedDistance = select(FAR, distance * select(1.0, BACK_FACE_HANDICAP, facing > 0.0), meets);
-    return Hit(instance, triangle, biasedDistance, shares.yz, facing > 0.0, vec3f());
-}
-
 // A ray through an edge meets both triangles, and must be dimmed by only one.
-fn isSameCrossing(hit: Hit, lastDistance: f32) -> bool {
+fn isSameCrossing(hit: Meeting, lastDistance: f32) -> bool {
     let isOnEdge = min(min(hit.weights.x, hit.weights.y), 1.0 - hit.weights.x - hit.weights.y) < 1e-5;
     return isOnEdge && abs(hit.biasedDistance - lastDistance) <= 1e-5 * hit.biasedDistance;
 }
 
 // Returns whether the ray stops at a triangle of a mesh that has clear parts. If it does not, the triangle joins its passage.
-fn stopsAt(found: Hit, ray: Ray, passage: ptr<function, Passage>) -> bool {
-    let surface = surfaceAt(found.instance, found.triangle, found.weights);
-    let chance = select(unitFromBits(mixSeed(ray.seed + found.instance, found.triangle)), 0.5, ray.seed == STOPS_AT_MOSTLY_OPAQUE);
+fn stopsAt(instance: u32, found: Meeting, ray: Ray, passage: ptr<function, Passage>) -> bool {
+    let surface = surfaceAt(instance, found.triangle, found.weights);
+    let chance = select(unitFromBits(mixSeed(ray.seed + instance, found.triangle)), 0.5, ray.seed == STOPS_AT_MOSTLY_OPAQUE);
     if surface.opacity > select(chance, 0.9999, ray.isShadow) {
         return true;
     }
@@ -84,40 +63,36 @@ fn stopsAt(found: Hit, ray: Ray, passage: ptr<function, Passage>) -> bool {
 
 fn traceInstance(instance: u32, ray: Ray, stackDepth: u32, hit: ptr<function, Hit>, passage: ptr<function, Passage>) {
     let record = instanceRecord(instance);
-    let frame = instanceFrame(record);
     let tree = heapWords(record + INSTANCE_TREE).xyz;
-    let direction = ray.direction * frame.rows;
-    var walk = beginWalk(tree.x, (ray.origin - frame.origin) * frame.rows, direction, stackDepth);
+    let local = localRay(record, ray.origin, ray.direction);
+    var walk = beginWalk(tree.x, tree.z & INSTANCE_NAME_BITS, local.origin, local.direction, stackDepth);
     var lastClearDistance = -1.0;
     loop {
-        if walk.waitingPrimitives == 0u {
+        if isNodeNext(&walk, (*hit).biasedDistance) {
             visitNextNode(&walk, (*hit).biasedDistance);
         }
-        if walk.waitingPrimitives != 0u {
-            // Triangles are tested in twos, since each test mostly waits on its own reads and arithmetic. A last one is tested twice.
-            let firstBit = lowestBit(walk.waitingPrimitives);
-            let secondBit = max(lowestBit(walk.waitingPrimitives ^ firstBit), firstBit);
-            walk.waitingPrimitives &= ~(firstBit | secondBit);
-            var found = intersect(instance, tree.y + TRIANGLE_SIZE * primitiveAt(&walk, firstBit), walk.origin, direction);
-            let second = intersect(instance, tree.y + TRIANGLE_SIZE * primitiveAt(&walk, secondBit), walk.origin, direction);
-            let isSecondNearer = second.biasedDistance < found.biasedDistance;
-            if isSecondNearer {
-                found = second;
+        if isLeafNext(&walk, (*hit).biasedDistance) {
+            let both = meetPair(tree.y + PAIR_SIZE * takeLeaf(&walk), local);
+            var found = both[0];
+            var other = both[1];
+            if both[1].biasedDistance < both[0].biasedDistance {
+                found = both[1];
+                other = both[0];
             }
-            var stops = found.biasedDistance < (*hit).biasedDistance;
-            if stops && (tree.z & INSTANCE_HAS_HOLES) != 0u {
-                stops = !isSameCrossing(found, lastClearDistance) && stopsAt(found, ray, passage);
-                lastClearDistance = select(found.biasedDistance, lastClearDistance, stops);
-
-                // If the ray goes through the nearer one, the other waits for another turn.
-                walk.waitingPrimitives |= select(select(secondBit & ~firstBit, firstBit, isSecondNearer), 0u, stops);
+            if (tree.z & INSTANCE_HAS_HOLES) != 0u {
+                while found.biasedDistance < (*hit).biasedDistance
+                    && (isSameCrossing(found, lastClearDistance) || !stopsAt(instance, found, ray, passage)) {
+                    lastClearDistance = found.biasedDistance;
+                    found = other;
+                    other.biasedDistance = FAR;
+                }
             }
-            if stops {
-                *hit = found;
+            if found.biasedDistance < (*hit).biasedDistance {
+                *hit = Hit(instance, found.triangle, found.biasedDistance, found.weights, found.isBack, vec3f());
             }
         }
         continuing {
-            break if (walk.waitingPrimitives == 0u && !hasNodes(&walk)) || (ray.isShadow && (*hit).instance != NONE);
+            break if !goesOn(&walk, (*hit).biasedDistance) | (ray.isShadow & ((*hit).instance != NONE));
         }
     }
 }
@@ -125,20 +100,12 @@ fn traceInstance(instance: u32, ray: Ray, stackDepth: u32, hit: ptr<function, Hi
 // Replaces the hit with any nearer one.
 fn traceScene(ray: Ray, hit: ptr<function, Hit>) -> Passage {
     var passage = Passage(vec3f(1.0), 0.0);
-    var walk = beginWalk(scene.rootNode, ray.origin, ray.direction, 0u);
-    if scene.rootNode == 0u {
-        walk.children = vec2u();
-        walk.waitingPrimitives = 1u;
-    }
+    var walk = beginSceneWalk(ray.origin, ray.direction);
     loop {
-        // Every thread finds its next instance first, so that they walk their meshes together.
-        while walk.waitingPrimitives == 0u && hasNodes(&walk) {
-            visitNextNode(&walk, (*hit).biasedDistance);
-        }
-        if walk.waitingPrimitives == 0u {
+        let instance = nextInstance(&walk, (*hit).biasedDistance);
+        if instance == NONE {
             break;
         }
-        let instance = heapWord(scene.instanceOrder, takePrimitive(&walk));
         if instance != ray.ignoredInstance {
             traceInstance(instance, ray, walk.depth, hit, &passage);
         }

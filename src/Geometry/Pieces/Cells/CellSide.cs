@@ -70,20 +70,19 @@ internal readonly struct CellSide(ChartCell cell, bool isBack)
         for (int depth = tree.Order.Length > 0 ? 1 : 0; depth > 0;)
         {
             ref readonly WideNode node = ref tree.Nodes[stack[--depth]];
-            for (int slot = 0; slot < WideNode.Width; slot++)
+            for (int slot = 0; slot < node.SlotCount; slot++)
             {
-                (int child, (int first, int count)) = (node.ChildAt(slot), node.PrimitivesAt(slot));
-                if ((child < 0 && count == 0) || !search.MayMatter(node.BoundsAt(slot).Transform(transform)))
+                if (!search.MayMatter(node.BoundsAt(slot).Transform(transform)))
                 {
                     continue;
                 }
 
-                if (child >= 0)
+                if (node.ChildAt(slot) is >= 0 and int child)
                 {
                     stack[depth++] = child;
                 }
 
-                foreach (int primitive in tree.Order.AsSpan(count > 0 ? first : 0, count))
+                foreach (int primitive in tree.PrimitivesOf(node.LeafAt(slot)))
                 {
                     if (owner >= 0)
                     {

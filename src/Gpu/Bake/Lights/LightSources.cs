@@ -140,35 +140,39 @@ internal sealed class LightSources(TraceScene scene, bool hasEmitters) : IDispos
 
     private void UploadEmitters()
     {
-        List<TriangleRecord> records = [];
-        Dictionary<TraceMesh, ushort[]> partsOfMesh = [];
+        List<EmitterRecord> records = [];
+        Dictionary<TraceMesh, (int[] Parts, int[] Corners)> known = [];
         emitters.Clear();
         foreach (int slot in scene.SampledEmitters)
         {
             TraceMesh mesh = scene[slot].Mesh!;
-            ushort[] parts = CollectionsMarshal.GetValueRefOrAddDefault(partsOfMesh, mesh, out _) ??= TraceMesh.PartOfTriangle(mesh.Tree.Mesh);
-            for (int place = 0; place < parts.Length; place++)
+            if (!known.TryGetValue(mesh, out (int[] Parts, int[] Corners) triangles))
             {
-                Material material = mesh.Tree.Mesh.Parts[parts[mesh.Tree.Tree.Order[place]]].Material;
+                known[mesh] = triangles = (TraceMesh.PartOfTriangle(mesh.Tree.Mesh), TrianglePairs.CornersOfLeaves(mesh.Tree));
+            }
+
+            for (int place = 0; place < mesh.Tree.Tree.Order.Length; place++)
+            {
+                Material material = mesh.Tree.Mesh.Parts[triangles.Parts[mesh.Tree.Tree.Order[place]]].Material;
                 if (material.EmissionNits != Vector3.Zero)
                 {
-                    AddEmitter(slot, place, material, records);
+                    AddEmitter(slot, place, triangles.Corners.AsSpan(3 * place, 3), material, records);
                 }
             }
         }
 
-        Heap.Replace<TriangleRecord>(ref emitterRecords, CollectionsMarshal.AsSpan(records));
+        Heap.Replace<EmitterRecord>(ref emitterRecords, CollectionsMarshal.AsSpan(records));
         foreach (ref LightBounds emitter in CollectionsMarshal.AsSpan(emitters))
         {
             emitter = emitter with { Link = emitter.Link + (uint)emitterRecords.Start };
         }
     }
 
-    private void AddEmitter(int slot, int place, Material material, List<TriangleRecord> records)
+    private void AddEmitter(int slot, int place, ReadOnlySpan<int> placesOfCorners, Material material, List<EmitterRecord> records)
     {
         ref readonly TraceInstance instance = ref scene[slot];
         Mesh mesh = instance.Mesh!.Tree.Mesh;
-        ReadOnlySpan<int> corners = mesh.Indices.Span.Slice(3 * instance.Mesh.Tree.Tree.Order[place], 3);
+        ReadOnlySpan<int> indices = mesh.Indices.Span, corners = [indices[placesOfCorners[0]], indices[placesOfCorners[1]], indices[placesOfCorners[2]]];
         Vector3 a = Vector3.Transform(mesh.Positions.Span[corners[0]], instance.WorldFromLocal);
         Vector3 b = Vector3.Transform(mesh.Positions.Span[corners[1]], instance.WorldFromLocal);
         Vector3 c = Vector3.Transform(mesh.Positions.Span[corners[2]], instance.WorldFromLocal);
@@ -182,11 +186,16 @@ internal sealed class LightSources(TraceScene scene, bool hasEmitters) : IDispos
 
         if (candela > 0)
         {
-            uint link = LightBounds.IsEmitter | (uint)(records.Count * TriangleRecord.HeapSize);
+            uint link = LightBounds.IsEmitter | (uint)(records.Count * EmitterRecord.HeapSize);
             emitters.Add(
                 new LightBounds(new Box(a, a).Union(b).Union(c), Vector3.Normalize(areaNormal), material.TwoSided ? MathF.PI : 0, candela, link));
-            records.Add(
-                new TriangleRecord(a, slot, b, instance.Mesh.Triangles.Start + TriangleRecord.HeapSize * place, c, material.CastsShadows ? 0 : 1));
+            records.Add(new EmitterRecord(a, slot, b, instance.Mesh.NameOfTriangle(place), c, material.CastsShadows ? 0 : 1));
         }
+    }
+
+    /// <summary>See <c>sampleEmitter</c> in <c>bake/lights/lamp.wgsl</c>.</summary>
+    private readonly record struct EmitterRecord(Vector3 A, int Instance, Vector3 B, int Triangle, Vector3 C, int PassesLight)
+    {
+        public const int HeapSize = 3;
     }
 }

@@ -3,34 +3,20 @@ using Kiln.Geometry;
 
 namespace Kiln.Gpu;
 
-/// <summary>One mesh on the GPU, for rays: its tree, its triangles in the tree's order, and what its materials need of its vertices.</summary>
-internal sealed class TraceMesh
+/// <summary>One mesh on the GPU, for rays: its tree, its pairs of triangles in the tree's order, and what its materials need of its vertices.</summary>
+internal sealed class TraceMesh(GpuHeap heap, MeshTree tree)
 {
-    /// <summary>A corner has 24 bits for its vertex, and a triangle 16 for its part.</summary>
-    public const int MaxVertices = 1 << 24, MaxParts = 1 << 16;
+    /// <summary>The pairs or vertices of one step of an upload, which take about a millisecond.</summary>
+    private const int BandCount = 4096;
 
-    /// <summary>The triangles or vertices of one step of an upload, which take about a millisecond.</summary>
-    private const int BandCount = 8192;
-
-    private readonly GpuHeap heap;
     private int materialsVersion = -1;
     private IEnumerator<int>? upload;
 
-    public TraceMesh(GpuHeap heap, MeshTree tree)
-    {
-        (this.heap, Tree) = (heap, tree);
-        Mesh mesh = tree.Mesh;
-        if (mesh.VertexCount > MaxVertices || mesh.Parts.Count > MaxParts)
-        {
-            throw new ArgumentException($"Mesh \"{mesh.Name}\" has more than {MaxVertices:N0} vertices or {MaxParts:N0} materials. Split it.");
-        }
-    }
-
-    public MeshTree Tree { get; }
+    public MeshTree Tree => tree;
 
     public HeapRange Nodes { get; private set; }
 
-    public HeapRange Triangles { get; private set; }
+    public HeapRange Pairs { get; private set; }
 
     public HeapRange Vertices { get; private set; }
 
@@ -90,38 +76,38 @@ internal sealed class TraceMesh
     /// <summary>Uploads a layout's coordinates for each corner, so that a hit finds its texel with one read. The caller frees them.</summary>
     public HeapRange AddLightmapUvs(ReadOnlySpan<int> indices, ReadOnlySpan<Vector2> uvs)
     {
-        int[] order = Tree.Tree.Order;
-        uint[] words = new uint[4 * order.Length];
-        for (int place = 0; place < order.Length; place++)
+        int[] corners = TrianglePairs.CornersOfLeaves(tree);
+        uint[] words = new uint[corners.Length / 3 * 4];
+        for (int corner = 0; corner < corners.Length; corner++)
         {
-            for (int corner = 0; corner < 3; corner++)
-            {
-                words[4 * place + corner] = Packing.Unorm16(uvs[indices[3 * order[place] + corner]]);
-            }
+            words[corner + corner / 3] = Packing.Unorm16(uvs[indices[corners[corner]]]);
         }
 
         return heap.Add<uint>(words);
     }
+
+    /// <summary>What shaders call the triangle at a place in the tree's order.</summary>
+    public int NameOfTriangle(int place) => 2 * (Pairs.Start + place / 2 * PairRecord.HeapSize) + place % 2;
 
     /// <summary>Takes it out of the heap, if it is there.</summary>
     public void Withdraw(TraceMaterials materials)
     {
         materials.Release(Materials.Start);
         heap.Free(Nodes);
-        heap.Free(Triangles);
+        heap.Free(Pairs);
         heap.Free(Vertices);
         heap.Free(Materials);
-        (Nodes, Triangles, Vertices, Materials, IsUploaded) = (default, default, default, default, false);
+        (Nodes, Pairs, Vertices, Materials, IsUploaded) = (default, default, default, default, false);
         upload = null;
     }
 
     /// <summary>The index of each triangle's part.</summary>
-    public static ushort[] PartOfTriangle(Mesh mesh)
+    public static int[] PartOfTriangle(Mesh mesh)
     {
-        ushort[] parts = new ushort[mesh.TriangleCount];
+        int[] parts = new int[mesh.TriangleCount];
         for (int part = 0; part < mesh.Parts.Count; part++)
         {
-            parts.AsSpan(mesh.Parts[part].FirstTriangle, mesh.Parts[part].TriangleCount).Fill((ushort)part);
+            parts.AsSpan(mesh.Parts[part].FirstTriangle, mesh.Parts[part].TriangleCount).Fill(part);
         }
 
         return parts;
@@ -129,18 +115,19 @@ internal sealed class TraceMesh
 
     private IEnumerable<int> UploadInBands(TraceMaterials materials)
     {
-        (Mesh mesh, WideNode[] nodes, ushort[] parts) = (Tree.Mesh, Tree.Tree.Nodes, PartOfTriangle(Tree.Mesh));
+        (Mesh mesh, WideNode[] nodes, int[] parts) = (tree.Mesh, tree.Tree.Nodes, PartOfTriangle(tree.Mesh));
+        (int[] corners, int pairCount) = (TrianglePairs.CornersOfLeaves(tree), tree.Tree.LeafCount);
         int nodeSize = Unsafe.SizeOf<WideNode>() / GpuHeap.ElementBytes;
         Nodes = heap.Allocate(nodes.Length * nodeSize);
-        Triangles = heap.Allocate(parts.Length * TriangleRecord.HeapSize);
+        Pairs = heap.Allocate(pairCount * PairRecord.HeapSize);
         Vertices = mesh.Uvs.IsEmpty && mesh.Colors.IsEmpty ? default : heap.Allocate(mesh.VertexCount);
         Materials = heap.Allocate(mesh.Parts.Count * TraceMaterials.RecordSize);
-        for (int first = 0; first < Math.Max(parts.Length, Math.Max(nodes.Length, Vertices.Count)); first += BandCount)
+        for (int first = 0; first < Math.Max(pairCount, Math.Max(nodes.Length, Vertices.Count)); first += BandCount)
         {
             heap.Write<WideNode>(Nodes.Start + first * nodeSize, nodes.AsSpan(Math.Min(first, nodes.Length), CountFrom(first, nodes.Length)));
-            heap.Write<TriangleRecord>(Triangles.Start + first * TriangleRecord.HeapSize, TriangleRecords(Tree, parts, first));
+            heap.Write<PairRecord>(Pairs.Start + first * PairRecord.HeapSize, PairRecords(mesh, corners, parts, first));
             heap.Write<VertexRecord>(Vertices.Start + first, VertexRecords(mesh, first, CountFrom(first, Vertices.Count)));
-            yield return 12 * CountFrom(first, parts.Length) + 32 * CountFrom(first, mesh.VertexCount);
+            yield return 24 * CountFrom(first, pairCount) + 32 * CountFrom(first, mesh.VertexCount);
         }
 
         // Each texture is reduced when a material first names it, so the parts come in one by one.
@@ -157,18 +144,18 @@ internal sealed class TraceMesh
 
     private static int CountFrom(int first, int count) => Math.Clamp(count - first, 0, BandCount);
 
-    private static TriangleRecord[] TriangleRecords(MeshTree tree, ushort[] parts, int first)
+    private static PairRecord[] PairRecords(Mesh mesh, int[] corners, int[] parts, int first)
     {
-        ReadOnlySpan<Vector3> positions = tree.Mesh.Positions.Span;
-        TriangleRecord[] records = GC.AllocateUninitializedArray<TriangleRecord>(CountFrom(first, parts.Length));
-        for (int place = 0; place < records.Length; place++)
+        ReadOnlySpan<Vector3> positions = mesh.Positions.Span;
+        ReadOnlySpan<int> indices = mesh.Indices.Span;
+        PairRecord[] records = GC.AllocateUninitializedArray<PairRecord>(CountFrom(first, corners.Length / 6));
+        for (int pair = 0; pair < records.Length; pair++)
         {
-            int triangle = tree.Tree.Order[first + place], part = parts[triangle];
-            ReadOnlySpan<int> corners = tree.Mesh.Indices.Span.Slice(3 * triangle, 3);
-            records[place] = new TriangleRecord(
-                positions[corners[0]], corners[0] | part << 24,
-                positions[corners[1]], corners[1] | part >> 8 << 24,
-                positions[corners[2]], corners[2]);
+            ReadOnlySpan<int> six = corners.AsSpan(6 * (first + pair), 6);
+            TriangleTag abc = new(indices[six[0]], indices[six[1]], indices[six[2]], parts[six[0] / 3]);
+            TriangleTag acd = new(indices[six[3]], indices[six[4]], indices[six[5]], parts[six[3] / 3]);
+            Vector3 d = positions[acd.Third];
+            records[pair] = new PairRecord(positions[abc.First], d.X, positions[abc.Second], d.Y, positions[abc.Third], d.Z, abc, acd);
         }
 
         return records;
@@ -193,8 +180,11 @@ internal sealed class TraceMesh
     private readonly record struct VertexRecord(Vector2 Uv, uint SecondUv, uint Color);
 }
 
-/// <summary>See <c>TRIANGLE_SIZE</c> in <c>bake/scene/scene.wgsl</c>. The light tree keeps its emitters in the same shape.</summary>
-internal readonly record struct TriangleRecord(Vector3 A, int TagA, Vector3 B, int TagB, Vector3 C, int TagC)
+/// <summary>A triangle's vertices, and its part of the mesh.</summary>
+internal readonly record struct TriangleTag(int First, int Second, int Third, int Part);
+
+/// <summary>A leaf of a mesh's tree, for <c>bake/scene/triangles.wgsl</c>.</summary>
+internal readonly record struct PairRecord(Vector3 A, float DX, Vector3 B, float DY, Vector3 C, float DZ, TriangleTag FirstTag, TriangleTag SecondTag)
 {
-    public const int HeapSize = 3;
+    public const int HeapSize = 5;
 }

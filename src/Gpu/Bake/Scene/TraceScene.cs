@@ -288,7 +288,7 @@ internal sealed class TraceScene : IDisposable
         bool hasOneInstance = Tree.Tree.Order is [int only] && !placed[only].Bounds.IsEmpty;
         Box bounds = Tree.Tree.Bounds.IsEmpty ? default : Tree.Tree.Bounds;
         uniform.WriteValue(new SceneUniform(
-            hasOneInstance ? 0 : rootNodes.Start, instanceOrder.Start, records.Start, Sky.Uniform, 0, bounds.Min, 0, bounds.Max, 0));
+            hasOneInstance ? 0 : rootNodes.Start, instanceOrder.Start, records.Start, Sky.Uniform, Tree.Tree.NameBits, bounds.Min, 0, bounds.Max, 0));
     }
 
     private void ChooseEmitters()
@@ -349,12 +349,12 @@ internal sealed class TraceScene : IDisposable
             rows.Y with { W = origin.Y },
             rows.Z with { W = origin.Z },
             mesh.Nodes.Start,
-            mesh.Triangles.Start,
-            (mesh.HasHoles ? 1 : 0) | (sampledEmitters.BinarySearch(slot) >= 0 ? 2 : 0),
+            mesh.Pairs.Start,
+            (mesh.HasHoles ? 1 << 31 : 0) | (sampledEmitters.BinarySearch(slot) >= 0 ? 1 << 30 : 0) | mesh.Tree.Tree.NameBits,
             MathF.Abs(instance.WorldFromLocal.GetDeterminant()),
             mesh.Materials.Start,
             mesh.Vertices.Start,
-            TriangleRecord.HeapSize * instance.LightmapUvs.Start - mesh.Triangles.Start,
+            PairRecord.HeapSize * instance.LightmapUvs.Start - mesh.NameOfTriangle(0),
             instance.Backdrop,
             instance.Texels,
             instance.TintAndEmissionScale,
@@ -363,12 +363,12 @@ internal sealed class TraceScene : IDisposable
 
     private readonly record struct InstanceRecord(
         Vector4 FrameX, Vector4 FrameY, Vector4 FrameZ,
-        int RootNode, int FirstTriangle, int Flags, float VolumeScale,
+        int RootNode, int FirstPair, int Flags, float VolumeScale,
         int Materials, int Vertices, int LightmapUvsFromTriangle, TraceBackdrop Backdrop,
         TraceTexels Texels,
         Vector4 TintAndEmissionScale,
         TraceWindow Window);
 
     private readonly record struct SceneUniform(
-        int RootNode, int InstanceOrder, int Instances, SkyUniform Sky, int Padding, Vector3 Least, int LeastPadding, Vector3 Most, int MostPadding);
+        int RootNode, int InstanceOrder, int Instances, SkyUniform Sky, int NameBits, Vector3 Least, int LeastPadding, Vector3 Most, int MostPadding);
 }
