@@ -102,10 +102,11 @@ internal static class SharedStructs
     public static readonly HeapRecord[] HeapRecords =
     [
         new("bake/scene/walk.wgsl", "WideNode",
-            "origin: vec3f, stepXY: u32, firstChild: u32, firstPrimitive: u32, contents: u32, stepZ: f32, grid: array<vec4u, 3>", "NODE_SIZE"),
-        new("bake/scene/scene.wgsl", "TriangleRecord", "a: vec3f, tagA: u32, b: vec3f, tagB: u32, c: vec3f, tagC: u32", "TRIANGLE_SIZE"),
+            "origin: vec3f, stepXY: u32, firstChild: u32, firstLeaf: u32, childCount: u32, stepZ: f32, grid: array<vec4u, 3>", "NODE_SIZE"),
+        new("bake/scene/triangles.wgsl", "PairRecord",
+            "a: vec3f, dX: f32, b: vec3f, dY: f32, c: vec3f, dZ: f32, firstTag: vec4u, secondTag: vec4u", "PAIR_SIZE PAIR_TAGS=firstTag"),
         new("bake/scene/scene.wgsl", "TraceScene.InstanceRecord",
-            "frameX: vec4f, frameY: vec4f, frameZ: vec4f, rootNode: u32, firstTriangle: u32, flags: u32, volumeScale: f32, "
+            "frameX: vec4f, frameY: vec4f, frameZ: vec4f, rootNode: u32, firstPair: u32, flags: u32, volumeScale: f32, "
                 + "materials: u32, vertices: u32, lightmapUvsFromTriangle: u32, stride: u32, "
                 + "frontFirst: u32, backFirst: u32, pageWidth: u32, width: u32, tintAndEmissionScale: vec4f, "
                 + "backdropFirst: u32, backdropPageWidth: u32, left: u32, width: u32",

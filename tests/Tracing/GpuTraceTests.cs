@@ -37,9 +37,9 @@ public sealed class GpuTraceTests(GpuFixture gpu)
         }
     }
 
-    /// <summary>Long slivers overlap in every box, so most children of most nodes wait, and the stack passes its recent entries.</summary>
+    /// <summary>Long slivers overlap in every box, so most children of most nodes wait, and queue after queue is set aside.</summary>
     [Fact]
-    public void ADeepStackLosesNoNode()
+    public void AFullQueueLosesNoNode()
     {
         Random random = new(11);
         MeshBuilder slivers = new();

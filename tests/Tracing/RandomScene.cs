@@ -56,9 +56,21 @@ internal sealed class RandomScene
         Parts = [new MeshPart(0, corners.Length / 3, new Material())],
     };
 
-    private Mesh Soup(int triangleCount) =>
-        MeshOf([.. Enumerable.Range(0, triangleCount).Select(_ => Point(1))
-            .SelectMany(center => new[] { center + Point(0.3f), center + Point(0.3f), center })]);
+    /// <summary>Every other triangle is folded over an edge of the one before, and starts at any of its corners.</summary>
+    private Mesh Soup(int triangleCount)
+    {
+        List<Vector3> corners = [];
+        for (int triangle = 0; triangle < triangleCount; triangle++)
+        {
+            (Vector3 center, int edge, int start) = (Point(1), random.Next(3), random.Next(3));
+            Vector3[] own = triangle % 2 == 0
+                ? [center + Point(0.3f), center + Point(0.3f), center]
+                : [corners[^(3 - (edge + 1) % 3)], corners[^(3 - edge)], corners[^1] + Point(0.3f)];
+            corners.AddRange([.. own[start..], .. own[..start]]);
+        }
+
+        return MeshOf([.. corners]);
+    }
 
     private Matrix4x4 Placement() =>
         Matrix4x4.CreateScale(Vector3.CopySign(Vector3.One + Point(0.6f), Point(1)))

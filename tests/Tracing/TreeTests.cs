@@ -76,12 +76,36 @@ public sealed class TreeTests
     }
 
     [Fact]
+    public void TheHalvesOfEachQuadShareALeafAndReadAsOneQuad()
+    {
+        Mesh box = new MeshBuilder().AddBox(Vector3.Zero, new Vector3(1, 2, 3)).Build();
+        MeshTree tree = new(box);
+        Assert.Equal(6, tree.Tree.LeafCount);
+        foreach (Vector3[] six in TrianglePairs.CornersOfLeaves(tree).Select(corner => box.Positions.Span[box.Indices.Span[corner]]).Chunk(6))
+        {
+            Assert.Equal((six[0], six[2]), (six[3], six[4]));
+            Assert.Equal(Vector3.Cross(six[1] - six[0], six[2] - six[0]), Vector3.Cross(six[4] - six[3], six[5] - six[3]));
+        }
+    }
+
+    [Theory]
+    [InlineData(0, 1)]
+    [InlineData(1, 2)]
+    public void TrianglesThatAPoseCanPartAreNotPaired(ushort secondJoint, int leafCount)
+    {
+        Mesh quad = RandomScene.MeshOf([default, Vector3.UnitX, new(1, 1, 0), default, new(1, 1, 0), Vector3.UnitY]);
+        JointWeights[] joints = [.. Enumerable.Range(0, 6).Select(vertex => new JointWeights { Joint0 = vertex < 3 ? default : secondJoint })];
+        Mesh skinned = new() { Positions = quad.Positions, Normals = quad.Normals, Indices = quad.Indices, Parts = quad.Parts, Joints = joints };
+        Assert.Equal(leafCount, new MeshTree(skinned).Tree.LeafCount);
+    }
+
+    [Fact]
     public void AnOverlapQueryMissesNoBoxAndSparesMost()
     {
         RandomScene scene = new(5, 0, 1);
         Box[] boxes =
             [.. Enumerable.Range(0, 3000).Select(_ => scene.Point(10)).Select(point => new Box(point, point + Vector3.Abs(scene.Point(0.5f))))];
-        WideTree tree = WideTreeBuilder.Build(boxes, 3);
+        WideTree tree = WideTreeBuilder.Build(boxes);
         for (int query = 0; query < 50; query++)
         {
             Box box = new Box(Vector3.Zero, Vector3.One).Transform(Matrix4x4.CreateTranslation(scene.Point(10)));
@@ -98,7 +122,7 @@ public sealed class TreeTests
         Box[] boxes = [.. Enumerable.Range(0, 5000).Select(index => new Vector3(MathF.Pow(1.007f, index), 0, 0))
             .Select(point => new Box(point, point * 1.001f))];
         boxes = [.. boxes, .. Enumerable.Repeat(new Box(Vector3.Zero, Vector3.One), 500)];
-        WideTree tree = WideTreeBuilder.Build(boxes, 1);
+        WideTree tree = WideTreeBuilder.Build(boxes);
         Assert.Equal(Enumerable.Range(0, boxes.Length), tree.Order.Order());
         Assert.InRange(Depth(0), 1, WideTree.MaxDepth);
 

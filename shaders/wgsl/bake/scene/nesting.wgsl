@@ -32,7 +32,7 @@ fn crossInstance(instance: u32, origin: vec3f, direction: vec3f, stackDepth: u32
     let record = instanceRecord(instance);
     let tree = heapWords(record + INSTANCE_TREE).xyz;
     let local = localRay(record, origin, direction);
-    var walk = beginWalk(tree.x, tree.z & INSTANCE_NAME_BITS, local.origin, local.direction, stackDepth);
+    var walk = beginWalk(tree.x, tree.z & INSTANCE_NAME_BITS, local.origin, local.direction, stackDepth, false);
     loop {
         if isNodeNext(&walk, reachOf(*crossings)) {
             visitNextNode(&walk, reachOf(*crossings));
@@ -60,7 +60,7 @@ fn crossInstance(instance: u32, origin: vec3f, direction: vec3f, stackDepth: u32
 fn findCrossings(origin: vec3f, direction: vec3f, wantsNearest: bool) -> Crossings {
     raysTraced++;
     var crossings = Crossings(vec4f(FAR), vec4f(FAR), wantsNearest);
-    var walk = beginSceneWalk(origin, direction);
+    var walk = beginSceneWalk(origin, direction, false);
     loop {
         let instance = nextInstance(&walk, reachOf(crossings));
         if instance == NONE {

@@ -65,7 +65,7 @@ fn traceInstance(instance: u32, ray: Ray, stackDepth: u32, hit: ptr<function, Hi
     let record = instanceRecord(instance);
     let tree = heapWords(record + INSTANCE_TREE).xyz;
     let local = localRay(record, ray.origin, ray.direction);
-    var walk = beginWalk(tree.x, tree.z & INSTANCE_NAME_BITS, local.origin, local.direction, stackDepth);
+    var walk = beginWalk(tree.x, tree.z & INSTANCE_NAME_BITS, local.origin, local.direction, stackDepth, ray.isShadow);
     var lastClearDistance = -1.0;
     loop {
         if isNodeNext(&walk, (*hit).biasedDistance) {
@@ -100,7 +100,7 @@ fn traceInstance(instance: u32, ray: Ray, stackDepth: u32, hit: ptr<function, Hi
 // Replaces the hit with any nearer one.
 fn traceScene(ray: Ray, hit: ptr<function, Hit>) -> Passage {
     var passage = Passage(vec3f(1.0), 0.0);
-    var walk = beginSceneWalk(ray.origin, ray.direction);
+    var walk = beginSceneWalk(ray.origin, ray.direction, ray.isShadow);
     loop {
         let instance = nextInstance(&walk, (*hit).biasedDistance);
         if instance == NONE {

@@ -30,15 +30,17 @@ struct Walk {
     root: u32,
     // See WideTree.NameBits.
     nameBits: u32,
+    // The rest of a key, or none of it for a ray that any hit will do for. That goes straight down to a leaf.
+    distanceBits: u32,
     // Where its part of `setAside` begins and ends.
     bottom: u32,
     depth: u32,
     queue: Queue,
 }
 
-fn beginWalk(root: u32, nameBits: u32, origin: vec3f, direction: vec3f, depth: u32) -> Walk {
+fn beginWalk(root: u32, nameBits: u32, origin: vec3f, direction: vec3f, depth: u32, takesAnyHit: bool) -> Walk {
     let inverseDirection = select(vec3f(1.0), vec3f(-1.0), direction < vec3f()) / max(abs(direction), vec3f(1e-18));
-    return Walk(origin, inverseDirection, root, nameBits, depth, depth, queueOf(nameBits));
+    return Walk(origin, inverseDirection, root, nameBits, select(~nameBits, 0u, takesAnyHit), depth, depth, queueOf(nameBits));
 }
 
 // The distances to four planes, whose places on the grid are the bytes of a word. They are returned as bits, which
@@ -48,19 +50,27 @@ fn planeDistances(word: u32, scale: f32, offset: f32) -> vec4i {
     return bitcast<vec4i>(vec4f(places) * scale + offset);
 }
 
-// Where the ray enters four boxes, as bits. It is NONE for a miss.
-fn entryDistances(entry: vec3u, exit: vec3u, scale: vec3f, offset: vec3f) -> vec4u {
+struct Entries {
+    distances: vec4i,
+    areHit: vec4<bool>,
+}
+
+// Where the ray enters four boxes, given the planes through which it comes and goes.
+fn enterBoxes(entry: vec3u, exit: vec3u, scale: vec3f, offset: vec3f, maxDistance: f32) -> Entries {
     let near = max(
         max(planeDistances(entry.x, scale.x, offset.x), planeDistances(entry.y, scale.y, offset.y)),
         max(planeDistances(entry.z, scale.z, offset.z), vec4i()));
-    let far = min(min(planeDistances(exit.x, scale.x, offset.x), planeDistances(exit.y, scale.y, offset.y)), planeDistances(exit.z, scale.z, offset.z));
-    return select(vec4u(near), vec4u(NONE), near - ROUNDING_STEPS > far);
+    let far = min(
+        min(planeDistances(exit.x, scale.x, offset.x), planeDistances(exit.y, scale.y, offset.y)),
+        min(planeDistances(exit.z, scale.z, offset.z), vec4i(bitcast<i32>(maxDistance))));
+    return Entries(near, near <= far + ROUNDING_STEPS);
 }
 
-fn keysOf(distances: vec4u, slots: vec4i, links: vec4u, nameBits: u32) -> vec4u {
-    let nodeCount = i32(links.z & 0xffffu);
-    let names = select(i32(links.y) - nodeCount + slots, i32(nameBits - links.x) - slots, slots < vec4i(nodeCount));
-    return select(vec4u(NONE), (distances & vec4u(~nameBits)) | vec4u(names), slots < vec4i(i32(links.z >> 16u)));
+fn keysOf(walk: ptr<function, Walk>, node: Node, slots: vec4i, entries: Entries) -> vec4u {
+    let childCount = i32(node.links.z & 0xffffu);
+    let names = select(i32(node.links.y) - childCount + slots, i32((*walk).nameBits - node.links.x) - slots, slots < vec4i(childCount));
+    let keys = (vec4u(entries.distances) & vec4u((*walk).distanceBits)) | vec4u(names);
+    return select(vec4u(NONE), keys, entries.areHit & (slots < vec4i(i32(node.links.z >> 16u))));
 }
 
 // No box with a greater key than this can hold a nearer hit.
@@ -86,10 +96,9 @@ fn visitNextNode(walk: ptr<function, Walk>, maxDistance: f32) {
     let negative = (*walk).inverseDirection < vec3f();
     let least = array(vec3u(node.grid[0].xz, node.grid[1].x), vec3u(node.grid[0].yw, node.grid[1].y));
     let most = array(vec3u(node.grid[1].z, node.grid[2].xz), vec3u(node.grid[1].w, node.grid[2].yw));
-    let low = entryDistances(select(least[0], most[0], negative), select(most[0], least[0], negative), scale, offset);
-    let high = entryDistances(select(least[1], most[1], negative), select(most[1], least[1], negative), scale, offset);
-    let children = sortEight(
-        keysOf(low, vec4i(0, 1, 2, 3), node.links, (*walk).nameBits), keysOf(high, vec4i(4, 5, 6, 7), node.links, (*walk).nameBits));
+    let low = enterBoxes(select(least[0], most[0], negative), select(most[0], least[0], negative), scale, offset, maxDistance);
+    let high = enterBoxes(select(least[1], most[1], negative), select(most[1], least[1], negative), scale, offset, maxDistance);
+    let children = sortEight(keysOf(walk, node, vec4i(0, 1, 2, 3), low), keysOf(walk, node, vec4i(4, 5, 6, 7), high));
 
     let waiting = withoutFirstKey((*walk).queue);
     let overflows = firstKeyLeftOver(waiting, children) <= lastKeyWithin(walk, maxDistance);
@@ -117,8 +126,9 @@ fn goesOn(walk: ptr<function, Walk>, maxDistance: f32) -> bool {
     return (firstKey((*walk).queue) <= lastKey) | ((*walk).depth > (*walk).bottom);
 }
 
-fn beginSceneWalk(origin: vec3f, direction: vec3f) -> Walk {
-    var walk = beginWalk(scene.rootNode, scene.nameBits, origin, direction, 0u);
+// A level of one instance has no tree, and starts at its one leaf.
+fn beginSceneWalk(origin: vec3f, direction: vec3f, takesAnyHit: bool) -> Walk {
+    var walk = beginWalk(scene.rootNode, scene.nameBits, origin, direction, 0u, takesAnyHit);
     walk.queue = queueOf(select(scene.nameBits, 0u, scene.rootNode == 0u));
     return walk;
 }
