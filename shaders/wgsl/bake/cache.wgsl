@@ -7,9 +7,8 @@
 @group(1) @binding(3) var<storage, read> patches: array<Patch>;
 
 // Other tiles may be at another stage, so the blur stays within this one.
-fn blurredIndirect(index: u32, thread: vec2u) -> vec3f {
+fn blurredIndirect(index: u32, links: u32, thread: vec2u) -> vec3f {
     let own = indirects[index].irradiance;
-    let links = linksOf(index);
     var sum = own;
     for (var direction = 0u; direction < 8u; direction += 2u) {
         if hasBit(links, direction) && all(vec2u(vec2i(thread) + neighborOffset(direction)) < vec2u(8u)) {
@@ -29,10 +28,15 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
         let placement = placements[index];
         let isHalfCovered = (placement.bits & PLACED_COVERED) != 0u && (placement.joins & JOINED_AT_COVER_EDGE) != 0u;
         let cells = select(placement.cellsAndPush & 0xffffu, 0u, isHalfCovered);
-        cached = Cached(directIrradiance(directs[index]), hasFlag(job.x, JOB_HAS_BOUNCE), cells);
+        let flags = jobs[job.x].flags;
+        cached = Cached(directIrradiance(directs[index]), (flags & JOB_HAS_BOUNCE) != 0u, cells);
         if cached.isComplete {
-            let correction = correctionAt(texel, select(indirects[index].anchor, NONE, hasFlag(job.x, JOB_IS_REBASED)));
-            cached.irradiance += correction.scale * blurredIndirect(index, thread.xy) + correction.added;
+            var anchor = NONE;
+            if (flags & JOB_IS_REBASED) == 0u {
+                anchor = indirects[index].anchor;
+            }
+            let correction = correctionAt(texel, anchor);
+            cached.irradiance += correction.scale * blurredIndirect(index, placement.joins & 0xffu, thread.xy) + correction.added;
         }
     }
     cache[sheet.firstTexel + index] = packCached(cached);

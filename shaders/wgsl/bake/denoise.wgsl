@@ -27,12 +27,14 @@ struct Signal {
 fn load(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread: vec3u) {
     let texel = cornerOf(job.x) + thread.xy;
     let index = texelIndex(texel);
-    if !isLit(index) {
+    let surface = surfaces[index];
+    if surfaceKind(surface.details) < TEXEL_SURFACE {
         destination[index] = Signal();
         return;
     }
-    let normal = surfaceNormal(surfaces[index]);
-    let indirect = corrected(indirects[index], correctionAt(texel, indirects[index].anchor), normal);
+    let normal = surfaceNormal(surface);
+    let sampled = indirects[index];
+    let indirect = corrected(sampled, correctionAt(texel, sampled.anchor), normal);
     let moment = unpack4x8snorm(indirect.direction).xyz * luminance(indirect.irradiance);
     destination[index] = Signal(
         packLux(vec4f(directs[index].baked, max(unpackLux(directs[index].mixedAndError).w, 0.0))),

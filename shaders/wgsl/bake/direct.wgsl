@@ -68,11 +68,12 @@ fn accumulate(old: Direct, sums: Sums, before: f32, count: f32, isCheckpoint: bo
 
 @compute @workgroup_size(64)
 fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) thread: u32) {
-    if !hasScene() || !hasAwakeTexel(job.x, thread) {
+    let texel = awakeTexel(job.x, thread);
+    if !hasScene() || texel.x == NONE {
         return;
     }
 
-    let index = texelIndex(awakeTexel(job.x, thread));
+    let index = texelIndex(texel);
     let receiver = receiverAt(index);
     let first = jobs[job.x].firstSample;
     let end = first + jobs[job.x].sampleCount;

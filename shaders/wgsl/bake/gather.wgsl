@@ -64,13 +64,13 @@ fn gather(receiver: Receiver, request: Request) -> Sums {
         } else {
             linkMeters = hitDistance(hit);
             if land(&path, hit) {
-                let texel = trustedTexel(hit, receiver);
-                if needsLink && texel != NONE {
-                    storeLink(index, texel, path.throughput, path.irradiance, linkMeters, path.bounces);
+                let landing = trustedLanding(hit, receiver);
+                if needsLink && landing.texel != NONE {
+                    storeLink(index, landing.texel, path.throughput, path.irradiance, linkMeters, path.bounces);
                     needsLink = false;
                 }
                 if needsLink || !request.endsAtLink {
-                    leave(&path, hit, texel, receiver.ignoredInstance);
+                    leave(&path, hit, landing, receiver.ignoredInstance);
                 }
             }
         }
@@ -128,8 +128,9 @@ fn accumulate(old: Indirect, sums: Sums, count: f32, weight: f32) -> Indirect {
 
 @compute @workgroup_size(64)
 fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) thread: u32) {
-    let isNew = hasFlag(job.x, JOB_IS_NEW);
-    let isRelink = hasFlag(job.x, JOB_RELINK);
+    let flags = jobs[job.x].flags;
+    let isNew = (flags & JOB_IS_NEW) != 0u;
+    let isRelink = (flags & JOB_RELINK) != 0u;
     if isNew {
         let guide = tileIndex(cornerOf(job.x));
         atomicStore(&guides[guide].light[thread], 0u);
@@ -137,20 +138,20 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) thre
             guides[guide].starts[thread] = vec2u();
         }
     }
-    if !hasScene() || !hasAwakeTexel(job.x, thread) {
+    let texel = awakeTexel(job.x, thread);
+    if !hasScene() || texel.x == NONE {
         return;
     }
 
-    let texel = awakeTexel(job.x, thread);
     let index = texelIndex(texel);
-    var old = indirects[index];
-    if isNew {
-        old = Indirect(vec3f(), 0.0, 0u, NONE, 0.0, 0.0);
+    var old = Indirect(vec3f(), 0.0, 0u, NONE, 0.0, 0.0);
+    if !isNew {
+        old = indirects[index];
     }
     let guideLux = directLuminance(directs[index]) + 0.5 * (luminance(old.irradiance) + jobs[job.x].bounceLux) + sheet.faintLux + 1e-12;
     let request = Request(texel, jobs[job.x].firstSample, jobs[job.x].sampleCount, jobs[job.x].seed, isNew || isRelink, isRelink, guideLux);
     let receiver = gatheringReceiverAt(index);
-    if isRelink && !hasFlag(job.x, JOB_RELINK_ALL) && !isLinkStale(receiver, request) {
+    if isRelink && (flags & JOB_RELINK_ALL) == 0u && !isLinkStale(receiver, request) {
         return;
     }
 

@@ -65,27 +65,33 @@ fn emissionSeen(path: Path, hit: Hit, emission: vec3f) -> vec3f {
     return emission * select(1.0, 1.0 - sampledShare(hitDistance(hit), projectedArea, path.cosine), isSampled);
 }
 
-// The texel under a point, counted over all pages, or NONE if there is none or a wall may stand between the two.
-fn trustedTexelAt(point: AtlasPoint) -> u32 {
-    if point.first == NONE {
-        return NONE;
-    }
+// A texel, counted over all pages, and its entry in the cache. They are NONE and zeros where there is no texel to trust.
+struct Landing {
+    texel: u32,
+    cached: vec2u,
+}
+
+// The texel under a point, unless a wall may stand between the two.
+fn trustedLandingAt(point: AtlasPoint) -> Landing {
     let cell = vec2u(vec2i(4.0 * point.offset));
-    let texel = point.first + cell.y / 4u * point.pageWidth + cell.x / 4u;
-    return select(NONE, texel, hasBit(tagOf(cache[texel]), 4u * (cell.y % 4u) + cell.x % 4u));
+    let texel = select(point.first + cell.y / 4u * point.pageWidth + cell.x / 4u, 0u, point.first == NONE);
+    let cached = cache[texel];
+    let isTrusted = (point.first != NONE) & hasBit(tagOf(cached), 4u * (cell.y % 4u) + cell.x % 4u);
+    return Landing(select(NONE, texel, isTrusted), select(vec2u(), cached, isTrusted));
 }
 
 // In a level that is baked in regions, the backdrop stands in for a texel that is another region's or has no bounce light yet.
 // From very near it is too coarse, and the path goes on.
-fn trustedTexel(hit: Hit, receiver: Receiver) -> u32 {
+fn trustedLanding(hit: Hit, receiver: Receiver) -> Landing {
     let point = atlasPointAt(hit.instance, hit.triangle, hit.weights, hit.isBack);
-    let own = trustedTexelAt(point);
-    if point.backdrop == 0u || hitDistance(hit) < windowPair(point.backdrop).y * texelSize(receiver.steps)
-        || (own != NONE && unpackCached(cache[own]).isComplete) {
-        return own;
+    var landing = trustedLandingAt(point);
+    if (point.backdrop != 0u) & (hitDistance(hit) >= windowPair(point.backdrop).y * texelSize(receiver.steps)) & !unpackCached(landing.cached).isComplete {
+        let coarse = trustedLandingAt(backdropPointOf(point, hit.instance, hit.isBack));
+        if coarse.texel != NONE {
+            landing = coarse;
+        }
     }
-    let coarse = trustedTexelAt(backdropPointOf(point, hit.instance, hit.isBack));
-    return select(coarse, own, coarse == NONE);
+    return landing;
 }
 
 fn bounce(path: ptr<function, Path>, hit: Hit, needsLamp: bool, ignoredInstance: u32) {
@@ -132,13 +138,10 @@ fn land(path: ptr<function, Path>, hit: Hit) -> bool {
 }
 
 // Adds the light of the texel that the path has landed on, and goes on for whatever that lacks.
-fn leave(path: ptr<function, Path>, hit: Hit, texel: u32, ignoredInstance: u32) {
-    var cached = Cached();
-    if texel != NONE {
-        cached = unpackCached(cache[texel]);
-    }
+fn leave(path: ptr<function, Path>, hit: Hit, landing: Landing, ignoredInstance: u32) {
+    let cached = unpackCached(landing.cached);
     (*path).irradiance += (*path).throughput * cached.irradiance;
     if !cached.isComplete {
-        bounce(path, hit, texel == NONE, ignoredInstance);
+        bounce(path, hit, landing.texel == NONE, ignoredInstance);
     }
 }

@@ -36,9 +36,10 @@ fn coarseAt(texel: vec2u) -> vec4f {
     let own = patchIndex(tileIndex(texel), unpackSpace(placements[texelIndex(texel)].space).patchSlot);
     let fromMiddle = (vec2f(texel & vec2u(7u)) - 3.5) / 8.0;
     let sides = select(vec2u(2u, 3u), vec2u(0u, 1u), fromMiddle > vec2f());
-    let beside = neighborPatch(own, patches[own].neighbors, sides.x);
+    let neighbors = patches[own].neighbors;
+    let beside = neighborPatch(own, neighbors, sides.x);
     let row = select(beside, own, beside == NONE);
-    let below = neighborPatch(own, patches[own].neighbors, sides.y);
+    let below = neighborPatch(own, neighbors, sides.y);
     let across = neighborPatch(row, patches[row].neighbors, sides.y);
     let blend = abs(fromMiddle);
     return mix(
@@ -48,12 +49,17 @@ fn coarseAt(texel: vec2u) -> vec4f {
 }
 
 // The coarse light is rounded as the anchor was, so that no change means no correction.
+fn correctionSince(anchor: u32, coarse: vec4f) -> Correction {
+    let isAnchored = anchor != NONE;
+    let before = select(vec3f(), unpackShortLux(anchor), isAnchored);
+    return correctionBetween(before, select(vec3f(), unpackShortLux(packShortLux(coarse.rgb)), isAnchored), noveltyOf(coarse));
+}
+
 fn correctionAt(texel: vec2u, anchor: u32) -> Correction {
     if anchor == NONE {
         return Correction(vec3f(1.0), vec3f());
     }
-    let coarse = coarseAt(texel);
-    return correctionBetween(unpackShortLux(anchor), unpackShortLux(packShortLux(coarse.rgb)), noveltyOf(coarse));
+    return correctionSince(anchor, coarseAt(texel));
 }
 
 fn corrected(old: Indirect, correction: Correction, normal: vec3f) -> Indirect {

@@ -17,11 +17,13 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     let texel = cornerOf(job.x) + thread.xy;
     let index = texelIndex(texel);
     let place = 8u * thread.y + thread.x;
-    let restarts = hasFlag(job.x, JOB_RESTART);
+    let flags = jobs[job.x].flags;
+    let restarts = (flags & JOB_RESTART) != 0u;
+    let isNew = (flags & JOB_IS_NEW) != 0u;
     if place < PATCH_SLOTS {
         let slot = patchIndex(tileIndex(texel), place);
         let own = patches[slot];
-        if !hasFlag(job.x, JOB_IS_NEW) {
+        if !isNew {
             patches[slot].indirect = packLux(vec4f(max(patchIrradiance(own) - unpackLux(own.direct).rgb, vec3f()), unpackLux(own.indirect).w));
         }
         patches[slot].anchor = own.coarse;
@@ -36,12 +38,14 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_id) thread:
     }
 
     let coarse = coarseAt(texel);
-    let novelty = select(noveltyOf(coarse), 0.0, hasFlag(job.x, JOB_IS_NEW));
-    var indirect = corrected(indirects[index], correctionAt(texel, indirects[index].anchor), surfaceNormal(surfaces[index]));
+    let novelty = select(noveltyOf(coarse), 0.0, isNew);
+    let old = indirects[index];
+    var indirect = corrected(old, correctionSince(old.anchor, coarse), surfaceNormal(surfaces[index]));
     let kept = max(1.0 - novelty, 1e-3) / (1.0 + novelty * indirect.sampleCount);
     indirect.anchor = packShortLux(coarse.rgb);
     indirect.sampleCount *= kept;
     indirect.weight = select(indirect.weight * kept, indirect.sampleCount, restarts);
     indirects[index] = indirect;
-    links[index].sampled = packShortLux(linkIrradiance(links[index], coarseLight[linkTexel(links[index])]));
+    let link = links[index];
+    links[index].sampled = packShortLux(linkIrradiance(link, coarseLight[linkTexel(link)]));
 }

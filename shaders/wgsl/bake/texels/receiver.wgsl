@@ -41,7 +41,10 @@ struct Receiver {
 }
 
 fn receiverAt(index: u32) -> Receiver {
-    let surface = surfaces[index];
+    return receiverOn(surfaces[index], index);
+}
+
+fn receiverOn(surface: Surface, index: u32) -> Receiver {
     let normal = surfaceNormal(surface);
     if surfaceKind(surface.details) == TEXEL_PROBE {
         return Receiver(surface.position, normal, normal, mat2x3f(), Area(), vec3f(), vec3f(), surface.steps.x);
@@ -75,10 +78,9 @@ fn pointOf(receiver: Receiver, stratified: vec2f) -> vec3f {
 
 // A probe gathers bounce light at the side of its instance. See InstanceProbe.cs.
 fn gatheringReceiverAt(index: u32) -> Receiver {
-    var receiver = receiverAt(index);
-    if surfaceKind(surfaces[index].details) == TEXEL_PROBE {
-        receiver.origin += unpackHalves(surfaces[index].steps.yz).xyz;
-    }
+    let surface = surfaces[index];
+    var receiver = receiverOn(surface, index);
+    receiver.origin += select(vec3f(), unpackHalves(surface.steps.yz).xyz, surfaceKind(surface.details) == TEXEL_PROBE);
     return receiver;
 }
 

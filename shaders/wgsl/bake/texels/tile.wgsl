@@ -73,7 +73,8 @@ struct Job {
 @group(0) @binding(3) var<storage, read_write> placements: array<Placement>;
 
 fn cornerOf(job: u32) -> vec2u {
-    return vec2u(jobs[job].corner & 0xffffu, jobs[job].corner >> 16u);
+    let corner = jobs[job].corner;
+    return vec2u(corner & 0xffffu, corner >> 16u);
 }
 
 fn hasFlag(job: u32, flag: u32) -> bool {
@@ -81,12 +82,10 @@ fn hasFlag(job: u32, flag: u32) -> bool {
 }
 
 // Kernels that trace deal the texels that are awake to the first threads. Threads run in groups, and a group with no texel costs nothing.
-fn hasAwakeTexel(job: u32, thread: u32) -> bool {
-    return thread < boardCount(jobs[job].awake);
-}
-
+// This returns NONE for a thread that gets none.
 fn awakeTexel(job: u32, thread: u32) -> vec2u {
-    return cornerOf(job) + texelOfPlace(nthPlace(jobs[job].awake, thread));
+    let awake = jobs[job].awake;
+    return select(vec2u(NONE), cornerOf(job) + texelOfPlace(nthPlace(awake, thread)), thread < boardCount(awake));
 }
 
 // A dispatch with one thread a job is rounded up to whole workgroups. Its first job says how many threads have work.
