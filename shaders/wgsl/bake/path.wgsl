@@ -127,7 +127,7 @@ fn land(path: ptr<function, Path>, hit: Hit) -> bool {
     }
 
     let surface = surfaceAt(hit.instance, hit.triangle, hit.weights);
-    if hit.isBack && !surface.isTwoSided {
+    if hit.isBack && (!surface.isTwoSided || (heapWords(instanceRecord(hit.instance) + INSTANCE_TREE).z & INSTANCE_IS_SOLID) != 0u) {
         return false;
     }
     if sheet.isBaseLayer != 0u && any(surface.emission != vec3f()) {

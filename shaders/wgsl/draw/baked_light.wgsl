@@ -90,6 +90,9 @@ fn bakedLight(in: Varyings, isBack: bool) -> BakedLight {
         let lux = max(select(in.frontLux, in.backLux, isBack), vec3f());
         light = BakedLight(lux, select(in.frontDirection, in.backDirection, isBack), saturate(in.shadowmask));
     }
+    if TWO_SIDED && isBack && all(in.backOffset == vec2f(-1.0)) {
+        light = BakedLight(vec3f(), vec4f(0.5, 0.5, 0.5, 0.5), vec4f());
+    }
     light.shadowmask = select(vec4f(1.0), light.shadowmask, SHADOWMASK);
 
     // A back that borrows the front's texels is shaded as if that light came from its own side.

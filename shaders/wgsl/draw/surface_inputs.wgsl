@@ -50,6 +50,7 @@ struct InstanceRecord {
     placement: vec4f,
     tint: vec3f,
     emissionScale: f32,
+    // It is (-1, -1) for a solid, whose inside has no light.
     backOffset: vec2f,
     firstLightmapUv: u32,
     // -1 if the transform mirrors.

@@ -160,6 +160,7 @@ internal sealed class BakeManifest : IJsonMapped
 
             Placement.ScaleOffset = map.Vector("scaleOffset", Placement.ScaleOffset)!.Value;
             Placement.BackOffset = map.Vector("backOffset", Placement.BackOffset)!.Value;
+            Placement.IsSolid = map.Flag("solid", Placement.IsSolid ? true : null) ?? false;
             Placement.Layout = map.Whole("layout", Placement.Layout == 0 ? null : Placement.Layout, int.MinValue) ?? 0;
         }
     }

@@ -45,8 +45,14 @@ public record struct LightmapPlacement
     /// <summary>A page coordinate is <c>lightmapUv * ScaleOffset.XY + ScaleOffset.ZW</c>.</summary>
     public Vector4 ScaleOffset;
 
-    /// <summary>Add this to a page coordinate for the back of a two-sided face. Zero where the back shares the front's light.</summary>
+    /// <summary>Add this to a page coordinate for the back of a two-sided face. Zero where the back has no texels of its own.</summary>
     public Vector2 BackOffset;
+
+    /// <summary>
+    /// Whether the mesh is two-sided, but closed, opaque and with no light inside. Its back then has no texels, and is black.
+    /// Any other back with no texels shares the front's light.
+    /// </summary>
+    public bool IsSolid;
 
     /// <summary>Which packing of the mesh's charts the instance uses.</summary>
     internal int Layout;

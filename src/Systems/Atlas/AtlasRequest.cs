@@ -7,12 +7,15 @@ namespace Kiln.Systems;
 /// <param name="Policy">How it is lit.</param>
 /// <param name="Stretch">Its scale times its resolution scale, in steps of a quarter octave, so that like instances share a layout.</param>
 /// <param name="ResolutionScale">As asked.</param>
-/// <param name="HasBack">Whether any of its faces is two-sided.</param>
+/// <param name="HasBack">Whether any of its faces is two-sided, and it is no solid.</param>
 /// <param name="Group">Its lightmap group, or 0.</param>
 internal readonly record struct AtlasRequest(MeshHandle Mesh, LightingPolicy Policy, Vector3 Stretch, float ResolutionScale, bool HasBack, int Group)
 {
     /// <summary>Per pixel, its mesh's <see cref="MeshEntry.ChartVersion"/>.</summary>
     public int ChartVersion { get; private init; }
+
+    /// <summary>See <see cref="LightmapPlacement.IsSolid"/>.</summary>
+    public bool IsSolid { get; private init; }
 
     /// <summary>A system's stand-in that only emits takes no room, since a saved bake would have none for it when it is made again.</summary>
     public bool IsUnlit { get; private init; }
@@ -21,11 +24,13 @@ internal readonly record struct AtlasRequest(MeshHandle Mesh, LightingPolicy Pol
     {
         MeshHandle mesh = world.Read<Instance>(entity).Mesh;
         Lighting lighting = world.TryGet(entity, out Lighting chosen) ? chosen : default;
-        bool hasBack = meshes.EntryOf(mesh).HasTwoSidedPart;
+        bool isSolid = lighting.Policy != LightingPolicy.Probe && !world.Has<LitInside>(entity) && meshes.EntryOf(mesh).IsTwoSidedSolid;
+        bool hasBack = meshes.EntryOf(mesh).HasTwoSidedPart && !isSolid;
         if (lighting.Policy != LightingPolicy.Pixel)
         {
             return new AtlasRequest(mesh, lighting.Policy, default, 1, hasBack && lighting.Policy == LightingPolicy.Vertex, 0)
             {
+                IsSolid = isSolid,
                 IsUnlit = world.Has<Generated>(entity) && meshes[mesh].Parts is [{ Material.IsIntangible: true }],
             };
         }
@@ -35,6 +40,7 @@ internal readonly record struct AtlasRequest(MeshHandle Mesh, LightingPolicy Pol
         Vector3 stretch = new Vector3(Step(scale.X), Step(scale.Y), Step(scale.Z)) * resolution;
         return new AtlasRequest(mesh, LightingPolicy.Pixel, stretch, resolution, hasBack, world.TryGet(entity, out LightmapGroup own) ? own.Id : 0)
         {
+            IsSolid = isSolid,
             ChartVersion = meshes.EntryOf(mesh).ChartVersion,
         };
 
@@ -56,4 +62,8 @@ internal readonly record struct AtlasRequest(MeshHandle Mesh, LightingPolicy Pol
 /// <param name="Request">What it asked for.</param>
 /// <param name="Region">Its room.</param>
 /// <param name="Layout">Null unless it is lit per pixel.</param>
-internal readonly record struct AtlasEntry(Entity Entity, AtlasRequest Request, AtlasRegion Region, MeshLayout? Layout);
+internal readonly record struct AtlasEntry(Entity Entity, AtlasRequest Request, AtlasRegion Region, MeshLayout? Layout)
+{
+    /// <summary>A solid has a back after all if it shares its region with an instance that needs one.</summary>
+    public bool IsSolid => Request.IsSolid && !Region.HasBack;
+}

@@ -13,6 +13,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
 {
     private readonly QueryDescription statics = new QueryDescription().WithAll<Instance, WorldTransform>().WithNone<Dynamic>();
     private readonly AtlasPlanner planner = new(meshes, reader, settings, warn);
+    private readonly SolidOpener opener = new(world, meshes);
     private readonly EntitySet changed = new();
     private readonly HashSet<int> brokenGroups = [];
     private readonly List<Entity> adopted = [];
@@ -55,9 +56,15 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
             ReleaseDeparted();
         }
 
+        long since = checksAll ? 0 : seenVersion;
+        opener.Update(since);
+        foreach (Entity opened in opener.Opened)
+        {
+            Check(opened, entries.RowOf(opened));
+        }
+
         foreach (Chunk chunk in world.Query(statics))
         {
-            long since = checksAll ? 0 : seenVersion;
             Check(chunk, chunk.ChangedRows<Instance>(since));
             Check(chunk, chunk.ChangedRows<WorldTransform>(seenVersion));
             Check(chunk, chunk.ChangedRows<Lighting>(seenVersion));
@@ -120,6 +127,16 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
     /// <summary>Gives an instance room that was laid out before, as by a saved bake. It suits whatever scale the next update finds.</summary>
     public void Adopt(Entity entity, AtlasRegion region, MeshLayout? layout, LightmapPlacement placement)
     {
+        // A back that has texels keeps them. So no mesh has to be traced to find out whether it is a solid.
+        if (placement.IsSolid)
+        {
+            meshes.EntryOf(world.Read<Instance>(entity).Mesh).TrustSolid();
+        }
+        else if (region.HasBack)
+        {
+            world.Add(entity, default(LitInside));
+        }
+
         Assign(new AtlasEntry(entity, AtlasRequest.For(world, entity, meshes), region, layout), placement);
         adopted.Add(entity);
     }
@@ -138,7 +155,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
         adopted.Clear();
     }
 
-    /// <summary>A material that becomes two-sided needs texels for its back, and one that stops being intangible needs charts.</summary>
+    /// <summary>A material that becomes two-sided or lets light into a solid needs texels for its back, and one that stops being intangible needs charts.</summary>
     private bool FollowMaterials()
     {
         bool anyChanged = false;
@@ -170,12 +187,15 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
     {
         foreach (int row in rows)
         {
-            Entity entity = chunk.Entities[row];
-            int known = entries.RowOf(entity, chunk.GetReadOnlySpan<TableRow<AtlasEntry>>()[row]);
-            if (!changed.Contains(entity) && (known < 0 || entries.Values[known].Request != AtlasRequest.For(world, entity, meshes)))
-            {
-                changed.Add(entity);
-            }
+            Check(chunk.Entities[row], entries.RowOf(chunk.Entities[row], chunk.GetReadOnlySpan<TableRow<AtlasEntry>>()[row]));
+        }
+    }
+
+    private void Check(Entity entity, int known)
+    {
+        if (!changed.Contains(entity) && (known < 0 || entries.Values[known].Request != AtlasRequest.For(world, entity, meshes)))
+        {
+            changed.Add(entity);
         }
     }
 
@@ -284,6 +304,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
             Rectangle = front,
             ScaleOffset = new Vector4(front.Width / size.X, front.Height / size.Y, front.X / size.X, front.Y / size.Y),
             BackOffset = new Vector2(entry.Region.HasBack ? entry.Region.SideWidth / size.X : 0, 0),
+            IsSolid = entry.IsSolid,
         };
     }
 

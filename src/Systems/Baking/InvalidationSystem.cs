@@ -254,6 +254,7 @@ internal sealed class InvalidationSystem(World world, MeshLibrary meshes, Atlas 
 
     private TraceInstance WithTexels(TraceInstance instance, AtlasEntry entry)
     {
+        instance = instance with { IsSolid = entry.IsSolid };
         if (entry.Layout is not { } layout || atlas.Pages[entry.Region.Page].Baked is not { } page)
         {
             return instance;

@@ -119,7 +119,7 @@ internal sealed class ExtractSystem(World world, IMeshSource meshes, RenderWorld
             Page = placement.Page,
             LightmapUvs = meshes.LightmapUvsOf(placement.Layout),
             Placement = placement.ScaleOffset,
-            BackOffset = placement.BackOffset,
+            BackOffset = placement.IsSolid ? DrawInstance.DarkBack : placement.BackOffset,
         }
         : new DrawInstance(meshes[mesh])
         {
@@ -127,6 +127,6 @@ internal sealed class ExtractSystem(World world, IMeshSource meshes, RenderWorld
             Page = placement.Page,
             Placement = new Vector4(placement.Rectangle.X, placement.Rectangle.Y, placement.Rectangle.Width, 0),
             Transfer = placement.Policy == LightingPolicy.Probe ? transfers.Request(entity, mesh) : RadianceTransfer.None,
-            BackOffset = placement.BackOffset,
+            BackOffset = placement.IsSolid ? DrawInstance.DarkBack : placement.BackOffset,
         };
 }

@@ -63,6 +63,7 @@ public sealed class AtlasUsage
 
         Dictionary<Entity, LevelNode> nodes = entities.ToDictionary(static pair => pair.Value, static pair => pair.Key);
         var reader = SurroundingsReader.OfLevel(level, static node => node.ComputeWorldFromLocal(), world, meshes);
+        new SolidOpener(world, meshes).Update(since: 0);
         List<AtlasEntry> entries = new AtlasPlanner(meshes, reader, settings, warnings.Add)
             .Plan([.. nodes.Keys.Select(entity => (entity, AtlasRequest.For(world, entity, meshes)))], usedTexels: 0);
         foreach (IGrouping<AtlasRegion, AtlasEntry> region in entries.GroupBy(static entry => entry.Region))

@@ -18,12 +18,12 @@ internal sealed class InstanceExporter(GltfExport export, BakeLayers layers, Exp
         // A probe lights the two sides of a face differently without storing them apart.
         bool hasBack = mesh.Parts.Any(static part => part.Material is { TwoSided: true, Visible: true })
             && placement is not { Policy: not LightingPolicy.Probe, BackOffset: { X: 0, Y: 0 } };
-        bool isSingleSided = hasBack;
+        bool isSingleSided = hasBack || placement is { IsSolid: true };
         hasBack = hasBack && !(placement is { Policy: LightingPolicy.Pixel } own && solids.IsSolid(mesh, own));
         ExportedShape shape = shapes.GetValueOrDefault((mesh, hasBack)) ?? (shapes[(mesh, hasBack)] = new ExportedShape(mesh, hasBack));
         export.Meshes[instance.Node] = placement is { Policy: LightingPolicy.Pixel } texels
             ? WithTexels(instance, shape, texels, isSingleSided)
-            : WithVertexColors(instance, shape, lighter.Light(instance, hasBack));
+            : WithVertexColors(instance, shape, lighter.Light(instance, hasBack), isSingleSided);
     }
 
     private Mesh WithTexels(ResolvedInstance instance, ExportedShape shape, LightmapPlacement placement, bool isSingleSided)
@@ -40,7 +40,7 @@ internal sealed class InstanceExporter(GltfExport export, BakeLayers layers, Exp
     /// glTF multiplies the base colour by the vertex colour. So under an even lightmap, colours that hold each vertex's share of that
     /// light give the right picture in any program that reads lightmaps at all.
     /// </summary>
-    private Mesh WithVertexColors(ResolvedInstance instance, ExportedShape shape, Vector3[][] luxByLayer)
+    private Mesh WithVertexColors(ResolvedInstance instance, ExportedShape shape, Vector3[][] luxByLayer, bool isSingleSided)
     {
         var lux = new Vector3[luxByLayer[0].Length];
         foreach ((Vector3[] layer, Vector3 tint) in luxByLayer.Zip(layers.Groups.Select(layers.TintOf)))
@@ -60,7 +60,7 @@ internal sealed class InstanceExporter(GltfExport export, BakeLayers layers, Exp
         ReadOnlyMemory<Vector4> own = shape.Colors;
         Vector4[] colors =
             [.. lux.Select((light, vertex) => new Vector4(light / lightmap.WhiteLux, 1) * (own.IsEmpty ? Vector4.One : own.Span[vertex]))];
-        Mesh mesh = shape.ToMesh(shape.EvenUvs, colors, source => MaterialFor(source, lightmap, instance, shape.HasBack));
+        Mesh mesh = shape.ToMesh(shape.EvenUvs, colors, source => MaterialFor(source, lightmap, instance, isSingleSided));
         if (isFullRange)
         {
             export.Attributes[mesh] =

@@ -21,7 +21,7 @@ internal readonly record struct LightmapTap(Vector2 Uv, Vector3 Weight)
         Vector2 pageSize, Span<LightmapTap> taps)
     {
         Mesh mesh = placed.Tree.Mesh;
-        if (hit.IsBack && !placed.Tree.MaterialOf(hit.Triangle).TwoSided)
+        if (hit.IsBack && (placement.IsSolid || !placed.Tree.MaterialOf(hit.Triangle).TwoSided))
         {
             return [];
         }

@@ -71,6 +71,7 @@ internal sealed class PreparedLevel
             {
                 MeshTree tree = entry.Tree;
                 _ = tracesTransfers && policies[entry.Mesh].Contains(LightingPolicy.Probe) ? tree.Transfer : default;
+                _ = !IsBaked && policies[entry.Mesh].Any(static policy => policy != LightingPolicy.Probe) && entry.IsTwoSidedSolid;
             }
             else if (job % 2 == 1 && policies[entry.Mesh].Contains(LightingPolicy.Pixel))
             {
@@ -106,6 +107,7 @@ internal sealed class PreparedLevel
 
         Dictionary<Entity, LevelNode> nodes = entities.ToDictionary(static pair => pair.Value, static pair => pair.Key);
         AtlasPlanner planner = new(meshes, SurroundingsReader.OfLevel(Level, WorldFromLocal, world, meshes), settings, Warnings.Add);
+        new SolidOpener(world, meshes).Update(since: 0);
         foreach (AtlasEntry entry in planner.Plan([.. nodes.Keys.Select(entity => (entity, AtlasRequest.For(world, entity, meshes)))], usedTexels))
         {
             _ = entry.Layout?.Map;

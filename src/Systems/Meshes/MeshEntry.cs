@@ -14,7 +14,9 @@ internal sealed class MeshEntry
     private Lazy<MeshCharts> charts;
     private MeshCharts? replacedCharts;
     private bool isTreeStale, isTrusted;
-    private bool? hadTwoSidedPart;
+    private Lazy<bool> isSolid;
+    private (int Parts, Box Bounds) emissive = (0, Box.Empty);
+    private MaterialTraits? followedTraits;
 
     public MeshEntry(Mesh mesh)
     {
@@ -24,6 +26,7 @@ internal sealed class MeshEntry
         isLeftOut = new bool[mesh.Parts.Count];
         charts = new(BuildCharts);
         areaByAxis = new(MeasureArea);
+        isSolid = new(() => mesh.Joints.IsEmpty && SolidMesh.IsClosed(mesh) && SolidMesh.HidesEveryBack(Tree));
     }
 
     public Mesh Mesh { get; }
@@ -78,21 +81,14 @@ internal sealed class MeshEntry
     /// <summary>Grows when the charts are dropped.</summary>
     public int ChartVersion { get; private set; }
 
-    public bool HasTwoSidedPart
-    {
-        get
-        {
-            for (int part = 0; part < Mesh.Parts.Count; part++)
-            {
-                if (Mesh.Parts[part].Material is { TwoSided: true, IsIntangible: false })
-                {
-                    return true;
-                }
-            }
+    public bool HasTwoSidedPart => new MaterialTraits(Mesh).HasTwoSidedPart;
 
-            return false;
-        }
-    }
+    /// <summary>Whether it has backs that could be lit, but shuts them all in and gives them no light of its own.</summary>
+    public bool IsTwoSidedSolid => new MaterialTraits(Mesh) is { HasTwoSidedPart: true, IsOpaque: true, EmissiveParts: 0 } && isSolid.Value;
+
+    /// <summary>Around the parts that emit.</summary>
+    public Box EmissiveBounds =>
+        (new MaterialTraits(Mesh).EmissiveParts is var parts && parts == emissive.Parts ? emissive : emissive = (parts, MeasureEmitters())).Bounds;
 
     public Obstacle PlaceAt(in Matrix4x4 worldFromLocal) => new(new PlacedTree(Tree, worldFromLocal), edges);
 
@@ -124,11 +120,14 @@ internal sealed class MeshEntry
         }
     }
 
-    /// <summary>Whether <see cref="HasTwoSidedPart"/> has changed since it was last asked.</summary>
+    /// <summary>Takes its shape for a solid without checking, because a saved bake says that it is one.</summary>
+    public void TrustSolid() => isSolid = new(true);
+
+    /// <summary>Whether its materials have changed, since this was last asked, in a way that decides which backs need texels.</summary>
     public bool FollowSides()
     {
-        (bool? before, hadTwoSidedPart) = (hadTwoSidedPart, HasTwoSidedPart);
-        return before is not null && before != hadTwoSidedPart;
+        (MaterialTraits? before, followedTraits) = (followedTraits, new MaterialTraits(Mesh));
+        return before is not null && before != followedTraits;
     }
 
     /// <summary>Drops the charts if a part that they leave out has come to need light, and says whether it did.</summary>
@@ -164,6 +163,20 @@ internal sealed class MeshEntry
         {
             isLeftOut[part] = Mesh.Parts[part].Material.IsIntangible;
         }
+    }
+
+    private Box MeasureEmitters()
+    {
+        Box bounds = Box.Empty;
+        foreach (MeshPart part in Mesh.Parts.Where(static part => part.Material.EmissionNits != Vector3.Zero))
+        {
+            foreach (int vertex in Mesh.Indices.Span.Slice(3 * part.FirstTriangle, 3 * part.TriangleCount))
+            {
+                bounds = bounds.Union(Mesh.Positions.Span[vertex]);
+            }
+        }
+
+        return bounds;
     }
 
     private Vector3 MeasureArea()

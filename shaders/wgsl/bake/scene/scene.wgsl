@@ -55,7 +55,8 @@ const INSTANCE_WINDOW = 7u;
 // The flags share a word with the WideTree.NameBits of the mesh.
 const INSTANCE_HAS_HOLES = 0x80000000u;
 const INSTANCE_IN_LIGHT_TREE = 0x40000000u;
-const INSTANCE_NAME_BITS = 0x3fffffffu;
+const INSTANCE_IS_SOLID = 0x20000000u;
+const INSTANCE_NAME_BITS = 0x1fffffffu;
 
 fn instanceRecord(instance: u32) -> u32 {
     return scene.instances + instance * INSTANCE_SIZE;

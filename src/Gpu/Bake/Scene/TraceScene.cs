@@ -18,9 +18,10 @@ internal readonly record struct TraceTexels(int FrontFirst, int BackFirst, int P
 /// <param name="Texels">Where those coordinates lead.</param>
 /// <param name="Window">Only for a level that is baked in regions.</param>
 /// <param name="Backdrop">The same.</param>
+/// <param name="IsSolid">Whether its inside is known to be dark, so that a path can end there.</param>
 internal readonly record struct TraceInstance(
     TraceMesh? Mesh, Matrix4x4 WorldFromLocal, Vector4 TintAndEmissionScale, HeapRange LightmapUvs, TraceTexels Texels,
-    TraceWindow Window = default, TraceBackdrop Backdrop = default);
+    TraceWindow Window = default, TraceBackdrop Backdrop = default, bool IsSolid = false);
 
 /// <summary>The static level on the GPU, for <c>bake/scene/</c>. Changes are cheap to make, and uploaded together by <see cref="Commit"/>.</summary>
 internal sealed class TraceScene : IDisposable
@@ -350,7 +351,8 @@ internal sealed class TraceScene : IDisposable
             rows.Z with { W = origin.Z },
             mesh.Nodes.Start,
             mesh.Pairs.Start,
-            (mesh.HasHoles ? 1 << 31 : 0) | (sampledEmitters.BinarySearch(slot) >= 0 ? 1 << 30 : 0) | mesh.Tree.Tree.NameBits,
+            (mesh.HasHoles ? 1 << 31 : 0) | (sampledEmitters.BinarySearch(slot) >= 0 ? 1 << 30 : 0) | (instance.IsSolid ? 1 << 29 : 0)
+                | mesh.Tree.Tree.NameBits,
             MathF.Abs(instance.WorldFromLocal.GetDeterminant()),
             mesh.Materials.Start,
             mesh.Vertices.Start,

@@ -31,6 +31,9 @@ internal readonly record struct DrawInstance(Mesh Mesh)
     /// <summary>For a probe: how the mesh shadows itself.</summary>
     public RadianceTransfer Transfer { get; init; } = RadianceTransfer.None;
 
+    /// <summary>The <see cref="BackOffset"/> of a solid, whose inside has no light.</summary>
+    public static Vector2 DarkBack => -Vector2.One;
+
     public Vector2 BackOffset { get; init; }
 
     public Vector3 Tint { get; init; } = Vector3.One;

@@ -36,10 +36,14 @@ internal sealed class DecalEmitter
             Indices = mesh.Indices,
             Parts = [new MeshPart(0, mesh.TriangleCount, material)],
         }));
-        slot = world.Create(default(Generated));
+        slot = world.Create(default(Generated), BoundsInWorld);
     }
 
     public bool IsIntact => world.IsAlive(slot) && world.IsAlive(receiver) && world.Has<Instance>(receiver) && world.Has<WorldTransform>(receiver);
+
+    private EmitterBounds BoundsInWorld => new(world.Has<Dynamic>(receiver) || !world.TryGet(receiver, out WorldTransform place)
+        ? Box.Empty
+        : traced.Tree.Tree.Bounds.Transform(place.WorldFromLocal));
 
     /// <summary>Takes on the decal's material as it now is.</summary>
     public void CopyMaterial()
@@ -51,9 +55,16 @@ internal sealed class DecalEmitter
     }
 
     /// <summary>Puts it where its receiver is.</summary>
-    public void Place(bool isHidden) => scene.Set(slot.Id, isHidden || !IsIntact || world.Has<Hidden>(receiver) || world.Has<Dynamic>(receiver)
-        ? default
-        : new TraceInstance(traced, world.Read<WorldTransform>(receiver).WorldFromLocal, Vector4.One, default, TraceTexels.None));
+    public void Place(bool isHidden)
+    {
+        scene.Set(slot.Id, isHidden || !IsIntact || world.Has<Hidden>(receiver) || world.Has<Dynamic>(receiver)
+            ? default
+            : new TraceInstance(traced, world.Read<WorldTransform>(receiver).WorldFromLocal, Vector4.One, default, TraceTexels.None));
+        if (IsIntact && world.Read<EmitterBounds>(slot) != BoundsInWorld)
+        {
+            world.Set(slot, BoundsInWorld);
+        }
+    }
 
     public void Remove()
     {
