@@ -77,7 +77,7 @@ public sealed class RestingTests(GpuFixture gpu)
             light.Sample(eye, new Vector3(MathF.Sin(2.4f * index), (index - 99.5f) / 70, MathF.Cos(2.4f * index)))!.Value)];
     }
 
-    /// <summary>Slabs for walls, as Blender's users build them, and a chest.</summary>
+    /// <summary>Slabs for walls, as Blender's users build them, and a chest. A loose scrap in each keeps them from being known for solids.</summary>
     private Stage Room(bool twoSided)
     {
         Stage stage = new(gpu.Device, 8);
@@ -85,8 +85,9 @@ public sealed class RestingTests(GpuFixture gpu)
         stage.Add(plaster, static shapes => shapes
             .AddBox(new(-2.2f, -0.2f, -2.2f), new(2.2f, 0, 2.2f)).AddBox(new(-2.2f, 2.5f, -2.2f), new(2.2f, 2.7f, 2.2f))
             .AddBox(new(-2.2f, 0, -2.2f), new(-2, 2.5f, 2.2f)).AddBox(new(2, 0, -2.2f), new(2.2f, 2.5f, 2.2f))
-            .AddBox(new(-2, 0, -2.2f), new(2, 2.5f, -2)).AddBox(new(-2, 0, 2), new(2, 2.5f, 2.2f)));
-        stage.Add(plaster, static shapes => shapes.AddBox(InsideChest - new Vector3(0.4f, 0.3f, 0.5f), InsideChest + new Vector3(0.4f, 0.3f, 0.5f)));
+            .AddBox(new(-2, 0, -2.2f), new(2, 2.5f, -2)).AddBox(new(-2, 0, 2), new(2, 2.5f, 2.2f)).AddPlane(new(0, -0.1f, 0), new(0.01f)));
+        stage.Add(plaster, static shapes => shapes
+            .AddBox(InsideChest - new Vector3(0.4f, 0.3f, 0.5f), InsideChest + new Vector3(0.4f, 0.3f, 0.5f)).AddPlane(new(1, -0.1f, 0), new(0.01f)));
         stage.AddLight(new Vector3(-0.5f, 2, 0.3f), new Light { Intensity = 100 });
         return stage;
     }

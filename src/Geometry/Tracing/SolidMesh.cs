@@ -58,7 +58,9 @@ internal static class SolidMesh
     private static bool HidesBack(MeshTree tree, int triangle)
     {
         (Vector3 a, Vector3 b, Vector3 c) = CornersOf(tree.Mesh, triangle);
-        Vector3 normal = Vector3.Cross(b - a, c - a), middle = (a + b + c) / 3;
+
+        // The very middle of a triangle often lies on another part's edge.
+        Vector3 normal = Vector3.Cross(b - a, c - a), middle = a + 0.3137f * (b - a) + 0.3469f * (c - a);
         float doubleArea = normal.Length(), rounding = 4e-7f * Vector3.Sum(Vector3.Abs(middle));
         Vector3 behind = middle - normal * ((DepthShare * MathF.Sqrt(doubleArea) + rounding) / doubleArea);
 

@@ -121,7 +121,7 @@ internal sealed class MeshEntry
     }
 
     /// <summary>Takes its shape for a solid without checking, because a saved bake says that it is one.</summary>
-    public void TrustSolid() => isSolid = new(true);
+    public void TrustSolid() => isSolid = new(static () => true);
 
     /// <summary>Whether its materials have changed, since this was last asked, in a way that decides which backs need texels.</summary>
     public bool FollowSides()
