@@ -6,8 +6,11 @@ fn count(corner: vec2u, index: u32) -> bool {
     let poll = &polls[index];
     let bits = (*poll).slotAndBits;
     let soundings = (*poll).soundings + SOUNDINGS_PER_ROUND;
-    let falls = f32(atomicLoad(&(*poll).falls));
-    let votes = f32(soundings) - falls;
+    let escapes = atomicLoad(&(*poll).escapes);
+    let falls = f32(escapes & 0xffffu);
+
+    // Open sky above the ground is no solid. But the void around a level says nothing about winding, and is as wide above as below.
+    let votes = f32(soundings) - falls - min(falls, f32(escapes >> 16u));
     let nesting = f32(atomicLoad(&(*poll).nesting)) / VOTE_PARTS / max(votes, 1.0);
 
     // A share of so many votes has a standard error of at most a half over their root. This asks for two of those.

@@ -63,7 +63,7 @@ fn main(@builtin(global_invocation_id) job: vec3u) {
             (*poll).soundings = 0u;
             atomicStore(&(*poll).depth, 0u);
             atomicStore(&(*poll).nesting, 0u);
-            atomicStore(&(*poll).falls, 0u);
+            atomicStore(&(*poll).escapes, 0u);
             openPolls |= boardOf(firstPlace(rest));
             rest &= ~shape;
         }

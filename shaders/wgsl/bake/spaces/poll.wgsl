@@ -19,8 +19,8 @@ struct Poll {
     // Sums over soundings. Atomics are whole numbers, so the first counts in DEPTH_PARTS of the diagonal, and the second in VOTE_PARTS.
     depth: atomic<u32>,
     nesting: atomic<u32>,
-    // The soundings that fell out of the bottom of the level. They say nothing about winding.
-    falls: atomic<u32>,
+    // The soundings that met nothing: in the low half those that fell out of the bottom of the level, and in the high half the others.
+    escapes: atomic<u32>,
 }
 
 @group(1) @binding(0) var<storage, read_write> polls: array<Poll>;

@@ -9,7 +9,8 @@
 struct Sounding {
     depthMeters: f32,
     nesting: f32,
-    falls: bool,
+    // See `Poll`.
+    escapes: u32,
 }
 
 // Open air is as deep as the level is large.
@@ -31,7 +32,7 @@ fn sound(index: u32, sample: u32, seed: u32, isNearWall: bool) -> Sounding {
         let nearest = min(crossings.fronts.x, crossings.backs.x);
         let meters = metersInLevel(origin, direction, nearest);
         let nesting = select(f32(crossings.backs.x < crossings.fronts.x), nestingOf(crossings), isSecond);
-        sounding = Sounding(max(sounding.depthMeters, meters), nesting, nearest == FAR && direction.y < 0.0);
+        sounding = Sounding(max(sounding.depthMeters, meters), nesting, select(0u, select(0x10000u, 1u, direction.y < 0.0), nearest == FAR));
         if isSecond || !isNearWall {
             break;
         }
@@ -61,7 +62,7 @@ fn main(@builtin(workgroup_id) job: vec3u, @builtin(local_invocation_index) thre
         let sounding = sound(texelIndex(corner + texelOfPlace(place)), (*poll).soundings + thread, seed, (bits & POLL_IS_NEAR_WALL) != 0u);
         atomicAdd(&(*poll).depth, u32(DEPTH_PARTS * saturate(sounding.depthMeters / levelMeters) + 0.5));
         atomicAdd(&(*poll).nesting, u32(VOTE_PARTS * sounding.nesting + 0.5));
-        atomicAdd(&(*poll).falls, u32(sounding.falls));
+        atomicAdd(&(*poll).escapes, sounding.escapes);
         if thread == 0u {
             (*poll).levelMeters = levelMeters;
         }
