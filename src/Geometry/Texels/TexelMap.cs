@@ -58,8 +58,10 @@ internal sealed class TexelMap
         int bands = Math.Clamp(Texels.Length / 16384, 1, 2 * Environment.ProcessorCount);
         Parallel.For(0, bands, band =>
         {
-            MeasureCoverage(drafts, Height * band / bands, Height * (band + 1) / bands);
-            ChooseOwners(drafts, chartOfTriangle, Height * band / bands, Height * (band + 1) / bands);
+            (int top, int bottom) = (Height * band / bands, Height * (band + 1) / bands);
+            List<int> triangles = TrianglesNear(top, bottom);
+            MeasureCoverage(drafts, triangles, top, bottom);
+            ChooseOwners(drafts, triangles, chartOfTriangle, top, bottom);
         });
         Parallel.For(0, bands, band => Classify(drafts, Height * band / bands, Height * (band + 1) / bands));
     }
@@ -89,11 +91,30 @@ internal sealed class TexelMap
     private Vector2[] UvsOf(int[] triangles) =>
         [.. Enumerable.Range(0, 3 * triangles.Length).Select(corner => uvs.Span[indices.Span[3 * triangles[corner / 3] + corner % 3]])];
 
-    private void MeasureCoverage(Draft[] drafts, int top, int bottom)
+    /// <summary>Those that lie within two texels of some rows.</summary>
+    private List<int> TrianglesNear(int top, int bottom)
     {
-        for (int place = 0; place < (only?.Length ?? indices.Length / 3); place++)
+        ReadOnlySpan<int> corners = indices.Span;
+        ReadOnlySpan<Vector2> points = uvs.Span;
+        (float least, float most) = ((top - 2 - offset.Y) / size.Y, (bottom + 2 - offset.Y) / size.Y);
+        List<int> near = [];
+        for (int place = 0; place < (only?.Length ?? corners.Length / 3); place++)
         {
             int index = only?[place] ?? place;
+            (float a, float b, float c) = (points[corners[3 * index]].Y, points[corners[3 * index + 1]].Y, points[corners[3 * index + 2]].Y);
+            if (float.MaxNative(a, float.MaxNative(b, c)) >= least && float.MinNative(a, float.MinNative(b, c)) <= most)
+            {
+                near.Add(index);
+            }
+        }
+
+        return near;
+    }
+
+    private void MeasureCoverage(Draft[] drafts, List<int> triangles, int top, int bottom)
+    {
+        foreach (int index in triangles)
+        {
             TexelTriangle triangle = TriangleAt(index);
             for (int y = Math.Max((int)triangle.Top, top); y < bottom && y <= triangle.Bottom; y++)
             {
@@ -113,12 +134,11 @@ internal sealed class TexelMap
     }
 
     /// <summary>Gives each texel the nearest of the triangles whose reads reach it.</summary>
-    private void ChooseOwners(Draft[] drafts, int[] chartOfTriangle, int top, int bottom)
+    private void ChooseOwners(Draft[] drafts, List<int> triangles, int[] chartOfTriangle, int top, int bottom)
     {
         const float Reach = 0.998f;
-        for (int place = 0; place < (only?.Length ?? indices.Length / 3); place++)
+        foreach (int index in triangles)
         {
-            int index = only?[place] ?? place;
             TexelTriangle triangle = TriangleAt(index);
             for (int y = Math.Max((int)MathF.Ceiling(triangle.Top - 0.5f - Reach), top); y < bottom && y + 0.5f - Reach < triangle.Bottom; y++)
             {

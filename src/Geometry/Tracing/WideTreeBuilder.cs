@@ -95,6 +95,16 @@ internal sealed class WideTreeBuilder
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Divide(Run run, int depth, Span<Run> parts)
     {
+        if (run.Count <= WideNode.Width)
+        {
+            for (int item = 0; item < run.Count; item++)
+            {
+                parts[item] = new Run(items[run.Start + item].Extent, default, run.Start + item, 1);
+            }
+
+            return run.Count;
+        }
+
         // The heuristic may peel off one primitive at a time. Near the depth limit, even splits take over.
         bool even = run.Count > 1L << 3 * (WideTree.MaxDepth - depth);
         parts[0] = run;
