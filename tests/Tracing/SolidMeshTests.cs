@@ -32,7 +32,8 @@ public sealed class SolidMeshTests
     {
         foreach ((float scale, float radians) in ((float, float)[])[(1, 0), (1e-3f, 0.7f), (500, 2)])
         {
-            Matrix4x4 place = Matrix4x4.CreateFromYawPitchRoll(radians, radians, 0) * Matrix4x4.CreateTranslation(20, 0, 5) * Matrix4x4.CreateScale(scale);
+            Matrix4x4 place = Matrix4x4.CreateFromYawPitchRoll(radians, radians, 0) * Matrix4x4.CreateTranslation(20, 0, 5)
+                * Matrix4x4.CreateScale(scale);
             Mesh mesh = Shapes[name].Add(new MeshBuilder { Transform = place }).Build();
             Assert.Equal(Shapes[name].IsSolid, SolidMesh.IsClosed(mesh) && SolidMesh.HidesEveryBack(new MeshTree(mesh)));
         }

@@ -85,7 +85,8 @@ fn trustedLandingAt(point: AtlasPoint) -> Landing {
 fn trustedLanding(hit: Hit, receiver: Receiver) -> Landing {
     let point = atlasPointAt(hit.instance, hit.triangle, hit.weights, hit.isBack);
     var landing = trustedLandingAt(point);
-    if (point.backdrop != 0u) & (hitDistance(hit) >= windowPair(point.backdrop).y * texelSize(receiver.steps)) & !unpackCached(landing.cached).isComplete {
+    let isFarEnough = hitDistance(hit) >= windowPair(point.backdrop).y * texelSize(receiver.steps);
+    if (point.backdrop != 0u) & isFarEnough & !unpackCached(landing.cached).isComplete {
         let coarse = trustedLandingAt(backdropPointOf(point, hit.instance, hit.isBack));
         if coarse.texel != NONE {
             landing = coarse;

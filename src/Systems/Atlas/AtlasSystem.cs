@@ -155,7 +155,7 @@ internal sealed class AtlasSystem(World world, MeshLibrary meshes, Atlas atlas, 
         adopted.Clear();
     }
 
-    /// <summary>A material that becomes two-sided or lets light into a solid needs texels for its back, and one that stops being intangible needs charts.</summary>
+    /// <summary>A material can come to need texels for its back, or charts if it stops being intangible.</summary>
     private bool FollowMaterials()
     {
         bool anyChanged = false;

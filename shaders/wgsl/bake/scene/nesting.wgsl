@@ -23,9 +23,9 @@ fn inserted(sorted: vec4f, distance: f32) -> vec4f {
     return min(sorted, max(vec4f(distance), vec4f(0.0, sorted.xyz)));
 }
 
-fn addCrossing(crossings: ptr<function, Crossings>, meeting: Meeting, isSolid: bool) {
-    (*crossings).fronts = inserted((*crossings).fronts, select(FAR, meeting.biasedDistance, isSolid & !meeting.isBack));
-    (*crossings).backs = inserted((*crossings).backs, select(FAR, meeting.biasedDistance, isSolid & meeting.isBack));
+fn addCrossing(crossings: ptr<function, Crossings>, meeting: Meeting, blocks: bool) {
+    (*crossings).fronts = inserted((*crossings).fronts, select(FAR, meeting.biasedDistance, blocks & !meeting.isBack));
+    (*crossings).backs = inserted((*crossings).backs, select(FAR, meeting.biasedDistance, blocks & meeting.isBack));
 }
 
 fn crossInstance(instance: u32, origin: vec3f, direction: vec3f, stackDepth: u32, crossings: ptr<function, Crossings>) {
@@ -46,7 +46,8 @@ fn crossInstance(instance: u32, origin: vec3f, direction: vec3f, stackDepth: u32
                 other.biasedDistance = FAR;
             }
             while meeting.biasedDistance < FAR {
-                addCrossing(crossings, meeting, (tree.z & INSTANCE_HAS_HOLES) == 0u || surfaceAt(instance, meeting.triangle, meeting.weights).opacity > 0.5);
+                let blocks = (tree.z & INSTANCE_HAS_HOLES) == 0u || surfaceAt(instance, meeting.triangle, meeting.weights).opacity > 0.5;
+                addCrossing(crossings, meeting, blocks);
                 meeting = other;
                 other.biasedDistance = FAR;
             }

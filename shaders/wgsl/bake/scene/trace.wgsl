@@ -79,7 +79,7 @@ fn traceInstance(instance: u32, ray: Ray, stackDepth: u32, hit: ptr<function, Hi
                 found = both[1];
                 other = both[0];
             }
-            if (tree.z & INSTANCE_HAS_HOLES) != 0u {
+            if ((tree.z & INSTANCE_HAS_HOLES) != 0u) & (found.biasedDistance < (*hit).biasedDistance) {
                 while found.biasedDistance < (*hit).biasedDistance
                     && (isSameCrossing(found, lastClearDistance) || !stopsAt(instance, found, ray, passage)) {
                     lastClearDistance = found.biasedDistance;

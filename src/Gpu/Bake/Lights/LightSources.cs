@@ -172,7 +172,8 @@ internal sealed class LightSources(TraceScene scene, bool hasEmitters) : IDispos
     {
         ref readonly TraceInstance instance = ref scene[slot];
         Mesh mesh = instance.Mesh!.Tree.Mesh;
-        ReadOnlySpan<int> indices = mesh.Indices.Span, corners = [indices[placesOfCorners[0]], indices[placesOfCorners[1]], indices[placesOfCorners[2]]];
+        ReadOnlySpan<int> indices = mesh.Indices.Span;
+        ReadOnlySpan<int> corners = [indices[placesOfCorners[0]], indices[placesOfCorners[1]], indices[placesOfCorners[2]]];
         Vector3 a = Vector3.Transform(mesh.Positions.Span[corners[0]], instance.WorldFromLocal);
         Vector3 b = Vector3.Transform(mesh.Positions.Span[corners[1]], instance.WorldFromLocal);
         Vector3 c = Vector3.Transform(mesh.Positions.Span[corners[2]], instance.WorldFromLocal);

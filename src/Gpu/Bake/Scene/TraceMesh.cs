@@ -3,7 +3,7 @@ using Kiln.Geometry;
 
 namespace Kiln.Gpu;
 
-/// <summary>One mesh on the GPU, for rays: its tree, its pairs of triangles in the tree's order, and what its materials need of its vertices.</summary>
+/// <summary>One mesh on the GPU, for rays: its tree, the pairs of triangles at its leaves, and what its materials need of its vertices.</summary>
 internal sealed class TraceMesh(GpuHeap heap, MeshTree tree)
 {
     /// <summary>The pairs or vertices of one step of an upload, which take about a millisecond.</summary>
