@@ -22,7 +22,7 @@ internal sealed class Release : ILevelMeasurement
 
         // A machine's speed drifts, so each ratio is taken within one round, and the median counts. The first bakes fill the shader caches.
         using ReferenceBake bake = new(levelPath);
-        string density = bake.Level.BakeArguments[1], cache = Path.Combine(bake.Scratch, "cache");
+        string density = bake.Level.BakeArguments[1], cache = Path.Combine(bake.Scratch, "set-up cache");
         (Score theirs, Score ours) = (bake.Run(Kept.Shaders, baseline).Score, bake.Run(Kept.Shaders).Score);
         Array.ForEach([baseline, Repository.Root], SetUpTime.Build);
         string native = SetUpTime.BuildNative(Repository.Root, Path.Combine(Repository.Root, "artifacts", "run", "set-up-time"));

@@ -7,7 +7,23 @@ namespace Kiln.Geometry;
 internal static class Packing
 {
     /// <summary>For <c>unpack2x16float</c>.</summary>
-    public static uint Halves(float low, float high) => HalfBits(low) | HalfBits(high) << 16;
+    public static uint Halves(float low, float high) => (uint)FourHalves(new Vector4(low, high, 0, 0));
+
+    /// <summary>Rounds as <see cref="Half"/> does, but to the greatest finite one in place of infinity. The first is lowest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong FourHalves(Vector4 values)
+    {
+        const uint LeastNormal = 113u << 23, BiasChange = 112u << 23, OneHalf = 126u << 23;
+        Vector128<float> floats = values.AsVector128();
+        Vector128<uint> sizes = Vector128.Min(Vector128.Abs(floats).AsUInt32(), Vector128.Create(65504f).AsUInt32());
+
+        // The last place of 0.5 is that of a denormal half, so adding it rounds. Other ties go to even by the lowest bit that is kept.
+        Vector128<uint> denormal = (sizes.AsSingle() + Vector128.Create(0.5f)).AsUInt32() - Vector128.Create(OneHalf);
+        Vector128<uint> normal = (sizes - Vector128.Create(BiasChange - 0xfff) + (sizes >> 13 & Vector128<uint>.One)) >> 13;
+        Vector128<uint> halves = Vector128.ConditionalSelect(Vector128.LessThan(sizes, Vector128.Create(LeastNormal)), denormal, normal)
+            | Vector128.IsNaN(floats).AsUInt32() >> 17 | floats.AsUInt32() >> 31 << 15;
+        return Vector128.Narrow(halves, halves).AsUInt64().ToScalar();
+    }
 
     public static Vector2 FromHalves(uint bits) => FromFourHalves(bits).AsVector2();
 
@@ -56,6 +72,4 @@ internal static class Packing
         float z = 1 - MathF.Abs(flat.X) - MathF.Abs(flat.Y);
         return Vector3.Normalize(new Vector3(flat - Vector2.CopySign(new Vector2(MathF.Max(-z, 0)), flat), z));
     }
-
-    private static uint HalfBits(float value) => BitConverter.HalfToUInt16Bits((Half)Math.Clamp(value, -65504, 65504));
 }

@@ -17,6 +17,8 @@ internal sealed class TexelMap
     /// <summary>In texels: a little more than the rounding of a footprint.</summary>
     private const float PastTheEdge = 0.07f;
 
+    private const int NoChart = int.MinValue;
+
     private readonly ReadOnlyMemory<int> indices;
     private readonly ReadOnlyMemory<Vector2> uvs;
     private readonly int[]? only;
@@ -54,16 +56,24 @@ internal sealed class TexelMap
         }
 
         // Bands of rows share no texel, so they need no locks, and the result does not depend on the number of cores.
-        Draft[] drafts = new Draft[Texels.Length];
+        Draft[] drafts = GC.AllocateUninitializedArray<Draft>(Texels.Length);
+        int[] coveringCharts = GC.AllocateUninitializedArray<int>(Texels.Length);
         int bands = Math.Clamp(Texels.Length / 16384, 1, 2 * Environment.ProcessorCount);
         Parallel.For(0, bands, band =>
         {
             (int top, int bottom) = (Height * band / bands, Height * (band + 1) / bands);
             List<int> triangles = TrianglesNear(top, bottom);
+
+            // Fresh memory that is read before it is written faults twice.
+            drafts.AsSpan(top * Width, (bottom - top) * Width).Clear();
             MeasureCoverage(drafts, triangles, top, bottom);
             ChooseOwners(drafts, triangles, chartOfTriangle, top, bottom);
+            for (int index = top * Width; index < bottom * Width; index++)
+            {
+                coveringCharts[index] = drafts[index].IsCovered ? drafts[index].Chart : NoChart;
+            }
         });
-        Parallel.For(0, bands, band => Classify(drafts, Height * band / bands, Height * (band + 1) / bands));
+        Parallel.For(0, bands, band => Classify(drafts, coveringCharts, Height * band / bands, Height * (band + 1) / bands));
     }
 
     /// <summary>The map of one layout of a mesh's charts.</summary>
@@ -163,7 +173,7 @@ internal sealed class TexelMap
         }
     }
 
-    private void Classify(Draft[] drafts, int top, int bottom)
+    private void Classify(Draft[] drafts, int[] coveringCharts, int top, int bottom)
     {
         ReadOnlySpan<int> columnSteps = [1, 1, 0, -1, -1, -1, 0, 1], rowSteps = [0, 1, 1, 1, 0, -1, -1, -1];
         for (int index = top * Width; index < bottom * Width; index++)
@@ -179,25 +189,23 @@ internal sealed class TexelMap
             for (int direction = 0; direction < 8; direction++)
             {
                 int column = x + columnSteps[direction], row = y + rowSteps[direction];
-                if ((uint)column < Width && (uint)row < Height && drafts[row * Width + column] is { IsCovered: true } other
-                    && other.Chart == draft.Chart)
+                if ((uint)column < Width && (uint)row < Height)
                 {
-                    neighbors |= 1u << direction;
+                    neighbors |= (coveringCharts[row * Width + column] == draft.Chart ? 1u : 0) << direction;
                 }
             }
 
-            int across = 1 + Run(drafts, index, -1, x) + Run(drafts, index, 1, Width - 1 - x);
-            int down = 1 + Run(drafts, index, -Width, y) + Run(drafts, index, Width, Height - 1 - y);
+            int across = 1 + Run(coveringCharts, draft.Chart, index, -1, x) + Run(coveringCharts, draft.Chart, index, 1, Width - 1 - x);
+            int down = 1 + Run(coveringCharts, draft.Chart, index, -Width, y) + Run(coveringCharts, draft.Chart, index, Width, Height - 1 - y);
             Texels[index] = Finish(Texels[index], draft, new Vector2(x + 0.5f, y + 0.5f), neighbors, across * down);
         }
     }
 
     /// <summary>How far the chart goes on from a texel, up to the distance that the denoiser gives weight to.</summary>
-    private static int Run(Draft[] drafts, int index, int step, int limit)
+    private static int Run(int[] coveringCharts, int chart, int index, int step, int limit)
     {
         int length = 0;
-        while (length < Math.Min(limit, 6) && drafts[index + (length + 1) * step].IsCovered
-            && drafts[index + (length + 1) * step].Chart == drafts[index].Chart)
+        while (length < Math.Min(limit, 6) && coveringCharts[index + (length + 1) * step] == chart)
         {
             length++;
         }

@@ -43,9 +43,7 @@ internal readonly partial struct TexelSurface
         Position = position;
         this.normal = Packing.Octahedral(normal) & ~(IsFaceFlipped | IsCard)
             | (Vector3.Dot(Vector3.Cross(columnStep, rowStep), face) < 0 ? IsFaceFlipped : 0) | (isCard ? IsCard : 0);
-        steps0 = Packing.Halves(columnStep.X, columnStep.Y);
-        steps1 = Packing.Halves(columnStep.Z, rowStep.X);
-        steps2 = Packing.Halves(rowStep.Y, rowStep.Z);
+        (steps0, steps1, steps2) = PackSteps(columnStep, rowStep);
         details = footprint.Bits | (uint)Math.Min(MathF.Sqrt(MathF.Max(bulgeTexels, 0)) * 7.5f + 0.5f, 15) << 14;
     }
 
@@ -65,9 +63,7 @@ internal readonly partial struct TexelSurface
     {
         this = other;
         Position = position;
-        steps0 = Packing.Halves(columnStep.X, columnStep.Y);
-        steps1 = Packing.Halves(columnStep.Z, rowStep.X);
-        steps2 = Packing.Halves(rowStep.Y, rowStep.Z);
+        (steps0, steps1, steps2) = PackSteps(columnStep, rowStep);
     }
 
     public TexelKind Kind => (TexelKind)(details & 3);
@@ -94,6 +90,12 @@ internal readonly partial struct TexelSurface
         ? 0
         : Packing.FromFourHalves(steps0 | (ulong)(ushort)steps1 << 32).Length()
             + Packing.FromFourHalves(steps1 >> 16 | (ulong)steps2 << 16).Length();
+
+    private static (uint, uint, uint) PackSteps(Vector3 columnStep, Vector3 rowStep)
+    {
+        ulong first = Packing.FourHalves(new Vector4(columnStep, rowStep.X));
+        return ((uint)first, (uint)(first >> 32), Packing.Halves(rowStep.Y, rowStep.Z));
+    }
 }
 
 /// <summary>How a chart covers a texel, which is the same for every instance. The bits are those of a surface's details.</summary>

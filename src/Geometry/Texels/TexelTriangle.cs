@@ -104,22 +104,19 @@ internal readonly record struct TexelTriangle(Vector2 A, Vector2 B, Vector2 C)
         return (share, Vector2.DistanceSquared(from + (to - from) * share, point));
     }
 
+    /// <summary>Which corners are kept is as good as random, so it writes them all and counts without a branch.</summary>
     private static int Clip(ReadOnlySpan<Vector2> polygon, Vector2 outward, Span<Vector2> kept)
     {
         int count = 0;
         for (int corner = 0; corner < polygon.Length && count < kept.Length - 1; corner++)
         {
             Vector2 from = polygon[corner], to = polygon[corner + 1 == polygon.Length ? 0 : corner + 1];
-            float fromDepth = 0.5f - Vector2.Dot(from, outward), toDepth = 0.5f - Vector2.Dot(to, outward);
-            if (fromDepth >= 0)
-            {
-                kept[count++] = from;
-            }
-
-            if (fromDepth >= 0 != toDepth >= 0)
-            {
-                kept[count++] = from + (to - from) * (fromDepth / (fromDepth - toDepth));
-            }
+            float fromDepth = 0.5f - (from.X * outward.X + from.Y * outward.Y), toDepth = 0.5f - (to.X * outward.X + to.Y * outward.Y);
+            (int isFromInside, int isToInside) = (fromDepth >= 0 ? 1 : 0, toDepth >= 0 ? 1 : 0);
+            kept[count] = from;
+            count += isFromInside;
+            kept[count] = from + (to - from) * (fromDepth / (fromDepth - toDepth));
+            count += isFromInside ^ isToInside;
         }
 
         return count;
