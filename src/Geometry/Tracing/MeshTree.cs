@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Kiln.Geometry;
 
 /// <summary>Where a ray met a triangle.</summary>
@@ -84,8 +82,8 @@ internal sealed class MeshTree
 
     private static WideTree Build(Mesh mesh)
     {
-        (List<(int First, int Second)> pairs, List<Box> boxes) = TrianglePairs.Find(mesh);
-        WideTree tree = WideTreeBuilder.Build(CollectionsMarshal.AsSpan(boxes));
+        (List<(int First, int Second)> pairs, ArraySegment<Box> boxes) = TrianglePairs.Find(mesh);
+        WideTree tree = WideTreeBuilder.Build(boxes);
         int[] order = GC.AllocateUninitializedArray<int>(2 * pairs.Count);
         for (int leaf = 0; leaf < pairs.Count; leaf++)
         {

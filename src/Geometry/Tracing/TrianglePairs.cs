@@ -16,7 +16,7 @@ internal static class TrianglePairs
 
     /// <summary>Returns the pairs, and the box around each. A triangle with no partner is paired with itself.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static (List<(int First, int Second)> Pairs, List<Box> Boxes) Find(Mesh mesh)
+    public static (List<(int First, int Second)> Pairs, ArraySegment<Box> Boxes) Find(Mesh mesh)
     {
         Corners corners = new(mesh);
         Box[] boxes = GC.AllocateUninitializedArray<Box>(mesh.TriangleCount);
@@ -25,7 +25,7 @@ internal static class TrianglePairs
             boxes[triangle] = corners.BoxOf(triangle);
         }
 
-        (List<(int, int)> pairs, List<Box> pairBoxes, bool[] isTaken) = (new(boxes.Length), new(boxes.Length), new bool[boxes.Length]);
+        (List<(int, int)> pairs, bool[] isTaken) = (new(boxes.Length), new bool[boxes.Length]);
         for (int first = 0; first < boxes.Length; first++)
         {
             if (isTaken[first])
@@ -43,12 +43,12 @@ internal static class TrianglePairs
                 }
             }
 
-            isTaken[second] = true;
+            // The pair's box takes the place of one that is done with.
+            (isTaken[second], boxes[pairs.Count]) = (true, boxes[first].Union(boxes[second]));
             pairs.Add((first, second));
-            pairBoxes.Add(boxes[first].Union(boxes[second]));
         }
 
-        return (pairs, pairBoxes);
+        return (pairs, new ArraySegment<Box>(boxes, 0, pairs.Count));
     }
 
     /// <summary>
