@@ -17,10 +17,11 @@ internal sealed class FollowedChanges : IMeasurement
         ];
         Trial[] trials = [.. changes.Select(static change => Trial.Run(SharedDevice.Device, TexelsPerMeter, change))];
         Table.Print(
-            ["Change", "Rays", "Until within 10%", "Error", "Black", "Not followed in view", "Anywhere"],
+            ["Change", "Rays", "Of a fresh bake", "Until within 10%", "Error", "Black", "Not followed in view", "Anywhere"],
             changes.Zip(trials, static (change, trial) => (string[])
             [
-                change.Name, $"{trial.Bakes:P0}", $"{trial.BakesUntilClose:P0}", $"{trial.Error:P1}", $"{trial.BlackShare:P1}",
+                change.Name, $"{trial.Bakes:P0}", $"{trial.FreshBakes:P0}", $"{trial.BakesUntilClose:P0}", $"{trial.Error:P1}",
+                $"{trial.BlackShare:P1}",
                 change.Frames > 1 ? $"{trial.MissedInView:P0}" : "", change.Frames > 1 ? $"{trial.MissedAnywhere:P0}" : "",
             ]));
         return

@@ -45,7 +45,9 @@ public sealed class SolidMeshTests
     [InlineData(0.8f, 0.05f, false)]
     [InlineData(0.8f, 0.12f, true)]
     [InlineData(1.2f, 0.1f, false)]
+    [InlineData(1.2f, 0.2f, false)]
     [InlineData(1.2f, 0.25f, true)]
+    [InlineData(1, 0, true)]
     public void AThickWalledRoomHoldsWhatReachesIntoItsWalls(float x, float reach, bool holds)
     {
         MeshTree room = new(Shapes["thick-walled room"].Add(new MeshBuilder()).Build());

@@ -12,6 +12,9 @@ internal static class SolidMesh
     /// <summary>How far behind a triangle its back is looked at, as a share of the root of its area. A thinner slab counts as no solid.</summary>
     private const float DepthShare = 1e-4f;
 
+    /// <summary>The share of its size by which a box can reach in and still only touch.</summary>
+    private const float TouchShare = 1e-3f;
+
     /// <summary>No edge of a modelled shape runs along it, so a ray does not meet two triangles at once.</summary>
     private static Vector3 Oblique => new(0.5311f, 0.7193f, 0.4477f);
 
@@ -47,9 +50,12 @@ internal static class SolidMesh
         }).IsCompleted;
     }
 
-    /// <summary>Whether any of a box in a closed mesh's own space may be inside it.</summary>
+    /// <summary>Whether any of a box in a closed mesh's own space may be inside it. One that only stands on it is not.</summary>
     public static bool Holds(MeshTree tree, Box box)
     {
+        // A flat box that lies in a face keeps a little thickness, since it may shine either way.
+        Vector3 reach = box.Size * (0.5f - TouchShare) + new Vector3(RoundingAt(box.Center));
+        box = new Box(box.Center - reach, box.Center + reach);
         Crosser crosser = new(tree.Mesh, box);
         tree.Tree.Overlap(box, ref crosser);
         return crosser.Crosses || WindingAt(tree, box.Center, Oblique) != 0;
@@ -61,12 +67,14 @@ internal static class SolidMesh
 
         // The very middle of a triangle often lies on another part's edge.
         Vector3 normal = Vector3.Cross(b - a, c - a), middle = a + 0.3137f * (b - a) + 0.3469f * (c - a);
-        float doubleArea = normal.Length(), rounding = 4e-7f * Vector3.Sum(Vector3.Abs(middle));
-        Vector3 behind = middle - normal * ((DepthShare * MathF.Sqrt(doubleArea) + rounding) / doubleArea);
+        float doubleArea = normal.Length();
+        Vector3 behind = middle - normal * ((DepthShare * MathF.Sqrt(doubleArea) + RoundingAt(middle)) / doubleArea);
 
         // Most rays that leave by the front are soon out of the mesh's box.
         return doubleArea == 0 || WindingAt(tree, behind, normal / doubleArea + 0.1f * Oblique) != 0;
     }
+
+    private static float RoundingAt(Vector3 point) => 4e-7f * Vector3.Sum(Vector3.Abs(point));
 
     private static int WindingAt(MeshTree tree, Vector3 point, Vector3 direction)
     {
